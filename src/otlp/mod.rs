@@ -1,0 +1,17 @@
+//! Spans, values and resources, and their JSON and protobuf codecs. Nothing here knows of GenAI.
+
+mod ids;
+pub(crate) mod json_decode;
+pub(crate) mod json_encode;
+pub(crate) mod proto_decode;
+pub(crate) mod proto_encode;
+mod span;
+mod trace;
+mod value;
+
+pub(crate) use ids::{SpanId, TraceId};
+pub(crate) use span::{
+    Event, Link, LogRecord, Origin, Place, Resource, Scope, Span, SpanKind, Status, StatusCode,
+};
+pub(crate) use trace::Trace;
+pub(crate) use value::{Attribute, Attributes, Value};
