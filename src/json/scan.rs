@@ -1,6 +1,6 @@
 //! The inner loop of reading and writing strings, sixteen bytes at a time.
 
-use wide::{CmpEq, u8x16};
+use wide::u8x16;
 
 pub(super) const BLOCK: usize = 16;
 
@@ -12,7 +12,7 @@ fn is_special(byte: u8) -> bool {
 /// The index of the block's first special byte, or [`BLOCK`] if it has none.
 #[inline(always)]
 fn first_special(block: &[u8; BLOCK]) -> usize {
-    let bytes = u8x16::new(*block);
+    let bytes = u8x16::from_array(*block);
     let special = bytes.simd_eq(u8x16::splat(b'"'))
         | bytes.simd_eq(u8x16::splat(b'\\'))
         | (bytes & u8x16::splat(0xE0)).simd_eq(u8x16::splat(0));
