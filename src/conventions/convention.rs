@@ -1,0 +1,100 @@
+//! The description of a convention. The same tables drive reading, `explain`, `diff` and the docs.
+
+use super::Reading;
+use crate::model::{Fact, Field, Operation};
+
+#[derive(Debug)]
+pub(crate) struct Convention {
+    pub name: &'static str,
+    /// Who emits it.
+    pub title: &'static str,
+    /// Any one of these shows that a span follows it.
+    pub marks: &'static [Mark],
+    /// Key prefixes that only GenAI telemetry uses. A key in one is read on any span, and reported
+    /// if nothing reads it. Other keys, such as `input`, are read only on a span with a mark.
+    pub namespaces: &'static [&'static str],
+    /// The keys that name the operation, each with its values. Case does not matter.
+    pub operations: &'static [(&'static str, &'static [(&'static str, Operation)])],
+    /// Each key, written as a [`KeyPattern`], and what it holds. An earlier row wins.
+    pub keys: &'static [(&'static str, Field)],
+    /// The operation of a marked span that no table gives one.
+    pub guess_operation: Option<fn(&Reading<'_>) -> Option<Operation>>,
+    /// Reads what a table cannot say from a marked span, before the tables are applied.
+    pub read: Option<fn(&mut Reading<'_>)>,
+}
+
+impl Convention {
+    pub(super) const EMPTY: Convention = Convention {
+        name: "",
+        title: "",
+        marks: &[],
+        namespaces: &[],
+        operations: &[],
+        keys: &[],
+        guess_operation: None,
+        read: None,
+    };
+
+    /// Every key with what it holds, those that name the operation first.
+    pub(crate) fn rows(&self) -> impl Iterator<Item = (&'static str, Field)> {
+        let operations = self.operations.iter().map(|&(key, _)| (key, Field::Is(Fact::Operation)));
+        operations.chain(self.keys.iter().copied())
+    }
+
+    /// The operation that this value of this key names.
+    pub(crate) fn operation(&self, key: &str, value: &str) -> Option<Operation> {
+        let (_, values) = self.operations.iter().find(|table| table.0 == key)?;
+        values.iter().find(|(known, _)| known.eq_ignore_ascii_case(value)).map(|entry| entry.1)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mark {
+    Key(&'static str),
+    /// A key that starts so.
+    Prefix(&'static str),
+    /// A key of this indexed pattern, `prefix.N`.
+    Indexed(&'static str),
+    /// A key with this value.
+    Value(&'static str, &'static str),
+    /// A span name that starts so.
+    Name(&'static str),
+    /// An instrumentation scope that starts so, on a span that has something to read.
+    Scope(&'static str),
+}
+
+/// The ways to write a key in a table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum KeyPattern {
+    Exact(&'static str),
+    /// `key#path.to.member`: a member of the key's JSON value.
+    Member(&'static str, &'static str),
+    /// `prefix.N`: the attributes `prefix.0.…`, `prefix.1.…` as one list. Holds `prefix.`.
+    Indexed(&'static str),
+    /// `prefix.*`: every key that starts so. Holds `prefix.`.
+    Prefix(&'static str),
+}
+
+impl KeyPattern {
+    pub(crate) fn parse(pattern: &'static str) -> Self {
+        if let Some((key, path)) = pattern.split_once('#') {
+            KeyPattern::Member(key, path)
+        } else if let Some(prefix) = pattern.strip_suffix('N').filter(|rest| rest.ends_with('.')) {
+            KeyPattern::Indexed(prefix)
+        } else if let Some(prefix) = pattern.strip_suffix('*') {
+            KeyPattern::Prefix(prefix)
+        } else {
+            KeyPattern::Exact(pattern)
+        }
+    }
+
+    pub(crate) fn matches(self, key: &str) -> bool {
+        match self {
+            KeyPattern::Exact(name) | KeyPattern::Member(name, _) => key == name,
+            KeyPattern::Indexed(prefix) => key
+                .strip_prefix(prefix)
+                .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit())),
+            KeyPattern::Prefix(prefix) => key.starts_with(prefix),
+        }
+    }
+}

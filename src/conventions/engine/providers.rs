@@ -1,0 +1,74 @@
+//! Providers' names, as the GenAI conventions spell them.
+
+/// Each provider, the other names that SDKs give it, and the ends of its hosts' names.
+const PROVIDERS: [(&str, &[&str], &[&str]); 15] = [
+    ("openai", &[], &["api.openai.com"]),
+    ("anthropic", &[], &["api.anthropic.com"]),
+    (
+        "gcp.gemini",
+        &["gemini", "google.generative-ai", "google_genai", "google-gla"],
+        &["generativelanguage.googleapis.com"],
+    ),
+    (
+        "gcp.vertex_ai",
+        &["vertex_ai", "vertexai", "vertex", "google.vertex", "google_vertexai", "google-vertex"],
+        &["aiplatform.googleapis.com"],
+    ),
+    ("gcp.gen_ai", &["google"], &[]),
+    (
+        "aws.bedrock",
+        &[
+            "bedrock",
+            "aws",
+            "amazon",
+            "amazon-bedrock",
+            "amazon_bedrock",
+            "aws_bedrock",
+            "bedrock_converse",
+        ],
+        &[],
+    ),
+    ("azure.ai.inference", &["az.ai.inference"], &[".services.ai.azure.com"]),
+    (
+        "azure.ai.openai",
+        &["azure", "az.ai.openai", "azure-openai", "azure_openai"],
+        &[".openai.azure.com"],
+    ),
+    ("cohere", &[], &["api.cohere.com", "api.cohere.ai"]),
+    ("deepseek", &[], &["api.deepseek.com"]),
+    ("groq", &[], &["api.groq.com"]),
+    ("ibm.watsonx.ai", &["watsonx"], &[]),
+    ("mistral_ai", &["mistral", "mistralai"], &["api.mistral.ai"]),
+    ("perplexity", &[], &["api.perplexity.ai"]),
+    ("x_ai", &["xai"], &["api.x.ai"]),
+];
+
+/// Frameworks that put their own name where the provider's belongs.
+const FRAMEWORKS: [&str; 3] = ["gcp.vertex.agent", "spring_ai", "strands-agents"];
+
+/// What the Vercel AI SDK appends to a provider's name.
+const APIS: [&str; 6] =
+    [".chat", ".responses", ".messages", ".completion", ".embedding", ".embeddings"];
+
+/// The standard name of a provider; an unknown one's name as it is; nothing for a framework's.
+pub(super) fn provider_name(name: &str) -> Option<&str> {
+    let bare = APIS.iter().find_map(|api| name.strip_suffix(api)).unwrap_or(name);
+    let is_named = |known: &str| known.eq_ignore_ascii_case(bare);
+    let known = PROVIDERS.iter().find(|(standard, others, _)| {
+        is_named(standard) || others.iter().any(|other| is_named(other))
+    });
+    known
+        .map(|provider| provider.0)
+        .or_else(|| of_host(name))
+        .or((!FRAMEWORKS.contains(&name)).then_some(bare))
+}
+
+/// The provider that serves a host or a URL.
+pub(super) fn of_host(url: &str) -> Option<&'static str> {
+    let host = url.split_once("://").map_or(url, |(_, rest)| rest).split(['/', ':']).next()?;
+    if host.starts_with("bedrock-runtime.") {
+        return Some("aws.bedrock");
+    }
+    let known = PROVIDERS.iter().find(|(_, _, hosts)| hosts.iter().any(|end| host.ends_with(end)));
+    known.map(|provider| provider.0)
+}

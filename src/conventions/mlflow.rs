@@ -1,0 +1,85 @@
+//! MLflow's own attributes. Its SDK writes every value as JSON text, so strings come quoted.
+
+use super::prelude::*;
+use crate::keys::mlflow::*;
+
+pub(super) static CONVENTION: Convention = Convention {
+    name: "mlflow",
+    title: "MLflow Tracing",
+    marks: &[
+        Mark::Key(SPAN_TYPE),
+        Mark::Key(INPUTS),
+        Mark::Key(OUTPUTS),
+        Mark::Key(CHAT_USAGE),
+        Mark::Prefix("mlflow.chat."),
+        Mark::Prefix("mlflow.llm."),
+    ],
+    namespaces: &["mlflow."],
+    operations: &[(
+        SPAN_TYPE,
+        &[
+            ("CHAT_MODEL", Operation::Chat),
+            ("LLM", Operation::Llm),
+            ("EMBEDDING", Operation::Embeddings),
+            ("RETRIEVER", Operation::Retrieval),
+            ("RERANKER", Operation::Rerank),
+            ("TOOL", Operation::ExecuteTool),
+            ("AGENT", Operation::InvokeAgent),
+            ("WORKFLOW", Operation::Workflow),
+            ("CHAIN", Operation::Chain),
+            ("TASK", Operation::Task),
+            ("PARSER", Operation::Parser),
+            ("MEMORY", Operation::Memory),
+            ("GUARDRAIL", Operation::Guardrail),
+            ("EVALUATOR", Operation::Evaluator),
+            ("UNKNOWN", Operation::Unknown),
+        ],
+    )],
+    keys: &[
+        (INPUTS, Is(Fact::Input)),
+        (OUTPUTS, Is(Fact::Output)),
+        (MESSAGES, Field::Conversation),
+        (TOOLS, Is(Fact::ToolDefinitions)),
+        (TOKEN_USAGE, Field::Usage),
+        (CHAT_USAGE, Field::Usage),
+        (MODEL, Field::Model),
+        (PROVIDER, Is(Fact::Provider)),
+        (TRACE_NAME_TAG, Is(Fact::TraceName)),
+        (TRACE_NAME, Is(Fact::TraceName)),
+        (SESSION, Is(Fact::Session)),
+        (TRACE_USER, Is(Fact::User)),
+        (USER, Is(Fact::User)),
+        // Autologging copies a call's arguments to attributes of their own names.
+        ("invocation_params", Field::Settings),
+        ("tool_call_id", Is(Fact::ToolCallId)),
+        ("metadata#ls_provider", Is(Fact::Provider)),
+        ("metadata#lc_agent_name", Is(Fact::AgentName)),
+        ("functions", Content),
+        ("input", Content),
+        ("instructions", Content),
+        ("messages", Content),
+        ("prediction", Content),
+        ("prompt", Content),
+        ("system", Content),
+        ("tools", Content),
+        (MESSAGE_FORMAT, Note),
+        (REQUEST_ID, Note),
+        ("mlflow.experimentId", Note),
+        ("mlflow.llm.cost", Note),
+        ("mlflow.spanFunctionName", Note),
+        ("mlflow.spanLogLevel", Note),
+        ("mlflow.traceTag.*", Note),
+        ("mlflow.version", Note),
+    ],
+    read: Some(read),
+    ..Convention::EMPTY
+};
+
+fn read(span: &mut Reading<'_>) {
+    // Autologging names the client library as the format, and for OpenAI sets no provider.
+    if let Some(format @ ("openai" | "anthropic" | "gemini" | "bedrock" | "groq" | "mistral")) =
+        span.text(MESSAGE_FORMAT).filter(|_| !span.has(keys::spanglish::RESHAPED))
+    {
+        span.suggest_provider(format);
+    }
+}
