@@ -1,5 +1,11 @@
 //! Convert, lint and diff the OpenTelemetry traces of LLM apps and agents.
 
+mod conventions;
 mod json;
+mod keys;
+mod messages;
+mod model;
 mod otlp;
+mod resolve;
+mod settings_file;
 mod terminal;
