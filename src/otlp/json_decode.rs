@@ -271,7 +271,7 @@ fn scalar<'a, T>(
     convert(cursor.value()?).ok_or(SyntaxError { offset, cause })
 }
 
-fn text<'a>(cursor: &mut Cursor<'a>) -> Result<&'a str> {
+pub(crate) fn text<'a>(cursor: &mut Cursor<'a>) -> Result<&'a str> {
     scalar(cursor, "expected a string", |json| match json {
         Json::String(text) | Json::Number(text) => Some(text),
         Json::Null => Some(""),

@@ -62,7 +62,7 @@ impl<'a> Message<'a> {
     }
 
     /// Bytes that are not UTF-8 become U+FFFD: some exporters cut a string inside a character.
-    fn text(self) -> &'a str {
+    pub(crate) fn text(self) -> &'a str {
         simdutf8::basic::from_utf8(self.bytes)
             .unwrap_or_else(|_| self.arena.alloc_str(&String::from_utf8_lossy(self.bytes)))
     }

@@ -16,6 +16,46 @@ pub(crate) struct Trace<'a> {
     pub info: Option<Json<'a>>,
 }
 
+impl Trace<'_> {
+    /// Moves exact copies of a span to `repeats`, and drops those of a log record. An exporter
+    /// that retries sends them.
+    pub(crate) fn leave_out_repeats(&mut self) {
+        let repeats = &mut self.repeats;
+        remove_copies(&mut self.spans, |span| (span.id, span.end), |span| repeats.push(span.id));
+        // Where the spans came once, two equal records may well be two equal messages.
+        if !self.repeats.is_empty() {
+            remove_copies(&mut self.logs, |record| (record.span_id, record.time), |_| {});
+        }
+    }
+}
+
+/// Keeps the first of equal items. Only those with the same `key` are compared.
+fn remove_copies<T: Copy + PartialEq>(
+    items: &mut Vec<T>,
+    key: impl Fn(&T) -> (SpanId, u64),
+    mut removed: impl FnMut(&T),
+) {
+    // Comparing with only so many keeps countless different spans under one id linear.
+    const MOST_COMPARED: usize = 64;
+    let mut order: Vec<_> = items.iter().map(key).zip(0..).collect();
+    order.sort_unstable();
+    let mut is_copy = vec![false; items.len()];
+    for alike in order.chunk_by(|a, b| a.0 == b.0) {
+        for (position, &(_, index)) in alike.iter().enumerate() {
+            let mut earlier = alike[..position].iter().take(MOST_COMPARED);
+            is_copy[index] = earlier.any(|&(_, other): &(_, usize)| items[other] == items[index]);
+        }
+    }
+    let mut is_copy = is_copy.into_iter();
+    items.retain(|item| {
+        let is_copy = is_copy.next() == Some(true);
+        if is_copy {
+            removed(item);
+        }
+        !is_copy
+    });
+}
+
 pub(super) type ScopeGroup<'s, 'a> = (&'a Scope<'a>, Vec<&'s Span<'a>>);
 pub(super) type ResourceGroup<'s, 'a> = (&'a Resource<'a>, Vec<ScopeGroup<'s, 'a>>);
 

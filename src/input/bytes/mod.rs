@@ -1,0 +1,11 @@
+//! Gives the content of any input as plain bytes that can be read at any offset.
+
+mod spool;
+mod store;
+mod unpack;
+mod window;
+
+pub(super) use spool::{Scratch, Spool};
+pub(super) use store::{Extent, Reader, Store};
+pub(super) use unpack::{Opened, open};
+pub(super) use window::Window;
