@@ -100,11 +100,14 @@ pub(crate) mod openinference {
     pub(crate) const TOOL_DESCRIPTION: &str = "tool.description";
     pub(crate) const TOOL_PARAMETERS: &str = "tool.parameters";
     pub(crate) const AGENT_NAME: &str = "agent.name";
+    pub(crate) const RERANKER_QUERY: &str = "reranker.query";
+    pub(crate) const RERANKER_MODEL: &str = "reranker.model_name";
     // In these, `N` stands for an index, and more follows it.
     pub(crate) const INPUT_MESSAGES: &str = "llm.input_messages.N";
     pub(crate) const OUTPUT_MESSAGES: &str = "llm.output_messages.N";
     pub(crate) const TOOLS: &str = "llm.tools.N";
     pub(crate) const DOCUMENTS: &str = "retrieval.documents.N";
+    pub(crate) const RERANKED_DOCUMENTS: &str = "reranker.output_documents.N";
     pub(crate) const EMBEDDINGS: &str = "embedding.embeddings.N";
 }
 

@@ -2,6 +2,7 @@
 
 use super::Reading;
 use crate::model::{Fact, Field, Operation};
+use crate::otlp::Span;
 
 #[derive(Debug)]
 pub(crate) struct Convention {
@@ -39,6 +40,40 @@ impl Convention {
     pub(crate) fn rows(&self) -> impl Iterator<Item = (&'static str, Field)> {
         let operations = self.operations.iter().map(|&(key, _)| (key, Field::Is(Fact::Operation)));
         operations.chain(self.keys.iter().copied())
+    }
+
+    /// What shows that a span follows this convention, the surest sign first.
+    pub(crate) fn evidence<'s>(
+        &self,
+        span: &'s Span<'_>,
+    ) -> impl Iterator<Item = String> + use<'s> {
+        self.marks.iter().flat_map(move |&mark| {
+            let off_attributes = match mark {
+                Mark::Name(prefix) if span.name.starts_with(prefix) => {
+                    Some(format!("span name {prefix}…"))
+                }
+                Mark::Scope(prefix) if span.origin.scope.name.starts_with(prefix) => {
+                    Some(format!("scope {prefix}"))
+                }
+                _ => None,
+            };
+            let keys = span.attributes.iter().filter_map(move |attribute| match mark {
+                Mark::Key(key) if key == attribute.key => Some(key.to_owned()),
+                Mark::Prefix(prefix) if attribute.key.starts_with(prefix) => {
+                    Some(attribute.key.to_owned())
+                }
+                Mark::Indexed(pattern) if KeyPattern::parse(pattern).matches(attribute.key) => {
+                    Some(pattern.to_owned())
+                }
+                Mark::Value(key, value)
+                    if key == attribute.key && attribute.value.as_str() == Some(value) =>
+                {
+                    Some(format!("{key}={value}"))
+                }
+                _ => None,
+            });
+            off_attributes.into_iter().chain(keys)
+        })
     }
 
     /// The operation that this value of this key names.

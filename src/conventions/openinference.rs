@@ -43,7 +43,7 @@ pub(super) static CONVENTION: Convention = Convention {
         (TOOLS, Is(Fact::ToolDefinitions)),
         (MODEL, Field::Model),
         (EMBEDDING_MODEL, Field::Model),
-        ("reranker.model_name", Field::Model),
+        (RERANKER_MODEL, Field::Model),
         ("llm.request.model_name", Is(Fact::RequestModel)),
         ("llm.response.model_name", Is(Fact::ResponseModel)),
         (PROVIDER, Is(Fact::Provider)),
@@ -64,8 +64,8 @@ pub(super) static CONVENTION: Convention = Convention {
         (TOOL_DESCRIPTION, Is(Fact::ToolDescription)),
         (TOOL_PARAMETERS, Is(Fact::ToolParameters)),
         (DOCUMENTS, Is(Fact::Documents)),
-        ("reranker.output_documents.N", Is(Fact::Documents)),
-        ("reranker.query", Is(Fact::RetrievalQuery)),
+        (RERANKED_DOCUMENTS, Is(Fact::Documents)),
+        (RERANKER_QUERY, Is(Fact::RetrievalQuery)),
         ("reranker.top_k", Is(Fact::TopK)),
         (EMBEDDINGS, Field::Embeddings),
         (AGENT_NAME, Is(Fact::AgentName)),
@@ -92,5 +92,13 @@ pub(super) static CONVENTION: Convention = Convention {
         ("llm.token_count.completion_details.audio", Note),
         ("openinference.project.name", Note),
     ],
+    read: Some(read),
     ..Convention::EMPTY
 };
+
+fn read(span: &mut Reading<'_>) {
+    // The provider names only the company, and the system tells which of its services it was.
+    if let (Some("google" | "azure"), Some(service @ ("gemini" | "vertexai" | "azure.ai.inference"))) = (span.text(PROVIDER), span.text(SYSTEM)) {
+        span.offer(Fact::Provider, service.into(), Source::Key(SYSTEM));
+    }
+}

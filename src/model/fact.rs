@@ -133,3 +133,23 @@ impl Fact {
             )
     }
 }
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct FactSet(u64);
+
+const _: () = assert!(Fact::ALL.len() <= u64::BITS as usize);
+
+impl FactSet {
+    pub(crate) fn insert(&mut self, fact: Fact) {
+        self.0 |= 1 << fact as u32;
+    }
+
+    pub(crate) fn contains(self, fact: Fact) -> bool {
+        self.0 & 1 << fact as u32 != 0
+    }
+
+    pub(crate) fn iter(self) -> impl Iterator<Item = Fact> {
+        let all = if self.0 == 0 { &[] } else { Fact::ALL };
+        all.iter().copied().filter(move |&fact| self.contains(fact))
+    }
+}

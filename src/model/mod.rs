@@ -9,7 +9,7 @@ mod step;
 mod usage;
 
 pub(crate) use content::{Document, Media, MediaSource, Message, Part, Role, ToolDefinition};
-pub(crate) use fact::{Fact, FactKind};
+pub(crate) use fact::{Fact, FactKind, FactSet};
 pub(crate) use facts::{FactValue, Facts, Source};
 pub(crate) use field::{Field, KeyUse, ReadKey};
 pub(crate) use operation::{Family, Operation};

@@ -14,6 +14,8 @@ pub(crate) struct Step<'a> {
     pub facts: Facts<'a>,
     /// One for each of the span's attributes, in the same order.
     pub keys: &'a [ReadKey<'a>],
+    /// Its counts left out cached or reasoning tokens, which the facts include.
+    pub usage_adjusted: bool,
     pub parent: Parent,
     pub standing: Standing,
     /// The tokens of the spans beneath this one, each call counted once.

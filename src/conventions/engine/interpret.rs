@@ -235,6 +235,10 @@ fn usage(reading: &mut Reading<'_>) {
         }
         _ => stated.inclusive(reading.hints.cache_is_apart),
     };
+    if own == stated {
+        return;
+    }
+    reading.hints.usage_adjusted = true;
     let sources = Usage::FACTS.map(|fact| reading.facts.source(fact));
     Usage::FACTS.into_iter().for_each(|fact| reading.facts.remove(fact));
     for (fact, count) in own.stated() {

@@ -24,6 +24,7 @@ pub(super) struct Hints<'a> {
     pub answer_source: Option<Source<'a>>,
     pub conversation: Option<(Json<'a>, Source<'a>)>,
     pub cache_is_apart: bool,
+    pub usage_adjusted: bool,
     pub failed: bool,
 }
 
@@ -36,6 +37,7 @@ impl<'a> Reading<'a> {
             answer_source: None,
             conversation: None,
             cache_is_apart: false,
+            usage_adjusted: false,
             failed: span.failed(),
         };
         let keys = arena.alloc_slice_fill_default(span.attributes.len());
@@ -49,6 +51,7 @@ impl<'a> Reading<'a> {
             convention,
             facts: self.facts,
             keys: self.keys,
+            usage_adjusted: self.hints.usage_adjusted,
             parent: Parent::default(),
             standing: Standing::default(),
             beneath: Usage::default(),

@@ -118,6 +118,22 @@ impl Registry {
         found
     }
 
+    /// Whether any table says that this key holds content.
+    pub(crate) fn holds_content(&self, key: &str, on_genai_span: bool) -> bool {
+        let mut holds = false;
+        self.index.look_up(key, |entry| {
+            if let Entry::Row(row) = entry {
+                holds |= row.field.is_content() && (on_genai_span || row.everywhere);
+            }
+        });
+        holds
+    }
+
+    /// The operation that this value of this key names, in any convention.
+    pub(crate) fn operation_named(&self, key: &str, value: &str) -> Option<Operation> {
+        self.conventions.iter().find_map(|convention| convention.operation(key, value))
+    }
+
     /// A text fact among attributes that are not a span's.
     pub(crate) fn general_text<'a>(
         &self,

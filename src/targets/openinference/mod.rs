@@ -1,0 +1,175 @@
+//! OpenInference, which Phoenix reads.
+
+mod indexed;
+
+use super::Draft;
+use super::shapes::{Side, openai};
+use crate::json::Json;
+use crate::keys::{self, openinference::*};
+use crate::model::{Fact, Family, Message, Operation, Part, Source, Standing, Usage};
+use crate::otlp::Value;
+
+const COUNTS: &[(Fact, &str)] = &[
+    (Fact::InputTokens, INPUT_TOKENS),
+    (Fact::OutputTokens, OUTPUT_TOKENS),
+    (Fact::TotalTokens, TOTAL_TOKENS),
+    (Fact::CacheReadTokens, CACHE_READ_TOKENS),
+    (Fact::CacheWriteTokens, CACHE_WRITE_TOKENS),
+    (Fact::ReasoningTokens, REASONING_TOKENS),
+];
+
+/// The providers that it names otherwise: the standard name, who hosts the model, and the product.
+const PROVIDERS: [(&str, &str, &str); 8] = [
+    ("gcp.gemini", "google", "gemini"),
+    ("gcp.vertex_ai", "google", "vertexai"),
+    ("gcp.gen_ai", "google", "google"),
+    ("aws.bedrock", "aws", "bedrock"),
+    ("azure.ai.openai", "azure", "openai"),
+    ("azure.ai.inference", "azure", "azure.ai.inference"),
+    ("mistral_ai", "mistralai", "mistralai"),
+    ("x_ai", "xai", "xai"),
+];
+
+pub(super) fn write(draft: &mut Draft<'_, '_>) {
+    let (step, facts) = (draft.step, draft.facts);
+    span_kind(draft);
+    value(draft, Side::Input, INPUT, INPUT_MIME_TYPE);
+    value(draft, Side::Output, OUTPUT, OUTPUT_MIME_TYPE);
+    match step.operation().map(|operation| (operation, operation.family())) {
+        Some((_, Family::ModelCall)) => {
+            model(draft, MODEL, SETTINGS);
+            if let [reason] = facts.texts(Fact::FinishReasons) {
+                let written = draft.fill_text(FINISH_REASON, Some(reason));
+                draft.carry(Fact::FinishReasons, written);
+            }
+            indexed::messages(draft, Side::Input, INPUT_MESSAGES);
+            indexed::messages(draft, Side::Output, OUTPUT_MESSAGES);
+            indexed::tools(draft);
+        }
+        Some((_, Family::Embedding)) => {
+            model(draft, EMBEDDING_MODEL, EMBEDDING_SETTINGS);
+            indexed::embeddings(draft);
+        }
+        Some((_, Family::Tool)) => {
+            for (fact, key) in [
+                (Fact::ToolName, TOOL_NAME),
+                (Fact::ToolCallId, TOOL_ID),
+                (Fact::ToolDescription, TOOL_DESCRIPTION),
+            ] {
+                draft.scalar(fact, key);
+            }
+            draft.fill(TOOL_PARAMETERS, |draft| {
+                Some(Value::Str(facts.payload(Fact::ToolParameters)?.to_text(draft.arena)))
+            });
+        }
+        Some((_, Family::Retriever)) => indexed::documents(draft, DOCUMENTS),
+        Some((Operation::Rerank, _)) => {
+            draft.scalar(Fact::RetrievalQuery, RERANKER_QUERY);
+            draft.fill_text(RERANKER_MODEL, facts.model());
+            indexed::documents(draft, RERANKED_DOCUMENTS);
+        }
+        Some((_, Family::Agent)) if facts.source(Fact::AgentName) != Some(Source::SpanName) => {
+            draft.scalar(Fact::AgentName, AGENT_NAME)
+        }
+        _ => {}
+    }
+    if step.standing == Standing::Copy {
+        draft.counts(Usage::default(), COUNTS);
+    } else if step.is_call() || facts.usage().exceeds(step.beneath) {
+        draft.counts(facts.usage(), COUNTS);
+    }
+    draft.scalar(Fact::Session, keys::SESSION_ID);
+    draft.scalar(Fact::User, keys::USER_ID);
+}
+
+fn span_kind(draft: &mut Draft<'_, '_>) {
+    let operation = draft.step.operation();
+    let (name, says_it_all) = match operation {
+        Some(
+            Operation::Chat
+            | Operation::GenerateContent
+            | Operation::TextCompletion
+            | Operation::Llm,
+        ) => ("LLM", true),
+        Some(Operation::Embeddings) => ("EMBEDDING", true),
+        Some(Operation::Retrieval) => ("RETRIEVER", true),
+        Some(Operation::Rerank) => ("RERANKER", true),
+        Some(Operation::ExecuteTool) => ("TOOL", true),
+        Some(Operation::InvokeAgent) => ("AGENT", true),
+        Some(Operation::CreateAgent) => ("AGENT", false),
+        Some(Operation::Workflow | Operation::Chain | Operation::Task) => ("CHAIN", true),
+        Some(Operation::Prompt) => ("PROMPT", true),
+        Some(Operation::Guardrail) => ("GUARDRAIL", true),
+        Some(Operation::Evaluator) => ("EVALUATOR", true),
+        // A chain is its word for any code between steps, and for the start of a request.
+        Some(Operation::Parser | Operation::Memory) => ("CHAIN", false),
+        Some(Operation::Unknown) | None => {
+            let has_content = draft.facts.has_any(&[
+                Fact::Input,
+                Fact::Output,
+                Fact::InputMessages,
+                Fact::OutputMessages,
+            ]);
+            let is_step = has_content || operation.is_some() || draft.setting.is_root;
+            if draft.fill_text(SPAN_KIND, is_step.then_some("CHAIN")) {
+                draft.derived.insert(Fact::Operation);
+            }
+            return;
+        }
+    };
+    let written = draft.set(SPAN_KIND, Value::Str(name));
+    if says_it_all {
+        draft.carry(Fact::Operation, written);
+    }
+}
+
+/// A plain question or answer is written as plain text, which Phoenix shows in its lists.
+fn value(draft: &mut Draft<'_, '_>, side: Side, key: &'static str, mime_type_key: &'static str) {
+    let (step, arena) = (draft.step, draft.arena);
+    let mut mime_type = "text/plain";
+    let written = draft.fill(key, |_| {
+        let query = step
+            .facts
+            .text(Fact::RetrievalQuery)
+            .filter(|_| side == Side::Input && step.family() == Some(Family::Retriever));
+        let plain = match step.facts.messages(side.messages_fact()) {
+            [Message { parts: [Part::Text(text)], .. }]
+                if !step.is_call() || side == Side::Output =>
+            {
+                Some(*text)
+            }
+            _ => query,
+        };
+        let json = plain
+            .map(Json::String)
+            .or_else(|| side.payload(step, arena))
+            .or_else(|| openai::body(side, step, arena))?;
+        if json.as_str().is_none() {
+            mime_type = "application/json";
+        }
+        Some(Value::Str(json.to_text(arena)))
+    });
+    if written {
+        draft.set(mime_type_key, Value::Str(mime_type));
+    } else {
+        draft.keep(mime_type_key);
+    }
+}
+
+fn model(draft: &mut Draft<'_, '_>, name_key: &'static str, settings_key: &'static str) {
+    let (facts, arena) = (draft.facts, draft.arena);
+    draft.fill_text(name_key, facts.model());
+    draft.carry(Fact::ResponseModel, false);
+    if draft.fill_json(settings_key, |_| {
+        Some(openai::settings(facts, arena).build()).filter(|settings| !settings.is_empty())
+    }) {
+        openai::SETTINGS.iter().for_each(|&(fact, _)| draft.carry(fact, true));
+    }
+    if let Some(provider) = facts.text(Fact::Provider) {
+        let names = PROVIDERS.iter().find(|entry| entry.0 == provider);
+        let (host, product) = names.map_or((provider, provider), |entry| (entry.1, entry.2));
+        let written = draft.fill_text(PROVIDER, Some(host));
+        draft.fill_text(SYSTEM, Some(product));
+        draft.carry(Fact::Provider, written);
+    }
+}
