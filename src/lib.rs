@@ -1,6 +1,9 @@
 //! Convert, lint and diff the OpenTelemetry traces of LLM apps and agents.
 
+mod cli;
 mod conventions;
+mod convert;
+mod detect;
 mod input;
 mod json;
 mod keys;
@@ -8,6 +11,10 @@ mod messages;
 mod model;
 mod otlp;
 mod output;
+mod reader;
 mod resolve;
 mod settings_file;
+mod targets;
 mod terminal;
+
+pub use cli::run_cli;

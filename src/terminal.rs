@@ -1,6 +1,63 @@
-//! Makes text from a trace safe to print.
+//! What a terminal can show, and how to make text from a trace safe to print there.
 
 use std::borrow::Cow;
+use std::io::IsTerminal;
+
+use comfy_table::{ContentArrangement, Table, presets};
+use miette::{GraphicalReportHandler, GraphicalTheme};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Look {
+    pub colour: bool,
+    /// In columns. A file or a pipe has none, unless `COLUMNS` gives one.
+    pub width: Option<usize>,
+}
+
+impl Look {
+    pub(crate) fn of_stdout() -> Self {
+        Look::of(std::io::stdout().is_terminal(), Table::new())
+    }
+
+    pub(crate) fn of_stderr() -> Self {
+        let mut probe = Table::new();
+        probe.use_stderr();
+        Look::of(std::io::stderr().is_terminal(), probe)
+    }
+
+    fn of(is_terminal: bool, probe: Table) -> Self {
+        let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
+        let stated = variable("COLUMNS").and_then(|columns| columns.parse::<u16>().ok());
+        Look {
+            colour: is_terminal
+                && variable("NO_COLOR").is_none()
+                && variable("TERM").as_deref() != Some("dumb"),
+            width: stated.or_else(|| probe.width()).filter(|&width| width > 0).map(usize::from),
+        }
+    }
+
+    /// An empty table that fits the terminal.
+    pub(crate) fn table(self, header: impl IntoIterator<Item = impl ToString>) -> Table {
+        let mut table = Table::new();
+        table.load_style(presets::UTF8_FULL_CONDENSED).force_no_tty();
+        table.set_header(header.into_iter().map(|title| title.to_string()));
+        if let Some(width) = self.width.and_then(|width| u16::try_from(width).ok()) {
+            table.set_content_arrangement(ContentArrangement::Dynamic).set_width(width);
+        }
+        table
+    }
+
+    /// Draws diagnostics. In a log they are not wrapped, so that a path or a flag can be searched for.
+    pub(crate) fn diagnostics(self) -> GraphicalReportHandler {
+        let theme =
+            if self.colour { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
+        let handler =
+            GraphicalReportHandler::new_themed(theme).with_links(false).with_break_words(false);
+        match self.width {
+            Some(width) => handler.with_width(width),
+            None => handler.with_wrap_lines(false),
+        }
+    }
+}
 
 /// Spells out control characters, line breaks too, so that text cannot steer the terminal.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {

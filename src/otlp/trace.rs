@@ -10,8 +10,8 @@ pub(crate) struct Trace<'a> {
     pub spans: Vec<Span<'a>>,
     /// The log records with this trace's id, in the order of the input.
     pub logs: Vec<LogRecord<'a>>,
-    /// One id for each exact copy of a span that was left out of `spans`.
-    pub repeats: Vec<SpanId>,
+    /// The exact copies of spans, which are left out of `spans`.
+    pub repeats: Vec<Span<'a>>,
     /// What a backend's export says of the trace beyond its spans: the `info` of MLflow Trace JSON.
     pub info: Option<Json<'a>>,
 }
@@ -21,7 +21,7 @@ impl Trace<'_> {
     /// that retries sends them.
     pub(crate) fn leave_out_repeats(&mut self) {
         let repeats = &mut self.repeats;
-        remove_copies(&mut self.spans, |span| (span.id, span.end), |span| repeats.push(span.id));
+        remove_copies(&mut self.spans, |span| (span.id, span.end), |span| repeats.push(*span));
         // Where the spans came once, two equal records may well be two equal messages.
         if !self.repeats.is_empty() {
             remove_copies(&mut self.logs, |record| (record.span_id, record.time), |_| {});

@@ -26,7 +26,7 @@ pub(crate) fn story<'a>(trace: &Trace<'a>, registry: &Registry, arena: &'a Arena
         order: tree.order,
         steps,
         total,
-        repeats: trace.repeats.clone(),
+        repeats: trace.repeats.iter().map(|span| span.id).collect(),
         info: trace.info,
         unjoined_logs: logs.unjoined(trace),
     }

@@ -1,0 +1,99 @@
+//! Data goes to standard output, and all else to standard error.
+
+use std::fmt::Display;
+use std::io::Write;
+use std::sync::Mutex;
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use crate::output::{Destination, OutputError};
+use crate::reader::Reader;
+use crate::terminal::{Look, printable};
+
+pub(super) struct Console {
+    quiet: bool,
+    /// The bar on the screen, which is cleared before anything else is printed.
+    bar: Mutex<ProgressBar>,
+}
+
+impl Console {
+    pub(super) fn new(quiet: bool) -> Self {
+        Console { quiet, bar: Mutex::new(ProgressBar::hidden()) }
+    }
+
+    /// A line on standard error, unless the user asked for quiet.
+    pub(super) fn note(&self, line: impl Display) {
+        if !self.quiet {
+            self.to_stderr(line);
+        }
+    }
+
+    pub(super) fn warn(&self, line: impl Display) {
+        self.note(format_args!("warning: {line}"));
+    }
+
+    pub(super) fn error(&self, error: &miette::Report) {
+        let mut text = String::new();
+        // Writing to a string cannot fail.
+        let _ = Look::of_stderr().diagnostics().render_report(&mut text, error.as_ref());
+        self.to_stderr(text.trim_end());
+    }
+
+    /// Writes data to standard output.
+    pub(super) fn print(&self, text: impl AsRef<[u8]>) -> miette::Result<()> {
+        self.clear_progress();
+        let mut stdout = Destination::create(None)?;
+        stdout.write(text.as_ref())?;
+        Ok(stdout.commit()?)
+    }
+
+    /// A bar of bytes, which only a terminal shows.
+    pub(super) fn progress(&self, message: &'static str) -> ProgressBar {
+        self.clear_progress();
+        let target = if self.quiet {
+            ProgressDrawTarget::hidden()
+        } else {
+            ProgressDrawTarget::stderr_with_hz(8)
+        };
+        let bar = ProgressBar::with_draw_target(None, target).with_message(message);
+        if !bar.is_hidden() {
+            let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}% {elapsed}");
+            bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        }
+        if let Ok(mut shown) = self.bar.lock() {
+            *shown = bar.clone();
+        }
+        bar
+    }
+
+    /// Names the files that were passed over and the records that were skipped.
+    pub(super) fn input_notes(&self, reader: &Reader) {
+        for file in reader.dump.passed_over() {
+            self.note(format_args!(
+                "passed over {}: {}",
+                printable(&file.path),
+                printable(&file.reason)
+            ));
+        }
+        // Data was left out, so these are shown even with `--quiet`.
+        for record in reader.dump.skipped() {
+            self.to_stderr(format_args!("skipped {}", printable(&record)));
+        }
+    }
+
+    fn clear_progress(&self) {
+        if let Ok(bar) = self.bar.lock() {
+            bar.finish_and_clear();
+        }
+    }
+
+    fn to_stderr(&self, line: impl Display) {
+        self.clear_progress();
+        // With standard error gone, there is nobody left to tell.
+        let _ = std::io::stderr().write_all(format!("{line}\n").as_bytes());
+    }
+}
+
+pub(super) fn is_closed_pipe(error: &miette::Report) -> bool {
+    error.downcast_ref::<OutputError>().is_some_and(OutputError::is_closed_pipe)
+}

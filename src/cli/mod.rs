@@ -1,0 +1,92 @@
+//! Arguments, progress and exit codes, with one file for each subcommand.
+
+mod console;
+mod convert;
+mod detect;
+mod reading;
+
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use miette::miette;
+
+use console::Console;
+
+#[derive(Parser)]
+#[command(name = "spanglish", version, about, max_term_width = 100, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Print nothing on standard error but errors
+    #[arg(short, long, global = true, help_heading = "Global options")]
+    quiet: bool,
+
+    /// Threads to use [default: one for each core]
+    #[arg(short, long, global = true, value_name = "N", help_heading = "Global options")]
+    jobs: Option<NonZeroUsize>,
+}
+
+const AFTER_HELP: &str = "\
+Exit status: 0 fine, 1 findings or differences, 2 could not do the job.
+
+Examples:
+  spanglish detect traces.jsonl
+  spanglish convert traces.jsonl --to mlflow -o mlflow.json
+  spanglish lint traces.jsonl
+  spanglish diff before.jsonl after.jsonl";
+
+#[derive(Subcommand)]
+enum Command {
+    Detect(detect::Args),
+    Convert(convert::Args),
+}
+
+/// How a command that could do its job ends.
+enum Outcome {
+    Fine,
+    /// There are findings or differences.
+    Findings,
+    Status(u8),
+}
+
+const FAILURE: u8 = 2;
+
+/// Runs the `spanglish` command on this process's arguments.
+pub fn run_cli() -> ExitCode {
+    let cli = Cli::parse();
+    let console = Console::new(cli.quiet);
+    ExitCode::from(match on_threads(cli.jobs, || run(cli.command, &console)) {
+        Ok(Outcome::Fine) => 0,
+        Ok(Outcome::Findings) => 1,
+        Ok(Outcome::Status(status)) => status,
+        Err(error) if console::is_closed_pipe(&error) => 0,
+        Err(error) => {
+            console.error(&error);
+            FAILURE
+        }
+    })
+}
+
+fn run(command: Command, console: &Console) -> miette::Result<Outcome> {
+    match command {
+        Command::Convert(args) => convert::run(args, console),
+        Command::Detect(args) => detect::run(args, console),
+    }
+}
+
+fn on_threads(
+    jobs: Option<NonZeroUsize>,
+    command: impl FnOnce() -> miette::Result<Outcome>,
+) -> miette::Result<Outcome> {
+    // More threads than this only cost memory.
+    const MOST_THREADS: usize = 256;
+    if let Some(jobs) = jobs {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.get().min(MOST_THREADS));
+        pool.build_global().map_err(|cause| {
+            miette!(help = "lower --jobs", "cannot start {jobs} threads: {cause}")
+        })?;
+    }
+    command()
+}

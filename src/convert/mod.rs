@@ -1,0 +1,118 @@
+//! Translates a trace to its targets, and keeps count of what it could not translate.
+
+mod drop_keys;
+mod drop_source;
+mod report;
+mod run;
+mod strip;
+
+pub(crate) use report::Report;
+pub(crate) use run::{Format, convert_all};
+use wildmatch::WildMatch;
+
+use crate::conventions::Registry;
+use crate::json::Arena;
+use crate::model::Story;
+use crate::otlp::Span;
+use crate::resolve;
+use crate::targets::{Draft, Setting, Target};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Options {
+    pub targets: Vec<Target>,
+    pub keep_names: bool,
+    pub no_lift: bool,
+    pub drop_source: bool,
+    pub strip_content: bool,
+    pub drop: Vec<WildMatch>,
+    /// The output is for MLflow 2.
+    pub mlflow_2: bool,
+}
+
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
+#[error("the targets {} and {} cannot share a span: {reason}", first.name(), second.name())]
+#[diagnostic(help("convert to each of the two separately"))]
+pub(crate) struct Conflict {
+    first: Target,
+    second: Target,
+    reason: &'static str,
+}
+
+#[derive(Debug)]
+pub(crate) struct Converter {
+    options: Options,
+}
+
+impl Converter {
+    pub(crate) fn new(mut options: Options) -> Result<Self, Conflict> {
+        // The output must not depend on the order in which they were named.
+        options.targets.sort();
+        options.targets.dedup();
+        for (&first, &second) in
+            options.targets.iter().flat_map(|a| options.targets.iter().map(move |b| (a, b)))
+        {
+            if let Some(reason) = first.conflict_with(second) {
+                return Err(Conflict { first, second, reason });
+            }
+        }
+        Ok(Converter { options })
+    }
+
+    /// The story's spans, in the order of its steps.
+    pub(crate) fn convert<'a>(
+        &self,
+        mut story: Story<'a>,
+        registry: &Registry,
+        arena: &'a Arena,
+        report: &mut Report,
+    ) -> Vec<Span<'a>> {
+        self.convert_in_place(&mut story, registry, arena, report)
+    }
+
+    /// Leaves the story as it was written: lifted and, if asked for, stripped.
+    fn convert_in_place<'a>(
+        &self,
+        story: &mut Story<'a>,
+        registry: &Registry,
+        arena: &'a Arena,
+        report: &mut Report,
+    ) -> Vec<Span<'a>> {
+        let options = &self.options;
+        report.read(story);
+        if options.strip_content {
+            strip::content(story, registry, arena);
+        }
+        if !options.no_lift {
+            resolve::lift(story, registry, arena);
+        }
+        let genai_root = story.root.filter(|_| story.is_genai());
+        let spans = story.steps.iter().enumerate().map(|(index, step)| {
+            let is_root = genai_root == Some(index);
+            // A plain span at the top of a subtree holds that subtree's total.
+            let heads_calls = step.parent.index().is_none() && !step.total.is_empty();
+            let mut span = step.span;
+            if step.convention.is_some() || is_root || heads_calls {
+                let setting = Setting {
+                    is_root,
+                    trace_total: story.total,
+                    keep_names: options.keep_names,
+                    mlflow_2: options.mlflow_2,
+                };
+                let mut draft = Draft::new(step, setting, arena);
+                options.targets.iter().for_each(|target| target.write(&mut draft));
+                draft.close();
+                report.derived(draft.derived, &step.span);
+                if options.drop_source {
+                    drop_source::translated(&mut draft, registry);
+                }
+                span = draft.into_span();
+            }
+            if options.drop.is_empty() {
+                span
+            } else {
+                drop_keys::matching(span, &options.drop, arena)
+            }
+        });
+        spans.collect()
+    }
+}

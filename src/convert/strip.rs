@@ -1,0 +1,74 @@
+//! `--strip-content`: removes what people and models wrote, before any target can copy it.
+
+use crate::conventions::Registry;
+use crate::json::{Arena, Json, List, collect};
+use crate::keys::{EXCEPTION_EVENT, spanglish};
+use crate::messages::REQUEST_CONTENT;
+use crate::model::{Fact, Field, KeyUse, ReadKey, Step, Story};
+use crate::otlp::{Attribute, Event, Value};
+use crate::targets::mlflow_trace;
+
+pub(super) fn content<'a>(story: &mut Story<'a>, registry: &Registry, arena: &'a Arena) {
+    story.info = story.info.map(|info| mlflow_trace::without_content(info, arena));
+    for step in &mut story.steps {
+        Fact::ALL.iter().filter(|fact| fact.is_content()).for_each(|&fact| step.facts.remove(fact));
+        attributes(step, registry, arena);
+        if step.convention.is_some() {
+            step.span.events =
+                collect(arena, step.span.events.iter().map(|item| event(item, registry, arena)));
+        }
+    }
+}
+
+fn attributes<'a>(step: &mut Step<'a>, registry: &Registry, arena: &'a Arena) {
+    let (mut attributes, mut keys) = (List::new_in(arena), List::new_in(arena));
+    for (&attribute, &key) in step.span.attributes.iter().zip(step.keys) {
+        let name = attribute.key.strip_prefix(spanglish::ORIGINAL_PREFIX).unwrap_or(attribute.key);
+        // Nothing knows what an unread key of a convention holds, so it may be content.
+        let may_be_content = key.key_use == KeyUse::Unread && has_text(attribute.value);
+        if may_be_content || registry.holds_content(name, step.convention.is_some()) {
+            continue;
+        }
+        let settings = key.json.filter(|_| key.field() == Some(Field::Settings));
+        match settings.map(|settings| (settings, without_content(settings, arena))) {
+            // Settings that do not parse cannot be told from the prompt among them.
+            Some((Json::String(_), _)) => continue,
+            Some((settings, bare)) if bare != settings => {
+                attributes.push(Attribute::new(attribute.key, Value::Str(bare.encode(arena))));
+                keys.push(ReadKey { json: Some(bare), ..key });
+            }
+            _ => {
+                attributes.push(attribute);
+                keys.push(key);
+            }
+        }
+    }
+    step.span.attributes = attributes.into_bump_slice();
+    step.keys = keys.into_bump_slice();
+}
+
+fn without_content<'a>(settings: Json<'a>, arena: &'a Arena) -> Json<'a> {
+    let Json::Object(members) = settings else { return settings };
+    let kept = members.iter().filter(|(key, _)| !REQUEST_CONTENT.contains(key));
+    Json::Object(collect(arena, kept.map(|&(key, value)| (key, without_content(value, arena)))))
+}
+
+/// SDKs put messages and stream chunks in events of any name, so only known texts stay.
+fn event<'a>(event: &Event<'a>, registry: &Registry, arena: &'a Arena) -> Event<'a> {
+    if event.name == EXCEPTION_EVENT {
+        return *event;
+    }
+    let is_harmless = |attribute: &&Attribute<'a>| {
+        !has_text(attribute.value)
+            || matches!(attribute.key, "role" | "finish_reason")
+            || registry.general_fact(attribute.key).is_some_and(|fact| !fact.is_content())
+    };
+    Event {
+        attributes: collect(arena, event.attributes.iter().filter(is_harmless).copied()),
+        ..*event
+    }
+}
+
+fn has_text(value: Value<'_>) -> bool {
+    !matches!(value, Value::Empty | Value::Bool(_) | Value::Int(_) | Value::Double(_))
+}

@@ -1,0 +1,4 @@
+//! End-to-end tests of the binary. They are one crate, so that they are linked once.
+
+mod detect;
+mod support;
