@@ -115,7 +115,8 @@ pub(crate) mod openinference {
 pub(crate) mod spanglish {
     /// Followed by a key: the value that it had before a target needed it.
     pub(crate) const ORIGINAL_PREFIX: &str = "spanglish.original.";
-    pub(crate) const ORIGINAL_OPERATION: &str = "spanglish.original.gen_ai.operation.name";
+    /// The span's own operation or `none`, where a target had to give it another.
+    pub(crate) const OPERATION: &str = "spanglish.operation";
     pub(crate) const ORIGINAL_NAME: &str = "spanglish.original_name";
     pub(crate) const ORIGINAL_KIND: &str = "spanglish.original_kind";
     /// The span's own tokens, where its usage attributes say something else: a total, or a copy's.

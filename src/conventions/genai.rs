@@ -9,7 +9,7 @@ pub(super) static CONVENTION: Convention = Convention {
     title: "OpenTelemetry GenAI conventions",
     marks: &[Mark::Prefix("gen_ai.")],
     namespaces: &["gen_ai."],
-    operations: &[(OPERATION, OPERATIONS), (keys::spanglish::ORIGINAL_OPERATION, OPERATIONS)],
+    operations: &[(OPERATION, OPERATIONS), (keys::spanglish::OPERATION, &Operation::NAMED)],
     keys: &[
         (INPUT_MESSAGES, Is(Fact::InputMessages)),
         (OUTPUT_MESSAGES, Is(Fact::OutputMessages)),

@@ -80,8 +80,9 @@ fn is_translated<'a>(
                 .decoded(arena)
                 .as_str()
                 .and_then(|name| registry.operation_named(attribute.key, name));
-            draft.carried.contains(Fact::Operation)
-                && named.is_some_and(|named| Some(named.family()) == step.family())
+            let is_own =
+                named.zip(step.facts.operation()).is_some_and(|(named, own)| named.is_like(own));
+            is_own && draft.carried.contains(Fact::Operation)
         }
         KeyUse::Holds(Field::Is(fact))
             if fact.kind().is_scalar() && fact != Fact::EmbeddingTexts =>

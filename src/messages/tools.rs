@@ -3,7 +3,7 @@
 use crate::json::{Arena, Json, List, collect};
 use crate::model::ToolDefinition;
 
-const FUNCTION: &str = "function";
+const FUNCTION: &str = ToolDefinition::FUNCTION;
 
 pub(crate) fn tool_definitions<'a>(json: Json<'a>, arena: &'a Arena) -> &'a [ToolDefinition<'a>] {
     let mut tools = List::new_in(arena);

@@ -112,6 +112,10 @@ pub(crate) struct ToolDefinition<'a> {
     pub parameters: Json<'a>,
 }
 
+impl ToolDefinition<'_> {
+    pub(crate) const FUNCTION: &'static str = "function";
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Document<'a> {
     pub id: Option<&'a str>,

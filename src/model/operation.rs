@@ -65,6 +65,12 @@ impl Operation {
         Self::NAMED[self as usize].0
     }
 
+    /// Whether the two differ no more than conventions' words for one thing do.
+    pub(crate) fn is_like(self, other: Operation) -> bool {
+        let has_synonyms = matches!(self.family(), Family::ModelCall | Family::Workflow);
+        self == other || has_synonyms && self.family() == other.family()
+    }
+
     pub(crate) fn family(self) -> Family {
         match self {
             Self::Chat | Self::GenerateContent | Self::TextCompletion | Self::Llm => {

@@ -1,5 +1,6 @@
 //! What needs the whole trace: the tree, calls that were recorded twice, totals and the root's story.
 
+mod agents;
 mod calls;
 mod lift;
 mod totals;
@@ -20,6 +21,9 @@ pub(crate) fn story<'a>(trace: &Trace<'a>, registry: &Registry, arena: &'a Arena
     let tree = tree::link(&mut steps);
     calls::count_once(&mut steps, &tree);
     let total = totals::add_up(&mut steps, &tree.order);
+    agents::name_wrappers(&mut steps);
+    agents::take_provider(&mut steps, &tree.order);
+    agents::hand_down_tools(&mut steps, &tree.order, arena);
     Story {
         id: trace.id,
         root: tree.root,

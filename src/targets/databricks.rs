@@ -4,6 +4,7 @@ use super::shapes::{Side, openai};
 use super::{Draft, genai};
 use crate::json::Json;
 use crate::keys::{self, genai::*};
+use crate::messages;
 use crate::model::{Fact, Family, Operation, Standing, Usage};
 use crate::otlp::Value;
 
@@ -60,12 +61,9 @@ fn operation(draft: &mut Draft<'_, '_>) {
         .into_iter()
         .find(is_as_good)
         .or(OPERATIONS.into_iter().find(|entry| Some(entry.1) == nearest));
-    let Some((name, operation)) = found else { return draft.retire(OPERATION) };
-    let written = draft.set(OPERATION, Value::Str(name));
-    if stated.map(Operation::family) == Some(operation.family()) {
-        draft.carry(Fact::Operation, written);
-    } else if written {
-        draft.derived.insert(Fact::Operation);
+    match found {
+        Some((name, operation)) => draft.operation(OPERATION, name, operation),
+        None => draft.retire_operation(OPERATION),
     }
 }
 
@@ -77,10 +75,10 @@ fn content<'a>(draft: &mut Draft<'_, 'a>, side: Side, key: &'static str) {
         messages => Some(openai::messages(messages, Json::String(""), arena).encode(arena)),
     };
     let is_labelled = |message: &Json<'_>| message.has("role") && message.has("content");
-    let needs_labels = |existing: Json<'_>| match existing {
+    let needs_labels = |existing: Json<'a>| match existing {
         Json::String(_) => false,
         Json::Array(items) if items.iter().all(is_labelled) => false,
-        _ => step.facts.has(side.messages_fact()) || existing.at("0").has("parts"),
+        _ => messages::sniff_messages(existing, side.role(), arena).is_some(),
     };
     let is_text = draft.value(key).is_some_and(|value| value.as_str().is_some());
     match draft.json(key) {

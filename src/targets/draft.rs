@@ -3,11 +3,11 @@
 //! What a span already says in a target's terms is left alone, so converting twice changes nothing.
 //! A value that has to give way moves to `spanglish.original.KEY`, so nothing is lost.
 
-use crate::conventions::fact_from_json;
+use crate::conventions::{KeyPattern, fact_from_json};
 use crate::json::{Arena, Json, List, Object, collect};
 use crate::keys::{self, spanglish};
 use crate::model::{
-    Fact, FactKind, FactSet, FactValue, Facts, Parent, Source, Standing, Step, Usage,
+    Fact, FactKind, FactSet, FactValue, Facts, Operation, Parent, Source, Standing, Step, Usage,
 };
 use crate::otlp::{Attribute, Span, SpanKind, Value};
 
@@ -44,6 +44,8 @@ pub(crate) struct Draft<'s, 'a> {
     kind: SpanKind,
     /// The usage attributes alone would mislead the next reader.
     states_other_usage: bool,
+    /// So would the attributes that name the operation.
+    states_other_operation: bool,
 }
 
 impl<'s, 'a> Draft<'s, 'a> {
@@ -67,12 +69,23 @@ impl<'s, 'a> Draft<'s, 'a> {
             name: step.span.name,
             kind: step.span.kind,
             states_other_usage: false,
+            states_other_operation: false,
         }
     }
 
     /// Writes what every target shares. Call it after the last target.
     pub(crate) fn close(&mut self) {
         self.scalar(Fact::ErrorType, keys::ERROR_TYPE);
+        if self.states_other_operation {
+            self.fill_text(
+                spanglish::OPERATION,
+                Some(self.facts.operation().map_or("none", Operation::name)),
+            );
+        }
+        if self.value(spanglish::OPERATION).is_some() {
+            self.keep(spanglish::OPERATION);
+            self.carried.insert(Fact::Operation);
+        }
         if self.states_other_usage {
             let own = if self.step.standing == Standing::Copy {
                 Usage::default()
@@ -133,10 +146,25 @@ impl<'s, 'a> Draft<'s, 'a> {
         }
     }
 
-    /// Keeps the attributes whose keys start so, and tells whether there are any.
-    pub(super) fn keep_all(&mut self, prefix: &str) -> bool {
-        let matching = self.slots.iter_mut().filter(|slot| slot.attribute.key.starts_with(prefix));
+    /// Keeps the flattened list `prefix.N`, and tells whether the span has one.
+    pub(super) fn keep_list(&mut self, pattern: &'static str) -> bool {
+        let pattern = KeyPattern::parse(pattern);
+        let matching = self.slots.iter_mut().filter(|slot| pattern.matches(slot.attribute.key));
         matching.map(|slot| slot.claimed = true).count() > 0
+    }
+
+    /// Retires `prefix` and all beneath it, which a backend could not nest together with a list.
+    pub(super) fn clear_for_list(&mut self, prefix: &str) {
+        let is_in_the_way = |key: &&str| {
+            key.strip_prefix(prefix).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        };
+        // A span has one or two such keys. The bound keeps a strange one linear.
+        for key in collect(
+            self.arena,
+            self.slots.iter().map(|slot| slot.attribute.key).filter(is_in_the_way).take(16),
+        ) {
+            self.retire(key);
+        }
     }
 
     /// Writes an attribute unless the span has it already. True if it was written.
@@ -222,6 +250,26 @@ impl<'s, 'a> Draft<'s, 'a> {
         if written && self.facts.source(fact) == Some(Source::Derived) {
             self.derived.insert(fact);
         }
+    }
+
+    /// Names the operation under a key. `reads_as` is what a reader will take that name for.
+    pub(super) fn operation(&mut self, key: &'a str, name: &'a str, reads_as: Operation) {
+        let written = self.set(key, Value::Str(name));
+        match self.facts.operation() {
+            Some(own) if own.is_like(reads_as) => self.carry(Fact::Operation, written),
+            own => {
+                self.states_other_operation |= written;
+                if written && own.is_none() {
+                    self.derived.insert(Fact::Operation);
+                }
+            }
+        }
+    }
+
+    /// Takes away a name of the operation that the target would not know.
+    pub(super) fn retire_operation(&mut self, key: &str) {
+        self.states_other_operation |= self.value(key).is_some();
+        self.retire(key);
     }
 
     /// Gives a key a fact's value, in the fact's type. A value there that is as good stays.

@@ -94,12 +94,11 @@ fn operation(draft: &mut Draft<'_, '_>) -> Option<(Operation, &'static str)> {
             .text(OPERATION)
             .is_some_and(|name| name.bytes().all(|byte| !byte.is_ascii_lowercase()))
         {
-            draft.retire(OPERATION);
+            draft.retire_operation(OPERATION);
         }
         return None;
     };
-    let written = draft.set(OPERATION, Value::Str(operation.name()));
-    draft.carry(Fact::Operation, written);
+    draft.operation(OPERATION, operation.name(), operation);
     Some((operation, subject_key))
 }
 
@@ -184,10 +183,6 @@ fn shape<'a>(draft: &Draft<'_, 'a>, fact: Fact, value: FactValue<'a>) -> Option<
 
 fn name(draft: &mut Draft<'_, '_>, operation: Operation, subject_key: &'static str) {
     let arena = draft.arena;
-    // A call's wrapper becomes an agent or a workflow, and goes by the name that it had.
-    if draft.facts.operation() != draft.step.operation() {
-        draft.fill_text(subject_key, Some(draft.step.name).filter(|name| !name.is_empty()));
-    }
     let is_known = subject_key != REQUEST_MODEL || draft.facts.has(Fact::RequestModel);
     draft.rename(match draft.text(subject_key).filter(|subject| is_known && !subject.is_empty()) {
         Some(subject) => {

@@ -29,6 +29,9 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
             let written = draft.fill_text(key, facts.text(fact));
             draft.carry(fact, written);
         }
+        if facts.text(Fact::RequestModel) == facts.model() {
+            draft.carry(Fact::RequestModel, false);
+        }
         if draft.setting.mlflow_2 {
             let all = [Side::Input, Side::Output].map(|side| side.conversation(facts, arena));
             let all = collect(arena, all.into_iter().flatten().copied());
@@ -65,17 +68,22 @@ fn span_type(draft: &mut Draft<'_, '_>) {
         Operation::Evaluator => "EVALUATOR",
         Operation::Unknown => return draft.keep(SPAN_TYPE),
     };
-    // Any other type there is the application's choice: MLflow takes types of its own, too.
-    let written = match draft.json(SPAN_TYPE).and_then(Json::as_str) {
-        Some(stated)
-            if stated == "UNKNOWN" || stated != name && stated.eq_ignore_ascii_case(name) =>
-        {
-            draft.set(SPAN_TYPE, Value::Str(name))
-        }
-        _ => draft.fill_text(SPAN_TYPE, Some(name)),
+    let reads_as = match operation {
+        Operation::Prompt => Operation::Chain,
+        Operation::CreateAgent => Operation::InvokeAgent,
+        same => same,
     };
-    if !matches!(operation, Operation::Prompt | Operation::CreateAgent) {
-        draft.carry(Fact::Operation, written);
+    match draft.json(SPAN_TYPE).and_then(Json::as_str) {
+        // MLflow takes types of an application's own, too.
+        Some(stated)
+            if stated == name || stated != "UNKNOWN" && !stated.eq_ignore_ascii_case(name) =>
+        {
+            draft.keep(SPAN_TYPE);
+            if operation == reads_as {
+                draft.carry(Fact::Operation, false);
+            }
+        }
+        _ => draft.operation(SPAN_TYPE, name, reads_as),
     }
 }
 

@@ -108,8 +108,9 @@ fn conversation(reading: &mut Reading<'_>, encloses: bool) {
         (Fact::Output, Fact::OutputMessages, Role::Assistant),
     ];
     for (whole, fact, role) in sides {
-        let Some((json, source)) = payload(reading, whole).filter(|_| !reading.facts.has(fact))
-        else {
+        // OpenInference gives a LangChain graph's messages their roles, and no content.
+        let is_known = reading.facts.messages(fact).iter().any(|message| !message.parts.is_empty());
+        let Some((json, source)) = payload(reading, whole).filter(|_| !is_known) else {
             continue;
         };
         let json = messages::without_call_wrapper(json, arena);

@@ -5,6 +5,7 @@ use super::reading::Reading;
 use super::{coerce, events, fields, interpret};
 use crate::conventions::{BUILT_IN, Convention, KeyPattern, Mark};
 use crate::json::{Arena, Json, List};
+use crate::keys::spanglish;
 use crate::model::{Fact, FactValue, Family, Field, KeyUse, Operation, Source, Step};
 use crate::otlp::{Attribute, LogRecord, Span};
 
@@ -189,6 +190,10 @@ impl Registry {
         {
             let Some(value) = reading.text_at(position) else { continue };
             names_one = true;
+            if row.written == spanglish::OPERATION {
+                let own = self.conventions[row.convention].operation(row.written, value);
+                return own.map(|own| (own, Source::Key(row.written)));
+            }
             let Some(operation) = self.conventions[row.convention].operation(row.written, value)
             else {
                 continue;

@@ -49,12 +49,11 @@ fn list<'s, 'a, T>(
     write: impl Fn(&mut Branch<'_, 's, 'a>, T),
 ) {
     let path = pattern.trim_end_matches('N');
-    if !draft.keep_all(path) {
+    let mut items = items.into_iter().peekable();
+    if !draft.keep_list(pattern) && items.peek().is_some() {
+        draft.clear_for_list(path.trim_end_matches('.'));
         let mut all = Branch { draft, path };
-        items
-            .into_iter()
-            .enumerate()
-            .for_each(|(index, item)| write(&mut all.item("", index), item));
+        items.enumerate().for_each(|(index, item)| write(&mut all.item("", index), item));
     }
 }
 

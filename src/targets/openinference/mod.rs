@@ -6,7 +6,7 @@ use super::Draft;
 use super::shapes::{Side, openai};
 use crate::json::Json;
 use crate::keys::{self, openinference::*};
-use crate::model::{Fact, Family, Message, Operation, Part, Source, Standing, Usage};
+use crate::model::{Fact, Family, Message, Operation, Part, Standing, Usage};
 use crate::otlp::Value;
 
 const COUNTS: &[(Fact, &str)] = &[
@@ -29,6 +29,8 @@ const PROVIDERS: [(&str, &str, &str); 8] = [
     ("mistral_ai", "mistralai", "mistralai"),
     ("x_ai", "xai", "xai"),
 ];
+
+const CONTENT: [Fact; 4] = [Fact::Input, Fact::Output, Fact::InputMessages, Fact::OutputMessages];
 
 pub(super) fn write(draft: &mut Draft<'_, '_>) {
     let (step, facts) = (draft.step, draft.facts);
@@ -68,9 +70,7 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
             draft.fill_text(RERANKER_MODEL, facts.model());
             indexed::documents(draft, RERANKED_DOCUMENTS);
         }
-        Some((_, Family::Agent)) if facts.source(Fact::AgentName) != Some(Source::SpanName) => {
-            draft.scalar(Fact::AgentName, AGENT_NAME)
-        }
+        Some((_, Family::Agent)) => draft.scalar(Fact::AgentName, AGENT_NAME),
         _ => {}
     }
     if step.standing == Standing::Copy {
@@ -84,43 +84,24 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
 
 fn span_kind(draft: &mut Draft<'_, '_>) {
     let operation = draft.step.operation();
-    let (name, says_it_all) = match operation {
-        Some(
-            Operation::Chat
-            | Operation::GenerateContent
-            | Operation::TextCompletion
-            | Operation::Llm,
-        ) => ("LLM", true),
-        Some(Operation::Embeddings) => ("EMBEDDING", true),
-        Some(Operation::Retrieval) => ("RETRIEVER", true),
-        Some(Operation::Rerank) => ("RERANKER", true),
-        Some(Operation::ExecuteTool) => ("TOOL", true),
-        Some(Operation::InvokeAgent) => ("AGENT", true),
-        Some(Operation::CreateAgent) => ("AGENT", false),
-        Some(Operation::Workflow | Operation::Chain | Operation::Task) => ("CHAIN", true),
-        Some(Operation::Prompt) => ("PROMPT", true),
-        Some(Operation::Guardrail) => ("GUARDRAIL", true),
-        Some(Operation::Evaluator) => ("EVALUATOR", true),
-        // A chain is its word for any code between steps, and for the start of a request.
-        Some(Operation::Parser | Operation::Memory) => ("CHAIN", false),
-        Some(Operation::Unknown) | None => {
-            let has_content = draft.facts.has_any(&[
-                Fact::Input,
-                Fact::Output,
-                Fact::InputMessages,
-                Fact::OutputMessages,
-            ]);
-            let is_step = has_content || operation.is_some() || draft.setting.is_root;
-            if draft.fill_text(SPAN_KIND, is_step.then_some("CHAIN")) {
-                draft.derived.insert(Fact::Operation);
-            }
+    let (name, reads_as) = match operation.unwrap_or(Operation::Unknown) {
+        same if same.family() == Family::ModelCall => ("LLM", same),
+        same @ Operation::Embeddings => ("EMBEDDING", same),
+        same @ Operation::Retrieval => ("RETRIEVER", same),
+        same @ Operation::Rerank => ("RERANKER", same),
+        same @ Operation::ExecuteTool => ("TOOL", same),
+        same @ Operation::Prompt => ("PROMPT", same),
+        same @ Operation::Guardrail => ("GUARDRAIL", same),
+        same @ Operation::Evaluator => ("EVALUATOR", same),
+        Operation::InvokeAgent | Operation::CreateAgent => ("AGENT", Operation::InvokeAgent),
+        Operation::Unknown if draft.json(SPAN_KIND).is_some() => return draft.keep(SPAN_KIND),
+        _ if operation.is_none() && !draft.setting.is_root && !draft.facts.has_any(&CONTENT) => {
             return;
         }
+        // Its word for any code between steps, and for the start of a request.
+        _ => ("CHAIN", Operation::Chain),
     };
-    let written = draft.set(SPAN_KIND, Value::Str(name));
-    if says_it_all {
-        draft.carry(Fact::Operation, written);
-    }
+    draft.operation(SPAN_KIND, name, reads_as);
 }
 
 /// A plain question or answer is written as plain text, which Phoenix shows in its lists.
