@@ -98,6 +98,13 @@ pub(crate) struct Story<'a> {
 }
 
 impl Story<'_> {
+    /// From the first start to the last end. Spans that have no start take no part.
+    pub(crate) fn time(&self) -> std::ops::Range<u64> {
+        let timed = self.steps.iter().map(|step| &step.span).filter(|span| span.start != 0);
+        let start = timed.clone().map(|span| span.start).min().unwrap_or_default();
+        start..timed.map(|span| span.end.max(span.start)).max().unwrap_or_default()
+    }
+
     /// Whether any span follows a convention.
     pub(crate) fn is_genai(&self) -> bool {
         self.steps.iter().any(|step| step.convention.is_some())
