@@ -3,6 +3,8 @@
 mod console;
 mod convert;
 mod detect;
+mod explain;
+mod filtering;
 mod reading;
 
 use std::num::NonZeroUsize;
@@ -40,6 +42,7 @@ Examples:
 #[derive(Subcommand)]
 enum Command {
     Detect(detect::Args),
+    Explain(explain::Args),
     Convert(convert::Args),
 }
 
@@ -73,6 +76,7 @@ fn run(command: Command, console: &Console) -> miette::Result<Outcome> {
     match command {
         Command::Convert(args) => convert::run(args, console),
         Command::Detect(args) => detect::run(args, console),
+        Command::Explain(args) => explain::run(args, console),
     }
 }
 

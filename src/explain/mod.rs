@@ -1,0 +1,59 @@
+//! Says what an attribute, a fact or a convention is, from the tables that the readers use.
+
+mod attribute;
+mod background;
+mod convention;
+mod holders;
+mod reference;
+
+pub(crate) use background::builds_on;
+pub(crate) use holders::{Holder, holders};
+pub(crate) use reference::conventions_markdown;
+
+use crate::conventions::{Convention, Registry};
+use crate::model::Field;
+use crate::page::Page;
+use crate::terminal::nearest;
+
+/// Nothing if no table knows the name.
+pub(crate) fn explain(name: &str, registry: &Registry) -> Option<Page> {
+    let mut page = Page::default();
+    if let Some(convention) = find_convention(name, registry) {
+        convention::describe(&mut page, convention, 1);
+        return Some(page);
+    }
+    // Some conventions have bare keys such as `input`, which are also the names of facts.
+    let is_key = attribute::describe_key(&mut page, name, registry);
+    let field = Field::all().find(|field| field.name() == name);
+    let shown_already = |field: &Field| attribute::holds(name, *field, registry);
+    if let Some(field) = field.filter(|field| !shown_already(field)) {
+        attribute::describe_field(&mut page, field, registry);
+    }
+    (is_key || field.is_some()).then_some(page)
+}
+
+pub(crate) fn find_convention(name: &str, registry: &Registry) -> Option<&'static Convention> {
+    let conventions = registry.conventions().iter();
+    conventions.copied().find(|convention| convention.name.eq_ignore_ascii_case(name))
+}
+
+/// What someone who typed an unknown name may have meant: a misspelling, or names that contain it.
+pub(crate) fn suggestions<'n>(name: &str, registry: &Registry, others: &[&'n str]) -> Vec<&'n str> {
+    const MOST: usize = 6;
+    let conventions = registry.conventions().iter().rev();
+    let keys = conventions.clone().flat_map(|convention| convention.rows().map(|row| row.0));
+    let names = conventions.map(|convention| convention.name).chain(Field::all().map(Field::name));
+    let known: Vec<&str> = names.chain(keys).map(|name| -> &str { name }).collect();
+    let known = [others, &known].concat();
+    if let Some(near) = nearest(name, known.iter().copied()) {
+        return vec![near];
+    }
+    let part = name.to_lowercase();
+    let mut found = Vec::new();
+    for candidate in known.into_iter().filter(|known| known.to_lowercase().contains(&part)) {
+        if part.len() > 2 && found.len() < MOST && !found.contains(&candidate) {
+            found.push(candidate);
+        }
+    }
+    found
+}
