@@ -52,6 +52,18 @@ pub(crate) mod genai {
     pub(crate) const CONVERSATION_ID: &str = "gen_ai.conversation.id";
     pub(crate) const PROMPT: &str = "gen_ai.prompt";
     pub(crate) const COMPLETION: &str = "gen_ai.completion";
+    pub(crate) const AGENT_VERSION: &str = "gen_ai.agent.version";
+    pub(crate) const OUTPUT_TYPE: &str = "gen_ai.output.type";
+    pub(crate) const ENCODING_FORMATS: &str = "gen_ai.request.encoding_formats";
+    pub(crate) const TIME_TO_FIRST_CHUNK: &str = "gen_ai.response.time_to_first_chunk";
+    pub(crate) const SERVER_ADDRESS: &str = "server.address";
+    pub(crate) const SERVER_PORT: &str = "server.port";
+    // Counts that are not in v1.41.1: two older names, a newer one, and totals that SDKs add.
+    pub(crate) const PROMPT_TOKENS: &str = "gen_ai.usage.prompt_tokens";
+    pub(crate) const COMPLETION_TOKENS: &str = "gen_ai.usage.completion_tokens";
+    pub(crate) const NEXT_CACHE_WRITE_TOKENS: &str = "gen_ai.usage.cache_write.input_tokens";
+    pub(crate) const TOTAL_TOKENS: &str = "gen_ai.usage.total_tokens";
+    pub(crate) const LEGACY_TOTAL_TOKENS: &str = "llm.usage.total_tokens";
 }
 
 pub(crate) mod mlflow {

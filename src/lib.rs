@@ -9,6 +9,7 @@ mod filter;
 mod input;
 mod json;
 mod keys;
+mod lint;
 mod messages;
 mod model;
 mod otlp;

@@ -81,7 +81,7 @@ impl Console {
         }
     }
 
-    fn clear_progress(&self) {
+    pub(super) fn clear_progress(&self) {
         if let Ok(bar) = self.bar.lock() {
             bar.finish_and_clear();
         }

@@ -5,6 +5,7 @@ mod convert;
 mod detect;
 mod explain;
 mod filtering;
+mod lint;
 mod reading;
 
 use std::num::NonZeroUsize;
@@ -44,6 +45,7 @@ enum Command {
     Detect(detect::Args),
     Explain(explain::Args),
     Convert(convert::Args),
+    Lint(lint::Args),
 }
 
 /// How a command that could do its job ends.
@@ -76,6 +78,7 @@ fn run(command: Command, console: &Console) -> miette::Result<Outcome> {
     match command {
         Command::Convert(args) => convert::run(args, console),
         Command::Detect(args) => detect::run(args, console),
+        Command::Lint(args) => lint::run(args, console),
         Command::Explain(args) => explain::run(args, console),
     }
 }

@@ -1,0 +1,220 @@
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
+use miette::miette;
+
+use super::reading::ReadArgs;
+use super::{Console, Outcome};
+use crate::lint::{self, Baseline, FailOn, Format, Profile, Selector, Settings};
+use crate::output::{Destination, OutputError};
+use crate::reader::Reader;
+use crate::terminal::{Look, counted, printable};
+
+/// Check spans against what a backend or a convention requires
+#[derive(clap::Args)]
+#[command(after_help = "\
+Exit status: 0 passed, 1 failed or no GenAI span, 2 could not do the job.
+
+Examples:
+  spanglish lint traces.jsonl
+  spanglish lint traces/ --profile agent --fail-on warning --format github
+  spanglish lint traces.jsonl --ignore span-name,span-kind --format sarif -o lint.sarif
+  spanglish lint traces.jsonl --write-baseline baseline.json
+  spanglish lint traces.jsonl --baseline baseline.json")]
+pub(super) struct Args {
+    /// Trace files or folders; `-` is standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+
+    /// The requirements to check [default: genai,mlflow]
+    #[arg(long, value_name = "NAME", value_enum, value_delimiter = ',')]
+    profile: Vec<Profile>,
+
+    /// How to write the report
+    #[arg(long, value_enum, default_value_t = Format::Human)]
+    format: Format,
+
+    /// Write the report to this file [default: standard output]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+
+    /// Run only these rules; `all` includes those that are off by default
+    #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = RuleParser, hide_possible_values = true)]
+    select: Vec<Selector>,
+
+    /// Do not run these rules
+    #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = RuleParser, hide_possible_values = true)]
+    ignore: Vec<Selector>,
+
+    /// The least severity that fails the run [default: error]
+    #[arg(long, value_name = "SEVERITY", value_enum)]
+    fail_on: Option<FailOn>,
+
+    /// Fail if there are more warnings than this
+    #[arg(long, value_name = "N")]
+    max_warnings: Option<u64>,
+
+    /// Pass even if the input has no GenAI span
+    #[arg(long)]
+    allow_empty: bool,
+
+    /// Read settings from this file [default: the nearest spanglish.toml, from here upward]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+
+    /// Read no spanglish.toml
+    #[arg(long, conflicts_with = "config")]
+    no_config: bool,
+
+    /// Leave out the kinds of finding that this file lists
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+
+    /// Accept today's findings: write their kinds to this file, and pass
+    #[arg(long, value_name = "FILE", conflicts_with = "baseline")]
+    write_baseline: Option<PathBuf>,
+
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+/// Suggests a rule for a misspelt one, and gives the shells their names to complete.
+#[derive(Clone)]
+struct RuleParser;
+
+impl TypedValueParser for RuleParser {
+    type Value = Selector;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        arg: Option<&clap::Arg>,
+        value: &OsStr,
+    ) -> Result<Selector, clap::Error> {
+        let parse = |name: String| {
+            name.trim().parse::<Selector>().map_err(|it| format!("{it}; {}", it.help()))
+        };
+        StringValueParser::new().try_map(parse).parse_ref(command, arg, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(Selector::names().map(PossibleValue::new)))
+    }
+}
+
+impl Args {
+    /// The file's settings, overridden by the flags.
+    fn settings(&self) -> miette::Result<Settings> {
+        let nearest =
+            || lint::find_config(&std::env::current_dir().ok().filter(|_| !self.no_config)?);
+        let path = self.config.clone().or_else(nearest);
+        let mut settings = path.as_deref().map(lint::load_config).transpose()?.unwrap_or_default();
+        if !self.profile.is_empty() {
+            settings.profiles.clone_from(&self.profile);
+        }
+        if !self.select.is_empty() {
+            settings.select = Some(self.select.clone());
+        }
+        if let Some(fail_on) = self.fail_on {
+            // A limit from the file must not outweigh the flag.
+            (settings.fail_on, settings.max_warnings) =
+                (fail_on, settings.max_warnings.filter(|_| fail_on == FailOn::Error));
+        }
+        settings.ignore.clone_from(&self.ignore);
+        settings.max_warnings = self.max_warnings.or(settings.max_warnings);
+        settings.allow_empty |= self.allow_empty;
+        settings.baseline = self.baseline.clone().or(settings.baseline);
+        Ok(settings)
+    }
+
+    /// A report is no trace, so writing one over an input would lose that input.
+    fn refuse_to_overwrite(&self, settings: &Settings) -> miette::Result<()> {
+        let is_same = |a: &Path, b: &Path| {
+            a == b || a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+        };
+        let baseline = self.write_baseline.as_ref().or(settings.baseline.as_ref());
+        let clashes = [(&self.output, baseline), (&self.write_baseline, None)];
+        for (written, other) in clashes {
+            let Some(written) = written.as_deref().filter(|&path| path != Path::new("-")) else {
+                continue;
+            };
+            if self.files.iter().chain(other).any(|file| is_same(file, written)) {
+                let name = written.to_string_lossy();
+                return Err(miette!(
+                    help = "write to another file",
+                    "{} would be overwritten",
+                    printable(&name)
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
+    let settings = args.settings()?;
+    args.refuse_to_overwrite(&settings)?;
+    for (rule, profile) in settings.idle_rules() {
+        console.warn(format_args!(
+            "{rule} is not in the chosen profiles; add --profile {}",
+            profile.name()
+        ));
+    }
+    let given = settings.baseline.as_deref().filter(|_| args.write_baseline.is_none());
+    let given = given.map(Baseline::read).transpose()?;
+    let reader = args.read.open(&args.files, console)?;
+    let baseline = match &args.write_baseline {
+        Some(path) => write_baseline(path, &reader, &settings, console)?,
+        None => given.unwrap_or_default(),
+    };
+
+    let look = if args.output.is_some() { Look::default() } else { Look::of_stdout() };
+    let mut output = Destination::create(args.output.as_deref())?;
+    let write = |bytes: &[u8]| {
+        console.clear_progress();
+        unless_closed(output.write(bytes))
+    };
+    let summary = lint::report_all(&reader, &settings, &baseline, (args.format, look), write)?;
+    unless_closed(output.commit())?;
+
+    console.input_notes(&reader);
+    if let unused @ 1.. = baseline.unused() {
+        let kinds = counted(unused, "kind");
+        console
+            .note(format_args!("the baseline lists {kinds} of finding that this run did not meet"));
+    }
+    let failure = summary.failure(&settings);
+    if args.format != Format::Human || args.output.is_some() {
+        let verdict = failure.as_ref().map_or("passed".to_owned(), |why| format!("failed: {why}"));
+        console.note(format_args!("{}; {verdict}", summary.line(&settings)));
+    }
+    Ok(if failure.is_some() { Outcome::Findings } else { Outcome::Fine })
+}
+
+/// `lint | head` still ends with the verdict: a gate must not pass because nobody was reading.
+fn unless_closed(written: Result<(), OutputError>) -> miette::Result<()> {
+    Ok(written.or_else(|error| if error.is_closed_pipe() { Ok(()) } else { Err(error) })?)
+}
+
+fn write_baseline(
+    path: &Path,
+    reader: &Reader,
+    settings: &Settings,
+    console: &Console,
+) -> miette::Result<Baseline> {
+    let mut file = Destination::create(Some(path))?;
+    let (baseline, summary) = lint::baseline_of(reader, settings)?;
+    // A broken exporter must not wipe the baseline that is there.
+    if summary.emptiness(settings).is_none() {
+        file.write(baseline.to_json().as_bytes())?;
+        file.commit()?;
+        let name = path.to_string_lossy();
+        console.note(format_args!(
+            "wrote {} of finding to {}",
+            counted(baseline.size(), "kind"),
+            printable(&name)
+        ));
+    }
+    Ok(baseline)
+}
