@@ -131,6 +131,9 @@ pub(crate) mod spanglish {
     pub(crate) const OPERATION: &str = "spanglish.operation";
     pub(crate) const ORIGINAL_NAME: &str = "spanglish.original_name";
     pub(crate) const ORIGINAL_KIND: &str = "spanglish.original_kind";
+    /// A backend's own id, where OTLP cannot hold it.
+    pub(crate) const ORIGINAL_TRACE_ID: &str = "spanglish.original_trace_id";
+    pub(crate) const ORIGINAL_SPAN_ID: &str = "spanglish.original_span_id";
     /// The span's own tokens, where its usage attributes say something else: a total, or a copy's.
     pub(crate) const OWN_USAGE: &str = "spanglish.own_usage";
     /// The messages were put in OpenAI's shape, so the shape does not tell the provider.

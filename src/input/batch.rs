@@ -174,9 +174,12 @@ impl<'a> Decoder<'a> {
     ) -> Result<T, Fault> {
         let max_depth = match placed.group.encoding {
             _ if extent.length == 0 => return Ok(T::default()),
-            Encoding::Json => return self.json(placed, extent, json),
+            Encoding::Json => {
+                return self
+                    .json(placed, extent, |cursor| cursor.deeper(json_decode::OWN_LEVELS, json));
+            }
             Encoding::Protobuf => self.options.max_depth,
-            // Its depth was checked as JSON, where a level takes the room of three.
+            // Its depth was checked as JSON.
             Encoding::Converted => usize::MAX,
         };
         protobuf(Message::new(self.fetched.get(placed.store, extent), self.arena, max_depth))

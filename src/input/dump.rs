@@ -182,6 +182,9 @@ fn no_traces(
 ) -> InputError {
     let reason = match (skipped, files, passed_over) {
         ([first, ..], ..) => format!("nothing is left after skipping {first}"),
+        (_, [first, ..], _) if files.iter().all(|file| file.log_records + file.metrics == 0) => {
+            format!("its form is {}, but it holds no span", first.form)
+        }
         (_, [_, ..], _) => {
             let logs = counted(files.iter().map(|file| file.log_records).sum(), "log record");
             let metrics = counted(files.iter().map(|file| file.metrics).sum(), "metric");

@@ -2,7 +2,7 @@
 
 use super::bytes::{self, Opened, Store, Window};
 use super::error::{Cause, Fault, Location};
-use super::forms::{Form, Layout, otlp_protobuf};
+use super::forms::{Layout, otlp_protobuf};
 use super::paths::Input;
 use super::scan::{self, Context, Item, Segment};
 use super::sniff::{self, Content};
@@ -45,15 +45,17 @@ pub(super) fn scan(input: &Input, context: &Context<'_>) -> Result<Scanned, Inpu
     let mut faults: Vec<_> = segments.iter_mut().flat_map(|s| s.faults.drain(..)).collect();
     let records: Vec<_> =
         segments.iter_mut().flat_map(|s| std::mem::take(&mut s.records)).collect();
-    let is_stray = |fault: &Fault| matches!(fault.cause, Cause::Stray);
+    let strays: Vec<_> = segments.iter_mut().flat_map(|s| std::mem::take(&mut s.strays)).collect();
     let layout = Layout {
         several: records.len() > 1,
         in_array: segments.iter().any(|segment| segment.has_array),
-        with_text: faults.iter().any(is_stray),
+        with_text: !strays.is_empty(),
     };
-    let form = segments.iter().find_map(|segment| segment.form);
-    if form.is_none_or(Form::allows_text) {
-        faults.retain(|fault| !is_stray(fault));
+    let with_traces = segments.iter().filter(|segment| segment.has_traces);
+    let form = with_traces.chain(&segments).find_map(|segment| segment.form);
+    if form.is_some_and(|form| !form.allows_text()) {
+        faults.extend(strays.into_iter().map(|offset| Fault { offset, cause: Cause::Stray }));
+        faults.sort_by_key(|fault| fault.offset);
     }
     if form.is_none() && faults.is_empty() && skipped.is_empty() {
         return Err(fail(Cause::NotTraces(sniff::describe(&head))));
@@ -82,13 +84,13 @@ fn scan_content(
     context: &Context<'_>,
 ) -> Result<Vec<Segment>, Cause> {
     let reader = store.reader()?;
-    let form = match content {
+    let is_framed = match content {
         Content::Text => return Ok(scan::scan_text(&reader, store.len(), context)),
         Content::Other | Content::Packed(_) => return Ok(Vec::new()),
-        Content::Protobuf => Form::OtlpProtobuf,
-        Content::ProtobufRecords => Form::OtlpProtobufRecords,
+        Content::Protobuf => false,
+        Content::ProtobufRecords => true,
     };
-    Ok(vec![otlp_protobuf::scan(Window::new(reader, store.len()), form, context.options)])
+    Ok(vec![otlp_protobuf::scan(Window::new(reader, store.len()), is_framed, context.options)])
 }
 
 fn count_log_records(segment: &Segment) -> u64 {

@@ -61,6 +61,16 @@ impl<'a> Cursor<'a> {
         self.at
     }
 
+    /// Runs `read` with room for so many more levels, which are an encoding's and not the data's.
+    #[inline(always)]
+    pub(crate) fn deeper<T>(&mut self, levels: usize, read: impl FnOnce(&mut Self) -> T) -> T {
+        let depth_left = self.depth_left;
+        self.depth_left = depth_left.saturating_add(levels);
+        let result = read(self);
+        self.depth_left = depth_left;
+        result
+    }
+
     /// An error at the current place.
     #[cold]
     pub(crate) fn error(&self, cause: &'static str) -> SyntaxError {

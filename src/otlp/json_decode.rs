@@ -14,6 +14,10 @@ use crate::json::{Cursor, Json, List, SyntaxError};
 
 type Result<T> = std::result::Result<T, SyntaxError>;
 
+/// The JSON levels that a span takes for one plain attribute. With these added to a cursor's depth,
+/// the limit counts an attribute's arrays and maps, as it does in protobuf.
+pub(crate) const OWN_LEVELS: usize = 4;
+
 /// Reads a span. Its origin and place are left for the caller to set.
 pub(crate) fn span<'a>(cursor: &mut Cursor<'a>) -> Result<Span<'a>> {
     let mut span = Span::default();
@@ -32,11 +36,11 @@ pub(crate) fn span<'a>(cursor: &mut Cursor<'a>) -> Result<Span<'a>> {
             "droppedAttributesCount" | "dropped_attributes_count" => {
                 span.dropped_attributes = unsigned(cursor)?;
             }
-            "events" => span.events = list(cursor, event)?,
+            "events" => span.events = cursor.deeper(2, |cursor| list(cursor, event))?,
             "droppedEventsCount" | "dropped_events_count" => {
                 span.dropped_events = unsigned(cursor)?
             }
-            "links" => span.links = list(cursor, link)?,
+            "links" => span.links = cursor.deeper(2, |cursor| list(cursor, link))?,
             "droppedLinksCount" | "dropped_links_count" => span.dropped_links = unsigned(cursor)?,
             "status" => span.status = status(cursor)?,
             _ => skip(cursor)?,
@@ -228,8 +232,12 @@ fn value<'a>(cursor: &mut Cursor<'a>) -> Result<Value<'a>> {
                     STANDARD_NO_PAD.decode(digits).or_else(|_| URL_SAFE_NO_PAD.decode(digits));
                 Some(Value::Bytes(arena.alloc_slice_copy(&bytes.ok()?)))
             })?,
-            "arrayValue" | "array_value" => Value::Array(values(cursor, value)?),
-            "kvlistValue" | "kvlist_value" => Value::Map(values(cursor, attribute)?),
+            "arrayValue" | "array_value" => {
+                Value::Array(cursor.deeper(2, |cursor| values(cursor, value))?)
+            }
+            "kvlistValue" | "kvlist_value" => {
+                Value::Map(cursor.deeper(3, |cursor| values(cursor, attribute))?)
+            }
             _ => return skip(cursor),
         };
         Ok(())

@@ -9,7 +9,7 @@ mod span;
 mod trace;
 mod value;
 
-pub(crate) use ids::{SpanId, TraceId};
+pub(crate) use ids::{Id, SpanId, TraceId};
 pub(crate) use span::{
     Event, Link, LogRecord, Origin, Place, Resource, Scope, Span, SpanKind, Status, StatusCode,
 };

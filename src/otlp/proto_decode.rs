@@ -28,6 +28,7 @@ pub(crate) struct Message<'a> {
     bytes: &'a [u8],
     /// Where the bytes start in the outermost message, for errors.
     offset: usize,
+    /// How many more arrays and maps may open.
     depth_left: usize,
     arena: &'a Arena,
 }
@@ -43,19 +44,16 @@ impl<'a> Message<'a> {
 
     #[inline(always)]
     fn fields(self, mut visit: impl FnMut(u32, Field<'a>) -> Result<()>) -> Result<()> {
-        let depth_left = self.depth_left.checked_sub(1);
-        let depth_left = depth_left.ok_or_else(|| self.error(SyntaxError::TOO_DEEP))?;
         let mut rest = self.bytes;
         while !rest.is_empty() {
             let end = self.offset + self.bytes.len();
             let offset = end - rest.len();
-            let (number, field) = next_field(&mut rest, |bytes, left| Message {
-                bytes,
-                offset: end - left,
-                depth_left,
-                arena: self.arena,
-            })
-            .ok_or(SyntaxError { offset, cause: "a protobuf field is malformed or cut off" })?;
+            let (number, field) =
+                next_field(&mut rest, |bytes, left| Message { bytes, offset: end - left, ..self })
+                    .ok_or(SyntaxError {
+                        offset,
+                        cause: "a protobuf field is malformed or cut off",
+                    })?;
             visit(number, field)?;
         }
         Ok(())
@@ -277,8 +275,10 @@ fn value(message: Message<'_>) -> Result<Value<'_>> {
 
 /// Reads an `ArrayValue` or a `KeyValueList`.
 fn values<'a, T>(message: Message<'a>, item: fn(Message<'a>) -> Result<T>) -> Result<&'a [T]> {
+    let depth_left = message.depth_left.checked_sub(1);
+    let depth_left = depth_left.ok_or_else(|| message.error(SyntaxError::TOO_DEEP))?;
     let mut items = List::new_in(message.arena);
-    message.fields(|number, field| {
+    Message { depth_left, ..message }.fields(|number, field| {
         if let (1, Bytes(bytes)) = (number, field) {
             items.push(item(bytes)?);
         }

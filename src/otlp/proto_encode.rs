@@ -4,7 +4,7 @@ use prost::encoding::{WireType, encode_key, encode_varint, encoded_len_varint};
 
 use super::span::Entity;
 use super::trace::group_by_origin;
-use super::{Attribute, Event, Link, Resource, Scope, Span, Value};
+use super::{Attribute, Event, Link, LogRecord, Resource, Scope, Span, Value};
 
 /// Appends an `ExportTraceServiceRequest`. Several in a row are one larger request.
 pub(crate) fn request(spans: &[Span<'_>], out: &mut Vec<u8>) {
@@ -47,6 +47,15 @@ pub(crate) fn span(span: &Span<'_>, out: &mut Vec<u8>) {
         count(3, span.status.code as u32, out);
     });
     flags(16, span.flags, out);
+}
+
+pub(crate) fn log_record(record: &LogRecord<'_>, out: &mut Vec<u8>) {
+    fixed64(1, record.time, out);
+    nested(5, out, |out| value(&record.body, out));
+    attributes(6, record.attributes, 0, out);
+    bytes(9, &record.trace_id.0, out);
+    bytes(10, &record.span_id.0, out);
+    text(12, record.event_name, out);
 }
 
 pub(crate) fn resource(resource: &Resource<'_>, out: &mut Vec<u8>) {

@@ -1,17 +1,49 @@
 //! One file for each form that traces are saved in. Nothing after `input` knows of them.
+//!
+//! OTLP is scanned in place. Every other form is parsed a record at a time and turned into OTLP
+//! spans: adding one is a new file, and a line in [`CONVERTED`].
 
-mod otlp_json;
+mod clickhouse;
+mod fields;
+mod found;
+mod gemini_cli;
+mod jaeger;
+mod langfuse;
+mod mlflow;
+pub(super) mod otlp_json;
 pub(super) mod otlp_protobuf;
+mod otlp_spans;
+mod phoenix;
+mod python_console;
+mod tags;
+mod time;
+mod zipkin;
 
-use super::scan::{Context, JsonScanner, Result, Segment};
+pub(super) use found::Found;
 
+use crate::json::Json;
+
+/// The first form that recognises a record reads it, so the more particular ones come first.
+pub(super) static CONVERTED: [&Converter; 9] = [
+    &mlflow::CONVERTER,
+    &otlp_spans::CONVERTER,
+    &python_console::CONVERTER,
+    &phoenix::CONVERTER,
+    &gemini_cli::CONVERTER,
+    &jaeger::CONVERTER,
+    &langfuse::CONVERTER,
+    &zipkin::CONVERTER,
+    &clickhouse::CONVERTER,
+];
+
+/// What `detect` calls a form.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Form {
-    OtlpJson,
-    OldOtlpJson,
-    Tempo,
-    OtlpProtobuf,
-    OtlpProtobufRecords,
+pub(super) struct Form {
+    name: &'static str,
+    in_array: Option<&'static str>,
+    in_sequence: Option<&'static str>,
+    /// Set where a program's other output is expected between the records.
+    with_text: Option<&'static str>,
 }
 
 /// How a file's records are laid out.
@@ -23,42 +55,31 @@ pub(super) struct Layout {
 }
 
 impl Form {
+    const fn named(name: &'static str) -> Self {
+        Form { name, in_array: None, in_sequence: None, with_text: None }
+    }
+
     pub(super) fn name(self, layout: Layout) -> &'static str {
-        match self {
-            Form::OtlpJson if layout.in_array => "otlp-json-array",
-            Form::OtlpJson if layout.several => "otlp-jsonl",
-            Form::OtlpJson => "otlp-json",
-            Form::OldOtlpJson => "otlp-json-old",
-            Form::Tempo => "tempo-json",
-            Form::OtlpProtobuf => "otlp-protobuf",
-            Form::OtlpProtobufRecords => "otlp-protobuf-records",
-        }
+        let names = [
+            self.in_array.filter(|_| layout.in_array),
+            self.with_text.filter(|_| layout.with_text),
+            self.in_sequence.filter(|_| layout.several),
+        ];
+        names.into_iter().flatten().next().unwrap_or(self.name)
     }
 
-    /// Whether a program's other output is expected between the records.
     pub(super) fn allows_text(self) -> bool {
-        false
+        self.with_text.is_some()
     }
 }
 
-/// Reads the object that comes next, and tells whether it is of a known form.
-pub(super) fn read_record(
-    scanner: &mut JsonScanner<'_>,
-    segment: &mut Segment,
-    _context: &Context<'_>,
-) -> Result<bool> {
-    let mut known = false;
-    scanner.object(|scanner, key| {
-        let read = otlp_json::read_member(key, scanner, segment)?;
-        known |= read;
-        if read { Ok(()) } else { scanner.skip() }
-    })?;
-    Ok(known)
-}
+/// Why a record of a known form cannot be read.
+type Refusal = &'static str;
 
-/// Whether the start of a broken record shows that it was meant to hold telemetry.
-pub(super) fn mentions_traces(head: &[u8]) -> bool {
-    let keys = ["resourcespans", "resourcelogs", "resourcemetrics", "batches", "traceid", "spanid"];
-    let head = String::from_utf8_lossy(head).replace('_', "").to_lowercase();
-    keys.iter().any(|key| head.contains(&format!("{key}\"")))
+pub(super) struct Converter {
+    pub form: Form,
+    /// Every record of the form has one of these keys. Other JSON is then not even parsed.
+    pub keys: &'static [&'static str],
+    pub recognises: fn(Json<'_>) -> bool,
+    pub read: for<'a> fn(Json<'a>, &mut Found<'a>) -> Result<(), Refusal>,
 }

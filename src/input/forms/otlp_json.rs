@@ -5,28 +5,45 @@ use crate::input::error::Fault;
 use crate::input::scan::{self, Group, Item, JsonScanner, Result, Segment};
 use crate::otlp::TraceId;
 
+const CURRENT: Form = Form {
+    in_array: Some("otlp-json-array"),
+    in_sequence: Some("otlp-jsonl"),
+    ..Form::named("otlp-json")
+};
+const OLD: Form = Form::named("otlp-json-old");
+const TEMPO: Form = Form::named("tempo-json");
+
 /// Reads a request's member if `key` is one of OTLP's, and tells whether it was.
-pub(super) fn read_member(
+pub(in crate::input) fn read_member(
     key: &[u8],
     scanner: &mut JsonScanner<'_>,
     segment: &mut Segment,
 ) -> Result<bool> {
     let (form, has_traces) = match key {
-        b"resourceSpans" | b"resource_spans" => (Form::OtlpJson, true),
-        b"batches" if scanner.peek()? == Some(b'[') => (Form::Tempo, true),
+        b"resourceSpans" | b"resource_spans" => (CURRENT, true),
+        b"batches" if lists_resources(scanner)? => (TEMPO, true),
         b"resourceLogs" | b"resource_logs" | b"resourceMetrics" | b"resource_metrics" => {
-            (Form::OtlpJson, false)
+            (CURRENT, false)
         }
         _ => return Ok(false),
     };
-    segment.form.get_or_insert(form);
-    segment.has_traces |= has_traces;
+    segment.note_form(form, has_traces);
     scanner.array(|scanner| resource(scanner, segment)).map(|()| true)
+}
+
+/// Other programs have `batches` too.
+fn lists_resources(scanner: &mut JsonScanner<'_>) -> Result<bool> {
+    scanner.peek()?;
+    let bytes = scanner.window.ahead(256)?.iter().take(256);
+    let start: Vec<u8> = bytes.copied().filter(|byte| !byte.is_ascii_whitespace()).collect();
+    let openings =
+        ["[]", r#"[{"resource""#, r#"[{"scope"#, r#"[{"instrumentation"#, r#"[{"schema"#];
+    Ok(openings.iter().any(|opening| start.starts_with(opening.as_bytes())))
 }
 
 fn resource(scanner: &mut JsonScanner<'_>, segment: &mut Segment) -> Result<()> {
     let (mut shared, mut scopes) = (Group::default(), Vec::new());
-    scanner.object(|scanner, key| {
+    let result = scanner.object(|scanner, key| {
         match key {
             b"resource" => {
                 shared.resource = segment.first_copy(scanner.value()?, &scanner.window)?
@@ -34,30 +51,33 @@ fn resource(scanner: &mut JsonScanner<'_>, segment: &mut Segment) -> Result<()> 
             b"schemaUrl" | b"schema_url" => {
                 shared.resource_schema = segment.first_copy(scanner.value()?, &scanner.window)?;
             }
-            _ if key.starts_with(b"scope") || key.starts_with(b"instrumentation") => {
-                if key.starts_with(b"instrumentation") && segment.form == Some(Form::OtlpJson) {
-                    segment.form = Some(Form::OldOtlpJson);
+            _ if lists_scopes(key) => {
+                if key.starts_with(b"instrumentation") && segment.form == Some(CURRENT) {
+                    segment.form = Some(OLD);
                 }
                 scanner.array(|scanner| {
                     let first = segment.entries.len();
-                    let group = scope(scanner, segment)?;
+                    let mut group = Group::default();
+                    let result = scope(scanner, segment, &mut group);
                     scopes.push((first..segment.entries.len(), group));
-                    Ok(())
+                    result
                 })?;
             }
             _ => scanner.skip()?,
         }
         Ok(())
-    })?;
-    for (entries, group) in scopes {
-        let Group { resource, resource_schema, .. } = shared;
-        segment.assign(entries, Group { resource, resource_schema, ..group });
-    }
-    Ok(())
+    });
+    segment.assign_scopes(scopes, shared);
+    result
 }
 
-fn scope(scanner: &mut JsonScanner<'_>, segment: &mut Segment) -> Result<Group> {
-    let mut group = Group::default();
+/// `scopeSpans`, `instrumentation_library_logs` and so on.
+fn lists_scopes(key: &[u8]) -> bool {
+    (key.starts_with(b"scope") || key.starts_with(b"instrumentation"))
+        && ["pans", "ogs", "etrics"].iter().any(|signal| key.ends_with(signal.as_bytes()))
+}
+
+fn scope(scanner: &mut JsonScanner<'_>, segment: &mut Segment, group: &mut Group) -> Result<()> {
     scanner.object(|scanner, key| {
         match key {
             b"scope" | b"instrumentationLibrary" | b"instrumentation_library" => {
@@ -78,8 +98,7 @@ fn scope(scanner: &mut JsonScanner<'_>, segment: &mut Segment) -> Result<Group> 
             _ => scanner.skip()?,
         }
         Ok(())
-    })?;
-    Ok(group)
+    })
 }
 
 /// Notes a span or a log record. Only its trace id is read.

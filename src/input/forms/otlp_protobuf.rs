@@ -16,13 +16,15 @@ const CUT_OFF: &str = "the protobuf message is cut off, or its length is wrong";
 /// Where `ResourceSpans` had its spans before OTLP 0.19.
 const OLD_SCOPES: u32 = 1000;
 
-pub(in crate::input) fn scan(window: Window<'_>, form: Form, options: &ReadOptions) -> Segment {
+pub(in crate::input) fn scan(
+    window: Window<'_>,
+    is_framed: bool,
+    options: &ReadOptions,
+) -> Segment {
     let mut scanner = Scanner { window, segment: Segment::default(), options };
-    scanner.segment.form = Some(form);
-    let result = match form {
-        Form::OtlpProtobufRecords => scanner.records(),
-        _ => scanner.message(),
-    };
+    let name = if is_framed { "otlp-protobuf-records" } else { "otlp-protobuf" };
+    scanner.segment.form = Some(Form::named(name));
+    let result = if is_framed { scanner.records() } else { scanner.message() };
     let mut segment = scanner.segment;
     segment.faults.extend(result.err());
     segment.has_traces |= segment.entries.is_empty() && segment.metrics == 0;
@@ -57,7 +59,14 @@ impl Scanner<'_> {
         let end = self.window.len();
         while self.window.offset() < end {
             self.segment.records.push(self.window.offset());
-            let field = self.field(end)?;
+            let field = self.field(u64::MAX)?;
+            if field.end > end {
+                // The whole spans before the cut are worth saving.
+                let fault =
+                    Fault::invalid(self.segment.records.last().copied().unwrap_or(0), CUT_OFF);
+                let saved = if field.is_message(1) { self.resource(field.end).err() } else { None };
+                return Err(saved.filter(|fault| !fault.cause.is_skippable()).unwrap_or(fault));
+            }
             if field.is_message(1) {
                 self.skippable(|scanner| scanner.resource(field.end))?;
             }
@@ -100,27 +109,25 @@ impl Scanner<'_> {
 
     fn resource(&mut self, end: u64) -> Result<()> {
         let (mut shared, mut scopes) = (Group::default(), Vec::new());
-        self.fields(end, |scanner, field| {
-            if field.is_message(1) {
+        let result = self.fields(end, |scanner, field| {
+            if field.is_message(1) && shared.resource.length == 0 {
                 shared.resource = scanner.part(field)?;
             } else if field.is_message(2) || field.is_message(OLD_SCOPES) {
                 let first = scanner.segment.entries.len();
-                let group = scanner.scope(field.end)?;
+                let mut group = Group { encoding: Encoding::Protobuf, ..Group::default() };
+                let result = scanner.scope(field.end, &mut group);
                 scopes.push((first..scanner.segment.entries.len(), group));
+                result?;
             } else if field.is_message(3) {
                 shared.resource_schema = scanner.part(field)?;
             }
             Ok(())
-        })?;
-        for (entries, group) in scopes {
-            let Group { resource, resource_schema, .. } = shared;
-            self.segment.assign(entries, Group { resource, resource_schema, ..group });
-        }
-        Ok(())
+        });
+        self.segment.assign_scopes(scopes, shared);
+        result
     }
 
-    fn scope(&mut self, end: u64) -> Result<Group> {
-        let mut group = Group { encoding: Encoding::Protobuf, ..Group::default() };
+    fn scope(&mut self, end: u64, group: &mut Group) -> Result<()> {
         let mut kind = None;
         self.fields(end, |scanner, field| {
             if field.is_message(1) {
@@ -130,6 +137,7 @@ impl Scanner<'_> {
                     Some(item) => item,
                     None => *kind.insert(scanner.kind_of(field)?),
                 };
+                group.item = item.unwrap_or_default();
                 match item {
                     Some(item) => scanner.item(item, field)?,
                     None => scanner.segment.metrics += 1,
@@ -138,8 +146,7 @@ impl Scanner<'_> {
                 group.scope_schema = scanner.part(field)?;
             }
             Ok(())
-        })?;
-        Ok(Group { item: kind.flatten().unwrap_or_default(), ..group })
+        })
     }
 
     /// Tells a span from a log record by the types of its fields. A metric gives `None`.
@@ -170,6 +177,7 @@ impl Scanner<'_> {
 
     fn item(&mut self, item: Item, message: Field) -> Result<()> {
         self.segment.has_traces |= item == Item::Span;
+        self.require(message)?;
         let mut trace_id = Ok(TraceId::default());
         while self.window.offset() < message.end {
             let field = self.field(message.end)?;
@@ -189,7 +197,13 @@ impl Scanner<'_> {
     }
 
     fn part(&mut self, field: Field) -> Result<Extent> {
+        self.require(field)?;
         self.segment.first_copy(scan::extent(field.start, field.end, self.options)?, &self.window)
+    }
+
+    /// Fails unless all of the field is in the file.
+    fn require(&self, field: Field) -> Result<()> {
+        (field.end <= self.window.len()).then_some(()).ok_or(Fault::invalid(field.start, CUT_OFF))
     }
 
     fn fields(

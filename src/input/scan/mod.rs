@@ -2,9 +2,11 @@
 
 mod brackets;
 mod json;
-mod records;
+mod record;
+mod recovery;
 mod segment;
 mod text;
+mod top_level;
 
 pub(super) use json::JsonScanner;
 pub(super) use segment::{Encoding, Entry, Group, Item, Segment};

@@ -1,10 +1,12 @@
 //! What the first pass notes of one stretch of a file.
 
+use std::ops::Range;
+
 use foldhash::HashMap;
 
 use super::Result;
-use crate::input::bytes::{Extent, Spool, Window};
-use crate::input::error::Fault;
+use crate::input::bytes::{Extent, Scratch, Spool, Window};
+use crate::input::error::{Cause, Fault};
 use crate::input::forms::Form;
 use crate::otlp::TraceId;
 
@@ -64,7 +66,8 @@ pub(in crate::input) struct Segment {
     /// Where each record starts.
     pub records: Vec<u64>,
     pub faults: Vec<Fault>,
-    /// The form of the first record that had one.
+    /// Where text or JSON of no known form starts. The file's form decides if that is a fault.
+    pub strays: Vec<u64>,
     pub form: Option<Form>,
     /// Whether any record is meant for spans, though it may hold none.
     pub has_traces: bool,
@@ -86,7 +89,15 @@ struct Known {
 }
 
 impl Segment {
-    /// Adds an item. Its group follows, with [`Segment::close_groups`].
+    /// A file is named after its first record of spans, whatever logs or metrics come before.
+    pub(in crate::input) fn note_form(&mut self, form: Form, has_traces: bool) {
+        if self.form.is_none() || has_traces && !self.has_traces {
+            self.form = Some(form);
+        }
+        self.has_traces |= has_traces;
+    }
+
+    /// Adds an item. Its group follows, with [`Segment::assign_scopes`].
     pub(in crate::input) fn push(&mut self, trace_id: TraceId, extent: Extent, line: u64) {
         let trace = *self.known.traces.entry(trace_id).or_insert_with(|| {
             self.traces.push(trace_id);
@@ -96,8 +107,19 @@ impl Segment {
         self.entries.push(Entry { offset, length, line, trace, group: u32::MAX });
     }
 
-    /// Puts a run of entries into a group. A resource may be written after its spans.
-    pub(in crate::input) fn assign(&mut self, entries: std::ops::Range<usize>, group: Group) {
+    /// Groups the entries of each scope of a resource, which may be written after its spans.
+    pub(in crate::input) fn assign_scopes(
+        &mut self,
+        scopes: Vec<(Range<usize>, Group)>,
+        shared: Group,
+    ) {
+        let Group { resource, resource_schema, .. } = shared;
+        for (entries, group) in scopes.into_iter().filter(|(entries, _)| !entries.is_empty()) {
+            self.assign(entries, Group { resource, resource_schema, ..group });
+        }
+    }
+
+    fn assign(&mut self, entries: Range<usize>, group: Group) {
         let number = *self.known.groups.entry(group).or_insert_with(|| {
             self.groups.push(group);
             self.groups.len() as u32 - 1
@@ -113,6 +135,39 @@ impl Segment {
     ) -> Result<Extent> {
         let key = (Encoding::Json, window.bytes(extent)?.into_owned());
         Ok(self.known.part(key, extent))
+    }
+
+    /// Adds an item that was converted from another form.
+    pub(super) fn spool_item(
+        &mut self,
+        trace_id: TraceId,
+        bytes: &[u8],
+        line: u64,
+        group: Group,
+        scratch: &Scratch,
+    ) -> std::result::Result<(), Cause> {
+        self.push(trace_id, self.next_spooled(bytes)?, line);
+        self.assign(self.entries.len() - 1..self.entries.len(), group);
+        self.converted.append(bytes, scratch)
+    }
+
+    /// Where a converted resource or scope stands in the spool.
+    pub(super) fn spool_part(
+        &mut self,
+        bytes: Vec<u8>,
+        scratch: &Scratch,
+    ) -> std::result::Result<Extent, Cause> {
+        let new = self.next_spooled(&bytes)?;
+        let extent = self.known.part((Encoding::Converted, bytes.clone()), new);
+        if extent == new {
+            self.converted.append(&bytes, scratch)?;
+        }
+        Ok(extent)
+    }
+
+    fn next_spooled(&self, bytes: &[u8]) -> std::result::Result<Extent, Cause> {
+        let length = bytes.len().try_into().map_err(|_| Cause::TooLarge(u32::MAX.into()))?;
+        Ok(Extent { offset: self.converted.len(), length })
     }
 
     /// Frees what only the scan needed.

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::{Context, Segment, records};
+use super::{Context, Segment, top_level};
 use crate::input::bytes::{Reader, Window};
 
 const SHARE: u64 = 4 << 20;
@@ -17,7 +17,7 @@ pub(in crate::input) fn scan_text(
 ) -> Vec<Segment> {
     let window = || Window::new(reader.clone(), length);
     let scan = |start: u64, limit: u64| {
-        let segment = records::scan(window(), start, limit, context);
+        let segment = top_level::scan(window(), start, limit, context);
         context.progress.inc((segment.end - start) / crate::input::dump::SCAN_SPEEDUP);
         segment
     };
