@@ -16,9 +16,12 @@ mod otlp;
 mod output;
 mod page;
 mod reader;
+mod record;
 mod resolve;
+mod send;
 mod settings_file;
 mod targets;
 mod terminal;
+mod transport;
 
 pub use cli::run_cli;

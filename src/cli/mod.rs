@@ -7,6 +7,8 @@ mod explain;
 mod filtering;
 mod lint;
 mod reading;
+mod record;
+mod send;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
@@ -46,6 +48,8 @@ enum Command {
     Explain(explain::Args),
     Convert(convert::Args),
     Lint(lint::Args),
+    Record(record::Args),
+    Send(send::Args),
 }
 
 /// How a command that could do its job ends.
@@ -80,6 +84,8 @@ fn run(command: Command, console: &Console) -> miette::Result<Outcome> {
         Command::Detect(args) => detect::run(args, console),
         Command::Lint(args) => lint::run(args, console),
         Command::Explain(args) => explain::run(args, console),
+        Command::Record(args) => record::run(args, console),
+        Command::Send(args) => send::run(args, console),
     }
 }
 

@@ -28,6 +28,7 @@ pub(crate) fn parse<'a>(text: &'a str, arena: &'a Arena) -> Result<Json<'a>> {
     Ok(value)
 }
 
+#[derive(Clone)]
 pub(crate) struct Cursor<'a> {
     text: &'a str,
     at: usize,

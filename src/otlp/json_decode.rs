@@ -294,7 +294,7 @@ fn id<const N: usize>(cursor: &mut Cursor<'_>) -> Result<Id<N>> {
     })
 }
 
-fn unsigned<T: TryFrom<u64>>(cursor: &mut Cursor<'_>) -> Result<T> {
+pub(crate) fn unsigned<T: TryFrom<u64>>(cursor: &mut Cursor<'_>) -> Result<T> {
     scalar(cursor, "expected a whole number that is not negative", |json| {
         let number = match json {
             Json::Null | Json::String("") => 0,

@@ -112,7 +112,7 @@ fn attribute(attribute: &Attribute<'_>, out: &mut Vec<u8>) {
     out.push(b'}');
 }
 
-fn value(item: &Value<'_>, out: &mut Vec<u8>) {
+pub(crate) fn value(item: &Value<'_>, out: &mut Vec<u8>) {
     Fields::write(out, |fields| match *item {
         Value::Empty => {}
         Value::Str(text) => write_string(text, fields.key("stringValue")),
@@ -139,21 +139,21 @@ fn separated<T>(items: &[T], out: &mut Vec<u8>, write: impl Fn(&T, &mut Vec<u8>)
 }
 
 /// The members of one object. Empty texts, lists and counts are left out.
-struct Fields<'o> {
+pub(crate) struct Fields<'o> {
     out: &'o mut Vec<u8>,
     any: bool,
 }
 
 impl Fields<'_> {
     #[inline(always)]
-    fn write(out: &mut Vec<u8>, members: impl FnOnce(&mut Fields<'_>)) {
+    pub(crate) fn write(out: &mut Vec<u8>, members: impl FnOnce(&mut Fields<'_>)) {
         out.push(b'{');
         members(&mut Fields { out, any: false });
         out.push(b'}');
     }
 
     #[inline(always)]
-    fn key(&mut self, key: &str) -> &mut Vec<u8> {
+    pub(crate) fn key(&mut self, key: &str) -> &mut Vec<u8> {
         if std::mem::replace(&mut self.any, true) {
             self.out.push(b',');
         }
@@ -177,33 +177,33 @@ impl Fields<'_> {
     }
 
     #[inline(always)]
-    fn text(&mut self, key: &str, text: &str) {
+    pub(crate) fn text(&mut self, key: &str, text: &str) {
         if !text.is_empty() {
             write_string(text, self.key(key));
         }
     }
 
     #[inline(always)]
-    fn id<const N: usize>(&mut self, key: &str, id: Id<N>) {
+    pub(crate) fn id<const N: usize>(&mut self, key: &str, id: Id<N>) {
         self.key(key).push(b'"');
         id.write_hex(self.out);
         self.out.push(b'"');
     }
 
     #[inline(always)]
-    fn time(&mut self, key: &str, nanoseconds: u64) {
+    pub(crate) fn time(&mut self, key: &str, nanoseconds: u64) {
         self.quoted(key, itoa::Buffer::new().format(nanoseconds));
     }
 
     #[inline(always)]
-    fn count(&mut self, key: &str, count: u32) {
+    pub(crate) fn count(&mut self, key: &str, count: u32) {
         if count != 0 {
             self.raw(key, itoa::Buffer::new().format(count));
         }
     }
 
     #[inline(always)]
-    fn list<T>(&mut self, key: &str, items: &[T], write: impl Fn(&T, &mut Vec<u8>)) {
+    pub(crate) fn list<T>(&mut self, key: &str, items: &[T], write: impl Fn(&T, &mut Vec<u8>)) {
         if !items.is_empty() {
             self.key(key).push(b'[');
             separated(items, self.out, write);
@@ -211,7 +211,7 @@ impl Fields<'_> {
         }
     }
 
-    fn attributes(&mut self, attributes: &[Attribute<'_>], dropped: u32) {
+    pub(crate) fn attributes(&mut self, attributes: &[Attribute<'_>], dropped: u32) {
         self.list("attributes", attributes, attribute);
         self.count("droppedAttributesCount", dropped);
     }

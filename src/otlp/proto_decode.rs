@@ -16,7 +16,7 @@ type Result<T> = std::result::Result<T, SyntaxError>;
 
 /// One field's value, as far as the wire tells.
 #[derive(Clone, Copy)]
-enum Field<'a> {
+pub(crate) enum Field<'a> {
     Varint(u64),
     Fixed(u64),
     Bytes(Message<'a>),
@@ -43,7 +43,7 @@ impl<'a> Message<'a> {
     }
 
     #[inline(always)]
-    fn fields(self, mut visit: impl FnMut(u32, Field<'a>) -> Result<()>) -> Result<()> {
+    pub(crate) fn fields(self, mut visit: impl FnMut(u32, Field<'a>) -> Result<()>) -> Result<()> {
         let mut rest = self.bytes;
         while !rest.is_empty() {
             let end = self.offset + self.bytes.len();

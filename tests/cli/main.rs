@@ -1,4 +1,5 @@
 //! End-to-end tests of the binary. They are one crate, so that they are linked once.
 
 mod detect;
+mod net;
 mod support;

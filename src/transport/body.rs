@@ -1,0 +1,70 @@
+//! Reads and decompresses an HTTP body, up to a limit.
+
+use std::io::Read;
+
+use bytes::Bytes;
+use flate2::read::{MultiGzDecoder, ZlibDecoder};
+use http_body_util::BodyExt;
+use hyper::HeaderMap;
+use hyper::body::Incoming;
+use hyper::header::CONTENT_ENCODING;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum BodyError {
+    #[error("the body is larger than {}", indicatif::HumanBytes(*.0 as u64))]
+    TooLarge(usize),
+    #[error("the body did not arrive whole")]
+    Broken(#[from] hyper::Error),
+    #[error("the body cannot be decompressed: {0}")]
+    Corrupt(#[from] std::io::Error),
+    #[error("the content encoding is not gzip, deflate or zstd")]
+    UnknownCompression,
+}
+
+pub(crate) async fn collect(body: &mut Incoming, limit: usize) -> Result<Bytes, BodyError> {
+    let mut bytes = Vec::new();
+    while let Some(frame) = body.frame().await {
+        let data = frame?.into_data().unwrap_or_default();
+        if bytes.len() + data.len() > limit {
+            return Err(BodyError::TooLarge(limit));
+        }
+        bytes.extend_from_slice(&data);
+    }
+    Ok(bytes.into())
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Compression {
+    #[default]
+    None,
+    Gzip,
+    Deflate,
+    Zstd,
+}
+
+impl Compression {
+    pub(crate) fn of(headers: &HeaderMap) -> Result<Self, BodyError> {
+        let name = headers.get(CONTENT_ENCODING).map(|name| name.as_bytes().to_ascii_lowercase());
+        match name.unwrap_or_default().as_slice() {
+            b"" | b"identity" | b"none" => Ok(Compression::None),
+            b"gzip" | b"x-gzip" => Ok(Compression::Gzip),
+            b"deflate" => Ok(Compression::Deflate),
+            b"zstd" => Ok(Compression::Zstd),
+            _ => Err(BodyError::UnknownCompression),
+        }
+    }
+
+    pub(crate) fn expand(self, body: Bytes, limit: usize) -> Result<Bytes, BodyError> {
+        let decoder: Box<dyn Read> = match self {
+            Compression::None => return Ok(body),
+            Compression::Gzip => Box::new(MultiGzDecoder::new(&*body)),
+            Compression::Deflate => Box::new(ZlibDecoder::new(&*body)),
+            Compression::Zstd => Box::new(zstd::Decoder::new(&*body)?),
+        };
+        let mut expanded = Vec::new();
+        if decoder.take(limit as u64 + 1).read_to_end(&mut expanded)? > limit {
+            return Err(BodyError::TooLarge(limit));
+        }
+        Ok(expanded.into())
+    }
+}
