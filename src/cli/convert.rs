@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use miette::miette;
 use wildmatch::WildMatch;
 
+use super::filtering::FilterArgs;
 use super::reading::ReadArgs;
 use super::{Console, Outcome};
 use crate::convert::{Converter, Format, Options, convert_all};
@@ -75,6 +76,9 @@ pub(super) struct Args {
     strict: bool,
 
     #[command(flatten)]
+    filter: FilterArgs,
+
+    #[command(flatten)]
     read: ReadArgs,
 }
 
@@ -118,7 +122,9 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
             "the report would replace the output"
         ));
     }
-    let reader = args.read.open(&args.files, console)?;
+    args.filter.check()?;
+    let mut reader = args.read.open(&args.files, console)?;
+    args.filter.apply(&mut reader)?;
     let report_file =
         args.report.as_deref().map(|path| Destination::create(Some(path))).transpose()?;
     let mut output = Destination::create(args.output.as_deref())?;

@@ -14,7 +14,7 @@ use crate::targets::{Draft, Slot};
 const COMPANIONS: [(&str, &str); 2] = [(INPUT_MIME_TYPE, INPUT), (OUTPUT_MIME_TYPE, OUTPUT)];
 
 /// Members that give a payload its shape, which each target spells in its own way.
-const STRUCTURE: [&str; 6] = ["role", "type", "object", "index", "lc", "logprobs"];
+const STRUCTURE: [&str; 7] = ["role", "type", "modality", "object", "index", "lc", "logprobs"];
 
 pub(super) fn translated(draft: &mut Draft<'_, '_>, registry: &Registry) {
     let mut said = Said { leaves: HashSet::default(), arena: draft.arena };

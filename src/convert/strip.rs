@@ -3,7 +3,7 @@
 use crate::conventions::Registry;
 use crate::json::{Arena, Json, List, collect};
 use crate::keys::{EXCEPTION_EVENT, spanglish};
-use crate::messages::REQUEST_CONTENT;
+use crate::messages::request_fact;
 use crate::model::{Fact, Field, KeyUse, ReadKey, Step, Story};
 use crate::otlp::{Attribute, Event, Value};
 use crate::targets::mlflow_trace;
@@ -47,9 +47,14 @@ fn attributes<'a>(step: &mut Step<'a>, registry: &Registry, arena: &'a Arena) {
     step.keys = keys.into_bump_slice();
 }
 
+/// SDKs put whole requests among the settings, so only numbers, flags and known texts stay.
 fn without_content<'a>(settings: Json<'a>, arena: &'a Arena) -> Json<'a> {
     let Json::Object(members) = settings else { return settings };
-    let kept = members.iter().filter(|(key, _)| !REQUEST_CONTENT.contains(key));
+    let is_harmless = |&&(key, value): &&(&str, Json<'_>)| match request_fact(key) {
+        Some(fact) => !fact.is_content(),
+        None => !matches!(value, Json::String(_) | Json::Array(_)),
+    };
+    let kept = members.iter().filter(is_harmless);
     Json::Object(collect(arena, kept.map(|&(key, value)| (key, without_content(value, arena)))))
 }
 

@@ -4,21 +4,6 @@ use super::langchain;
 use crate::json::{Arena, Json};
 use crate::model::Fact;
 
-/// The members of a request that hold what people wrote.
-pub(crate) const REQUEST_CONTENT: &[&str] = &[
-    "messages",
-    "prompt",
-    "input",
-    "contents",
-    "system",
-    "instructions",
-    "system_instruction",
-    "systemInstruction",
-    "tools",
-    "functions",
-    "prediction",
-];
-
 /// Calls `found` with each fact in a request. Outer members come before nested ones.
 pub(crate) fn request_facts<'a>(request: Json<'a>, found: &mut impl FnMut(Fact, Json<'a>)) {
     let stated = || request.members().iter().filter(|(_, value)| !value.is_null());
@@ -43,7 +28,8 @@ pub(crate) fn request_facts<'a>(request: Json<'a>, found: &mut impl FnMut(Fact, 
     }
 }
 
-fn request_fact(key: &str) -> Option<Fact> {
+/// The fact that a member of a request holds.
+pub(crate) fn request_fact(key: &str) -> Option<Fact> {
     Some(match key {
         "model" | "modelId" | "model_id" | "model_name" => Fact::RequestModel,
         "system" | "instructions" | "system_instruction" | "systemInstruction" => {

@@ -13,19 +13,21 @@ mod langchain;
 mod media;
 mod openai_chat;
 mod openai_responses;
+mod stream;
 mod tools;
 mod usage;
 mod vercel;
 mod wrappers;
 
 pub(crate) use bodies::{
-    REQUEST_CONTENT, finish_reason, is_response, request_facts, response_facts, vectors,
+    finish_reason, is_response, request_fact, request_facts, response_facts, vectors,
 };
 pub(crate) use conversation::{
     answer_of, event_messages, instructions, join_chunks, messages, parts_message, sniff_messages,
     text_message, tool_calls,
 };
 pub(crate) use documents::documents;
+pub(crate) use stream::assembled;
 pub(crate) use tools::tool_definitions;
 pub(crate) use usage::usage;
 pub(crate) use wrappers::{

@@ -19,10 +19,12 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
     let (facts, arena) = (draft.facts, draft.arena);
     span_type(draft);
     let reshaped = content(draft, Side::Input, INPUTS) | content(draft, Side::Output, OUTPUTS);
-    if reshaped && draft.fill_text(MESSAGE_FORMAT, Some("openai")) && !facts.has(Fact::Provider) {
+    let is_call = facts.operation().is_some_and(|operation| operation.family().is_call());
+    let names_format = reshaped && draft.fill_text(MESSAGE_FORMAT, Some("openai"));
+    if names_format && is_call && !facts.has(Fact::Provider) {
         draft.fill(keys::spanglish::RESHAPED, |_| Some(Value::Bool(true)));
     }
-    if facts.operation().is_some_and(|operation| operation.family().is_call()) {
+    if is_call {
         let model =
             if facts.has(Fact::ResponseModel) { Fact::ResponseModel } else { Fact::RequestModel };
         for (fact, key) in [(model, MODEL), (Fact::Provider, PROVIDER)] {
@@ -66,7 +68,7 @@ fn span_type(draft: &mut Draft<'_, '_>) {
         Operation::Memory => "MEMORY",
         Operation::Guardrail => "GUARDRAIL",
         Operation::Evaluator => "EVALUATOR",
-        Operation::Unknown => return draft.keep(SPAN_TYPE),
+        Operation::Unknown => "UNKNOWN",
     };
     let reads_as = match operation {
         Operation::Prompt => Operation::Chain,

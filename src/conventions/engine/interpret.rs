@@ -54,6 +54,11 @@ fn request_and_response(reading: &mut Reading<'_>) {
 
 fn model_call(reading: &mut Reading<'_>) {
     let arena = reading.arena();
+    if let Some((chunks, source)) = payload(reading, Fact::Output)
+        && let Some(response) = messages::assembled(chunks, arena)
+    {
+        reading.facts.set(Fact::Output, FactValue::Payload(response), source.inside());
+    }
     request_and_response(reading);
     conversation(reading, false);
 
@@ -108,9 +113,11 @@ fn conversation(reading: &mut Reading<'_>, encloses: bool) {
         (Fact::Output, Fact::OutputMessages, Role::Assistant),
     ];
     for (whole, fact, role) in sides {
-        // OpenInference gives a LangChain graph's messages their roles, and no content.
-        let is_known = reading.facts.messages(fact).iter().any(|message| !message.parts.is_empty());
-        let Some((json, source)) = payload(reading, whole).filter(|_| !is_known) else {
+        // Of a LangChain graph's messages, OpenInference flattens only the first, or only its role.
+        let known =
+            reading.facts.messages(fact).iter().filter(|message| !message.parts.is_empty()).count();
+        let may_know_more = known == 0 || known == 1 && encloses && role == Role::User;
+        let Some((json, source)) = payload(reading, whole).filter(|_| may_know_more) else {
             continue;
         };
         let json = messages::without_call_wrapper(json, arena);
@@ -126,7 +133,7 @@ fn conversation(reading: &mut Reading<'_>, encloses: bool) {
                     .map(|text| messages::text_message(text, role, arena))
             })
             .or_else(|| (!encloses).then(|| messages::parts_message(json, role, arena))?);
-        if let Some(found) = found {
+        if let Some(found) = found.filter(|found| found.len() > known) {
             reading.facts.set(fact, FactValue::Messages(found), source.inside());
         }
     }

@@ -3,10 +3,10 @@
 mod indexed;
 
 use super::Draft;
-use super::shapes::{Side, openai};
+use super::shapes::{Side, final_answer, openai};
 use crate::json::Json;
 use crate::keys::{self, openinference::*};
-use crate::model::{Fact, Family, Message, Operation, Part, Standing, Usage};
+use crate::model::{Fact, Family, Operation, Role, Standing, Usage};
 use crate::otlp::Value;
 
 const COUNTS: &[(Fact, &str)] = &[
@@ -108,19 +108,8 @@ fn span_kind(draft: &mut Draft<'_, '_>) {
 fn value(draft: &mut Draft<'_, '_>, side: Side, key: &'static str, mime_type_key: &'static str) {
     let (step, arena) = (draft.step, draft.arena);
     let mut mime_type = "text/plain";
-    let written = draft.fill(key, |_| {
-        let query = step
-            .facts
-            .text(Fact::RetrievalQuery)
-            .filter(|_| side == Side::Input && step.family() == Some(Family::Retriever));
-        let plain = match step.facts.messages(side.messages_fact()) {
-            [Message { parts: [Part::Text(text)], .. }]
-                if !step.is_call() || side == Side::Output =>
-            {
-                Some(*text)
-            }
-            _ => query,
-        };
+    let written = draft.fill(key, |draft| {
+        let plain = plain_text(draft, side);
         let json = plain
             .map(Json::String)
             .or_else(|| side.payload(step, arena))
@@ -135,6 +124,26 @@ fn value(draft: &mut Draft<'_, '_>, side: Side, key: &'static str, mime_type_key
     } else {
         draft.keep(mime_type_key);
     }
+}
+
+fn plain_text<'a>(draft: &Draft<'_, 'a>, side: Side) -> Option<&'a str> {
+    let (step, messages) = (draft.step, draft.facts.messages(side.messages_fact()));
+    let told = match side {
+        Side::Input if step.family() == Some(Family::Retriever) => {
+            return step.facts.text(Fact::RetrievalQuery);
+        }
+        Side::Input if step.is_call() => return None,
+        // The root stands for the trace, so its words count and not what is around them.
+        Side::Input if draft.setting.is_root => {
+            messages.last().filter(|last| last.role == Role::User)
+        }
+        Side::Output if draft.setting.is_root && !step.is_call() => {
+            final_answer(messages, draft.arena).last()
+        }
+        _ => messages.first().filter(|only| messages.len() == 1 && only.parts.len() == 1),
+    };
+    let mut texts = told?.texts();
+    texts.next().filter(|_| texts.next().is_none())
 }
 
 fn model(draft: &mut Draft<'_, '_>, name_key: &'static str, settings_key: &'static str) {

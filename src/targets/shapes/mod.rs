@@ -3,7 +3,7 @@
 pub(super) mod openai;
 pub(super) mod parts;
 
-use crate::json::{Arena, Json};
+use crate::json::{Arena, Json, collect};
 use crate::messages;
 use crate::model::{Fact, Facts, Family, Media, MediaSource, Message, Part, Role, Step};
 
@@ -76,7 +76,7 @@ impl Side {
         if self == Side::Output || instructions.is_empty() || messages.iter().any(says_them) {
             return messages;
         }
-        crate::json::collect(
+        collect(
             arena,
             std::iter::once(Message::new(Role::System, instructions))
                 .chain(messages.iter().copied()),
@@ -96,6 +96,11 @@ pub(super) fn one_result_each<'a>(
             Message { role, parts, ..*message }
         })
     })
+}
+
+/// What an agent said last. The Vercel AI SDK puts its tool calls and results in the same message.
+pub(super) fn final_answer<'a>(messages: &'a [Message<'a>], arena: &'a Arena) -> &'a [Message<'a>] {
+    messages::answer_of(collect(arena, one_result_each(messages)))
 }
 
 /// A link to the file, or the file itself as a data URL.

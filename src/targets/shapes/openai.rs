@@ -1,6 +1,6 @@
 //! OpenAI's Chat Completions shapes, which backends know best how to show.
 
-use super::{Side, one_result_each, parts, url};
+use super::{Side, final_answer, one_result_each, parts, url};
 use crate::json::{Arena, Json, Object, collect};
 use crate::model::{Fact, Facts, Family, Media, MediaSource, Message, Part, Step, ToolDefinition};
 use crate::targets::draft::scalar_value;
@@ -42,13 +42,14 @@ pub(in crate::targets) fn body<'a>(
         let request = if is_call { settings(facts, arena) } else { Object::new(arena) };
         return Some(request.with("messages", messages(conversation, Json::Null, arena)).build());
     }
-    let choices = one_result_each(conversation).enumerate().map(|(index, answer)| {
+    let answers = if is_call { conversation } else { final_answer(conversation, arena) };
+    let choices = answers.iter().enumerate().map(|(index, answer)| {
         let reason = answer
             .finish_reason
             .map(|reason| if reason == "tool_call" { "tool_calls" } else { reason });
         Object::new(arena)
             .with("index", Json::int(arena, index as i64))
-            .with("message", message(&answer, Json::Null, arena))
+            .with("message", message(answer, Json::Null, arena))
             .with("finish_reason", reason)
             .build()
     });
