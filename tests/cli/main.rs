@@ -1,5 +1,6 @@
 //! End-to-end tests of the binary. They are one crate, so that they are linked once.
 
+mod convert;
 mod detect;
 mod net;
 mod support;

@@ -1,0 +1,132 @@
+//! One model call is counted once.
+
+use serde_json::{Value, json};
+
+use super::{convert, convert_text};
+use crate::support::{parsed, request, span, spans};
+
+fn chat(id: u64, parent: u64, input_tokens: i64, more: Value) -> Value {
+    let mut attributes = json!({"gen_ai.operation.name": "chat", "gen_ai.usage.input_tokens": input_tokens, "gen_ai.usage.output_tokens": 1});
+    attributes.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+    span(id, parent, "chat", attributes)
+}
+
+fn step(id: u64, parent: u64, operation: &str) -> Value {
+    span(id, parent, "step", json!({"gen_ai.operation.name": operation}))
+}
+
+/// The root's input tokens for MLflow, and those of each span that the GenAI output calls a chat.
+#[track_caller]
+fn counted(trace: &[Value]) -> (i64, Vec<i64>) {
+    let mlflow = convert(trace.to_vec(), "--to mlflow");
+    let genai = convert(trace.to_vec(), "--to genai");
+    let calls = genai
+        .iter()
+        .map(|span| &span["attributes"])
+        .filter(|attributes| attributes["gen_ai.operation.name"] == "chat");
+    let total = parsed(&mlflow[0]["attributes"]["mlflow.chat.tokenUsage"])["input_tokens"]
+        .as_i64()
+        .unwrap();
+    (
+        total,
+        calls.map(|attributes| attributes["gen_ai.usage.input_tokens"].as_i64().unwrap()).collect(),
+    )
+}
+
+#[test]
+fn a_wrapper_gives_its_facts_to_the_call_inside() {
+    let trace =
+        [chat(1, 0, 40, json!({"gen_ai.input.messages": "Why?"})), chat(2, 1, 40, json!({}))];
+    assert_eq!(counted(&trace), (40, vec![40]));
+    let output = convert(trace, "--to genai,openinference");
+    assert_eq!(output[0]["attributes"]["openinference.span.kind"], "CHAIN");
+    assert_eq!(output[1]["attributes"]["llm.input_messages.0.message.content"], "Why?");
+}
+
+#[test]
+fn a_wrapper_of_several_calls_is_an_agent() {
+    let trace = [chat(1, 0, 30, json!({})), chat(2, 1, 10, json!({})), chat(3, 1, 20, json!({}))];
+    assert_eq!(counted(&trace), (30, vec![10, 20]));
+    assert_eq!(
+        convert(trace, "--to genai")[0]["attributes"]["gen_ai.operation.name"],
+        "invoke_agent"
+    );
+}
+
+#[test]
+fn siblings_are_one_call_if_they_share_a_response_or_their_content() {
+    for shared in
+        [json!({"gen_ai.response.id": "r"}), json!({"gen_ai.output.messages": "Because."})]
+    {
+        assert_eq!(
+            counted(&[
+                step(1, 0, "invoke_agent"),
+                chat(2, 1, 40, shared.clone()),
+                chat(3, 1, 40, shared)
+            ]),
+            (40, vec![40])
+        );
+    }
+}
+
+#[test]
+fn equal_counts_alone_prove_nothing() {
+    let agent = || step(1, 0, "invoke_agent");
+    assert_eq!(
+        counted(&[agent(), chat(2, 1, 40, json!({})), chat(3, 1, 40, json!({}))]),
+        (80, vec![40, 40])
+    );
+    let answer = |id: &str| json!({"gen_ai.output.messages": "Yes.", "gen_ai.response.id": id});
+    assert_eq!(counted(&[agent(), chat(2, 1, 40, answer("a")), chat(3, 1, 40, answer("b"))]).0, 80);
+
+    let same = json!({"gen_ai.output.messages": "Yes."});
+    let (mut first, second) = (chat(2, 1, 40, same.clone()), chat(3, 1, 40, same));
+    first["endTimeUnixNano"] = second["startTimeUnixNano"].clone();
+    assert_eq!(counted(&[agent(), first, second]).0, 80, "a repeat is a second call");
+}
+
+#[test]
+fn a_subtree_counts_the_larger_of_its_claim_and_its_children() {
+    let agent = |claim: i64| {
+        span(
+            1,
+            0,
+            "agent",
+            json!({"gen_ai.operation.name": "invoke_agent", "gen_ai.usage.input_tokens": claim}),
+        )
+    };
+    assert_eq!(counted(&[agent(100), chat(2, 1, 40, json!({}))]).0, 100);
+    assert_eq!(counted(&[agent(5), chat(2, 1, 40, json!({}))]).0, 40);
+}
+
+#[test]
+fn a_call_beneath_a_calls_tool_is_another_call() {
+    assert_eq!(
+        counted(&[chat(1, 0, 40, json!({})), step(2, 1, "execute_tool"), chat(3, 2, 7, json!({}))]),
+        (47, vec![40, 7])
+    );
+}
+
+#[test]
+fn orphans_count_on_the_root_for_databricks_but_not_for_mlflow() {
+    let trace = [step(1, 0, "invoke_agent"), chat(2, 1, 40, json!({})), chat(3, 99, 7, json!({}))];
+    assert_eq!(counted(&trace).0, 40);
+    let databricks = convert_text(&request(trace), "--to databricks");
+    assert_eq!(spans(&databricks)[0]["attributes"]["gen_ai.usage.input_tokens"], 47);
+    assert_eq!(spans(&databricks)[2]["parentSpanId"], format!("{:016x}", 99));
+    let onward = spans(&convert_text(&databricks, "--to mlflow"));
+    assert_eq!(parsed(&onward[0]["attributes"]["mlflow.chat.tokenUsage"])["input_tokens"], 40);
+}
+
+#[test]
+fn cycles_and_huge_counts_give_a_result() {
+    let trace = [
+        step(1, 0, "invoke_agent"),
+        chat(2, 1, i64::MAX, json!({})),
+        chat(3, 1, i64::MAX - 1, json!({})),
+        chat(4, 5, 1, json!({})),
+        chat(5, 4, 2, json!({})),
+        chat(6, 6, 3, json!({})),
+    ];
+    assert_eq!(counted(&trace).0, i64::MAX);
+}
