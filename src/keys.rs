@@ -3,9 +3,12 @@
 pub(crate) const SESSION_ID: &str = "session.id";
 pub(crate) const USER_ID: &str = "user.id";
 pub(crate) const ERROR_TYPE: &str = "error.type";
+/// Its value for an error of no known type.
+pub(crate) const OTHER_ERROR: &str = "_OTHER";
 pub(crate) const SERVICE_NAME: &str = "service.name";
 pub(crate) const EXCEPTION_EVENT: &str = "exception";
 pub(crate) const EXCEPTION_TYPE: &str = "exception.type";
+pub(crate) const EXCEPTION_MESSAGE: &str = "exception.message";
 
 pub(crate) mod genai {
     pub(crate) const OPERATION: &str = "gen_ai.operation.name";
@@ -125,6 +128,7 @@ pub(crate) mod openinference {
 
 /// What a conversion leaves on a span, so that nothing is lost and a second one changes nothing.
 pub(crate) mod spanglish {
+    pub(crate) const PREFIX: &str = "spanglish.";
     /// Followed by a key: the value that it had before a target needed it.
     pub(crate) const ORIGINAL_PREFIX: &str = "spanglish.original.";
     /// The span's own operation or `none`, where a target had to give it another.

@@ -4,6 +4,7 @@ mod cli;
 mod conventions;
 mod convert;
 mod detect;
+mod diff;
 mod explain;
 mod filter;
 mod input;
@@ -20,8 +21,10 @@ mod record;
 mod resolve;
 mod send;
 mod settings_file;
+mod show;
 mod targets;
 mod terminal;
+mod transcript;
 mod transport;
 
 pub use cli::run_cli;

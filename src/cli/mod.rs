@@ -3,12 +3,14 @@
 mod console;
 mod convert;
 mod detect;
+mod diff;
 mod explain;
 mod filtering;
 mod lint;
 mod reading;
 mod record;
 mod send;
+mod show;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
@@ -45,6 +47,8 @@ Examples:
 #[derive(Subcommand)]
 enum Command {
     Detect(detect::Args),
+    Diff(diff::Args),
+    Show(show::Args),
     Explain(explain::Args),
     Convert(convert::Args),
     Lint(lint::Args),
@@ -83,6 +87,8 @@ fn run(command: Command, console: &Console) -> miette::Result<Outcome> {
         Command::Convert(args) => convert::run(args, console),
         Command::Detect(args) => detect::run(args, console),
         Command::Lint(args) => lint::run(args, console),
+        Command::Diff(args) => diff::run(args, console),
+        Command::Show(args) => show::run(args, console),
         Command::Explain(args) => explain::run(args, console),
         Command::Record(args) => record::run(args, console),
         Command::Send(args) => send::run(args, console),

@@ -50,7 +50,7 @@ pub(super) fn mark_text(mark: Mark) -> Text {
 pub(super) fn operations_table(
     keys: impl Iterator<Item = (&'static str, &'static [(&'static str, Operation)])>,
 ) -> Table {
-    let mut merged: Vec<(Vec<&str>, Vec<(&str, Operation)>)> = Vec::new();
+    let mut merged: Vec<(Vec<_>, Vec<_>)> = Vec::new();
     for (key, values) in keys {
         match merged.iter_mut().find(|known| known.0.contains(&key) || known.1 == values) {
             Some((keys, _)) if !keys.contains(&key) => keys.push(key),

@@ -71,6 +71,11 @@ impl Step<'_> {
         self.operation().map(Operation::family)
     }
 
+    /// Some SDKs record a failure in an attribute and leave the span's status unset.
+    pub(crate) fn failed(&self) -> bool {
+        self.span.failed() || self.facts.has(super::Fact::ErrorType)
+    }
+
     /// Whether this is the one span that stands for a request to a model.
     pub(crate) fn is_call(&self) -> bool {
         self.family().is_some_and(Family::is_call)

@@ -8,9 +8,6 @@ use crate::messages;
 use crate::model::{Fact, FactValue, Family, Field, Message, Role, Source, Usage};
 use crate::otlp::Attributes;
 
-/// What the OpenTelemetry conventions call an error of no known type.
-const OTHER_ERROR: &str = "_OTHER";
-
 pub(super) fn finish(reading: &mut Reading<'_>) {
     match reading.family() {
         Some(Family::ModelCall) => model_call(reading),
@@ -267,7 +264,7 @@ fn error_type(reading: &mut Reading<'_>) {
         let exceptions =
             reading.span.events.iter().filter(|event| event.name == keys::EXCEPTION_EVENT);
         let class = exceptions.rev().find_map(|event| event.attributes.text(keys::EXCEPTION_TYPE));
-        let class = class.filter(|class| !class.is_empty()).unwrap_or(OTHER_ERROR);
+        let class = class.filter(|class| !class.is_empty()).unwrap_or(keys::OTHER_ERROR);
         reading.facts.fill(Fact::ErrorType, FactValue::Text(class), Source::Derived);
     }
 }

@@ -1,0 +1,216 @@
+//! Two inputs side by side: first what a switch would cost, and the verdict last.
+
+use indicatif::HumanCount;
+
+use super::comparison::{Change, Comparison, FactRow, KindComparison, Row};
+use super::kind::Kind;
+use super::profile::{Above, Coverage, KeyCount, Profile, Via};
+use super::{Layout, values};
+use crate::page::{Page, Table, Text, Tone};
+use crate::terminal::counted;
+
+/// Of each kind's keys or names, and of each fact's carriers.
+const MOST_ROWS: usize = 6;
+const MOST_CARRIERS: usize = 3;
+
+/// `A` to `Z`, then `AA`, as in a spreadsheet.
+pub(super) fn label(index: usize) -> String {
+    let last = char::from(b'A' + (index % 26) as u8);
+    if index < 26 { last.to_string() } else { format!("{}{last}", label(index / 26 - 1)) }
+}
+
+pub(super) fn legend(index: usize, input: &Profile) -> Text {
+    let name = Text::from(format!("{}: ", label(index))).code(&input.name);
+    let others = input.conventions.keys().copied().filter(|&name| name != "none");
+    if input.is_table {
+        let bases = others.filter(|&name| name != input.name);
+        return bases.fold(name, |name, base| name.words(", with the keys of ").code(base));
+    }
+    let counts = [counted(input.traces, "trace"), counted(input.spans, "span")];
+    let about: Vec<_> = counts.iter().map(String::as_str).chain(others).collect();
+    name.words(format!(" ({})", about.join(", ")))
+}
+
+pub(super) fn write(page: &mut Page, comparison: &Comparison<'_>, layout: Layout) {
+    let sides = Sides { comparison, layout, has_counts: !comparison.inputs[0].is_table };
+    page.titled_table(3, "Facts that B lacks", sides.facts(Change::is_loss));
+    page.titled_table(3, "Facts that A lacks", sides.facts(Change::is_gain));
+    if let Some(values) = &comparison.values {
+        values::write(page, values, layout);
+    }
+    page.titled_table(3, "Facts in both", sides.facts(|change| change <= Change::Changed));
+
+    let spans = |key: &KeyCount| count(key.spans);
+    let types = |key: &KeyCount| Text::from(key.types.names().join(", "));
+    let code = |name: &&str| Text::of_code(name);
+    let tables = [
+        ("Type changes", sides.rows("Key", |kind| &kind.type_changes, code, types)),
+        (
+            "Keys that no convention explains",
+            sides.rows("Key", |kind| &kind.unexplained_keys, code, spans),
+        ),
+        (
+            "Other keys that only one side has",
+            sides.rows("Key", |kind| &kind.other_keys, code, spans),
+        ),
+        ("Span names", sides.rows("Name", |kind| &kind.names, code, |&spans| count(spans))),
+        (
+            "Shape of the tree",
+            sides.rows("Step", |kind| &kind.parents, place, |&spans| count(spans)),
+        ),
+    ];
+    tables.into_iter().for_each(|(title, table)| page.titled_table(3, title, table));
+    if comparison.is_cut_short() {
+        page.paragraph("There are too many keys or span names: only the shortest were compared.");
+    }
+    page.paragraph(verdict(comparison));
+}
+
+struct Sides<'c, 'p> {
+    comparison: &'c Comparison<'p>,
+    layout: Layout,
+    has_counts: bool,
+}
+
+impl<'p> Sides<'_, 'p> {
+    fn title(&self, kind: &KindComparison<'_>) -> Vec<Text> {
+        let noun = if kind.kind == Kind::Trace { "trace" } else { "span" };
+        let spans = kind.sides.iter().map(|side| match (side.spans.all, side.spans.failed) {
+            (0, _) => Text::from("none"),
+            _ if !self.has_counts => Text::default(),
+            (all, 0) => counted(all, noun).into(),
+            (all, failed) => {
+                format!("{}, {} failed", counted(all, noun), HumanCount(failed)).into()
+            }
+        });
+        [kind.kind.title().into()].into_iter().chain(spans).collect()
+    }
+
+    fn facts(&self, wanted: fn(Change) -> bool) -> Table {
+        let mut table = Table::new(["Fact", "A", "B"]);
+        for kind in &self.comparison.kinds {
+            let rows = kind.facts.iter().filter(|row| wanted(row.change()));
+            table.group(self.title(kind), rows.map(|row| self.fact(kind, row)));
+        }
+        table
+    }
+
+    fn fact(&self, kind: &KindComparison<'_>, row: &FactRow<'_>) -> Vec<Text> {
+        let tone = match row.change() {
+            change if change.is_loss() => Tone::Bad,
+            change if change.is_gain() => Tone::Good,
+            _ => Tone::Plain,
+        };
+        let [a, mut b] =
+            [0, 1].map(|side| self.carriers(row.cells[side], kind.sides[side].spans.all));
+        if row.change() == Change::Same {
+            b = Text::from("the same").toned(Tone::Faint);
+        }
+        vec![Text::of_code(row.topic.name()).toned(tone), a, b]
+    }
+
+    fn carriers(&self, coverage: &Coverage, of: u64) -> Text {
+        let mut carriers: Vec<_> = coverage.carriers.iter().collect();
+        if carriers.is_empty() {
+            let words = if coverage.derivable > 0 { "– (convert derives it)" } else { "–" };
+            return Text::from(words).toned(Tone::Faint);
+        }
+        carriers.sort_by_key(|&(_, &spans)| std::cmp::Reverse(spans));
+        let share = |spans| match self.has_counts {
+            true => Text::from(format!("{}/{} ", HumanCount(spans), HumanCount(of))),
+            false => Text::default(),
+        };
+        let (shown, rest) = self.cut(&carriers, MOST_CARRIERS);
+        let lines = shown.iter().map(|&((via, name), &spans)| match via {
+            Via::Attribute => share(spans).code(name),
+            Via::Inside => share(spans).words("in ").code(name),
+            Via::Event => share(spans).words("event ").code(name),
+            Via::Resource => share(spans).words("resource ").code(name),
+            Via::SpanName => share(spans).words("the span's name"),
+            Via::Implied => share(spans).words("implied"),
+        });
+        let more = share(rest.iter().map(|carrier| carrier.1).sum()).then(more(rest.len()));
+        Text::lines(lines.chain((!rest.is_empty()).then_some(more)))
+    }
+
+    /// For each kind, the rows that differ and then the others.
+    fn rows<N, C>(
+        &self,
+        heading: &str,
+        of_kind: for<'k> fn(&'k KindComparison<'p>) -> &'k Vec<Row<N, C>>,
+        name: impl Fn(&N) -> Text,
+        cell: impl Fn(&C) -> Text,
+    ) -> Table {
+        let mut table = Table::new([heading, "A", "B"]);
+        for kind in &self.comparison.kinds {
+            let mut rows: Vec<_> = of_kind(kind).iter().collect();
+            rows.sort_by_key(|row| !row.differs);
+            let (shown, rest) = self.cut(&rows, MOST_ROWS);
+            let shown = shown.iter().map(|row| {
+                let name =
+                    name(&row.name).toned(if row.differs { Tone::Notice } else { Tone::Plain });
+                [name].into_iter().chain(row.cells.iter().map(&cell)).collect()
+            });
+            let more = (!rest.is_empty()).then(|| vec![more(rest.len()).toned(Tone::Faint)]);
+            table.group([kind.kind.title().into()], shown.chain(more));
+        }
+        table
+    }
+
+    /// A line that says "1 more" might as well be that one.
+    fn cut<'i, T>(&self, items: &'i [T], most: usize) -> (&'i [T], &'i [T]) {
+        items.split_at(if self.layout.in_full || items.len() <= most + 1 {
+            items.len()
+        } else {
+            most
+        })
+    }
+}
+
+fn more(count: usize) -> Text {
+    Text::prose(&format!("{} more (`--all`)", HumanCount(count as u64)))
+}
+
+fn count(spans: u64) -> Text {
+    if spans == 0 {
+        Text::from("–").toned(Tone::Faint)
+    } else {
+        HumanCount(spans).to_string().into()
+    }
+}
+
+fn place(above: &Above) -> Text {
+    match above {
+        Above::Nothing => "at the root".into(),
+        Above::Missing => "under a missing span".into(),
+        Above::Step(kind) => format!("under {}", kind.title()).into(),
+    }
+}
+
+fn verdict(comparison: &Comparison<'_>) -> Text {
+    let facts = |wanted: fn(Change) -> bool| {
+        comparison.facts().filter(|row| wanted(row.change())).count() as u64
+    };
+    let (lost, gained, changed) =
+        (facts(Change::is_loss), facts(Change::is_gain), facts(|change| change == Change::Changed));
+    if comparison.is_alike() {
+        return Text::from("A and B are alike.").toned(Tone::Good);
+    }
+    let mut words = match lost {
+        0 => "B has every fact that A has".to_owned(),
+        _ => format!("B lacks {} that A has", counted(lost, "fact")),
+    };
+    words += &if gained > 0 { format!(", and has {gained} that A lacks.") } else { ".".to_owned() };
+    let carried = (changed > 0).then(|| {
+        format!(
+            "how {} carried",
+            counted(changed, "fact") + if changed == 1 { " is" } else { " are" }
+        )
+    });
+    let others: Vec<_> =
+        carried.as_deref().into_iter().chain(comparison.other_differences()).collect();
+    if !others.is_empty() {
+        words += &format!(" They differ in: {}.", others.join(", "));
+    }
+    Text::from(words).toned(if lost > 0 { Tone::Bad } else { Tone::Strong })
+}
