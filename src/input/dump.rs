@@ -164,6 +164,10 @@ impl Dump {
     pub(super) fn reject(&self, file: u32, fault: Fault) -> Result<(), InputError> {
         let source = &self.sources[file as usize];
         let cause = match fault.cause {
+            // A file that was truncated and has grown again holds other bytes at the same offsets.
+            _ if source.store.is_touched() && !self.options.skip_invalid => {
+                return Err(InputError::new(&source.path, Cause::Changed));
+            }
             Cause::Invalid(cause) if self.options.skip_invalid => cause,
             Cause::TooDeep(_) if self.options.skip_invalid => crate::json::SyntaxError::TOO_DEEP,
             _ => return Err(source.error(fault)),

@@ -9,7 +9,7 @@ use super::scan::{Encoding, Entry, Group, Item, Segment};
 use crate::otlp::TraceId;
 
 /// A batch's bytes, and what is made of them, should fit in a core's own cache.
-const BATCH_BYTES: u64 = 512 << 10;
+const BATCH_BYTES: u64 = if cfg!(test) { 2000 } else { 512 << 10 };
 
 /// Which bytes a group's extents point into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

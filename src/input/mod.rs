@@ -31,14 +31,18 @@ pub(crate) struct ReadOptions {
     pub max_expansion: u64,
 }
 
+impl ReadOptions {
+    const DEFAULT: Self = ReadOptions {
+        skip_invalid: false,
+        max_depth: crate::json::DEFAULT_MAX_DEPTH,
+        max_span_bytes: 256 << 20,
+        max_expansion: 500,
+    };
+}
+
 impl Default for ReadOptions {
     fn default() -> Self {
-        ReadOptions {
-            skip_invalid: false,
-            max_depth: crate::json::DEFAULT_MAX_DEPTH,
-            max_span_bytes: 256 << 20,
-            max_expansion: 500,
-        }
+        Self::DEFAULT
     }
 }
 

@@ -8,8 +8,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::store::read_exact_at;
 use crate::input::error::Cause;
 
-const BLOCK: usize = 1 << 20;
-const MEMORY: usize = 24 << 20;
+const BLOCK: usize = if cfg!(test) { 1000 } else { 1 << 20 };
+const MEMORY: usize = if cfg!(test) { 2500 } else { 24 << 20 };
 
 /// The room that all spools of one dump share.
 #[derive(Default)]

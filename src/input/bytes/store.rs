@@ -47,6 +47,12 @@ impl Store {
         }
     }
 
+    /// Whether the file has been written to at all since it was first opened.
+    pub(in crate::input) fn is_touched(&self) -> bool {
+        let Store::File { path, first_seen, .. } = self else { return false };
+        path.metadata().is_ok_and(|now| now.modified().ok() != first_seen.modified().ok())
+    }
+
     pub(in crate::input) fn reader(&self) -> Result<Reader<'_>, Cause> {
         match self {
             Store::Spool(spool) => Ok(Reader::Spool(spool)),
@@ -71,6 +77,7 @@ fn is_rewritten(before: &Metadata, now: &Metadata) -> bool {
         return true;
     }
     now.len() < before.len()
+        || now.len() == before.len() && now.modified().ok() != before.modified().ok()
 }
 
 #[derive(Clone)]

@@ -5,8 +5,9 @@ use std::borrow::Cow;
 use super::{Extent, Reader};
 use crate::input::error::Fault;
 
-/// Small enough to stay in the processor's cache between being read and being scanned.
-const SIZE: usize = 128 << 10;
+/// Small enough to stay in the processor's cache between being read and being scanned. Here and
+/// elsewhere, unit tests take a tiny size so that small samples cross its edges.
+const SIZE: usize = if cfg!(test) { 300 } else { 128 << 10 };
 
 pub(in crate::input) struct Window<'s> {
     reader: Reader<'s>,

@@ -26,9 +26,9 @@ use crate::json::Json;
 /// The first form that recognises a record reads it, so the more particular ones come first.
 pub(super) static CONVERTED: [&Converter; 9] = [
     &mlflow::CONVERTER,
-    &otlp_spans::CONVERTER,
     &python_console::CONVERTER,
     &phoenix::CONVERTER,
+    &otlp_spans::CONVERTER,
     &gemini_cli::CONVERTER,
     &jaeger::CONVERTER,
     &langfuse::CONVERTER,

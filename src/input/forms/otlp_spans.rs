@@ -1,10 +1,9 @@
-//! OTLP/JSON spans with no request around them: what `jq` leaves of one, and what Phoenix gives
-//! at `/spans/otlpv1`.
+//! OTLP/JSON spans with no request around them, as `jq` leaves them.
 
 use super::fields::field;
 use super::{Converter, Form, Found, Refusal};
-use crate::json::{Cursor, Json};
-use crate::otlp::{Resource, Scope, json_decode};
+use crate::json::{Arena, Cursor, Json};
+use crate::otlp::{Resource, Scope, Span, json_decode};
 
 pub(super) static CONVERTER: Converter = Converter {
     form: Form::named("otlp-json-spans"),
@@ -18,9 +17,12 @@ pub(super) static CONVERTER: Converter = Converter {
 };
 
 fn read<'a>(json: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
-    // Its depth has been checked.
-    let mut cursor = Cursor::new(json.encode(found.arena), found.arena, usize::MAX);
-    let span = json_decode::span(&mut cursor).map_err(|error| error.cause)?;
-    found.span(span, Resource::default(), Scope::default());
+    found.span(span(json, found.arena)?, Resource::default(), Scope::default());
     Ok(())
+}
+
+pub(super) fn span<'a>(json: Json<'a>, arena: &'a Arena) -> Result<Span<'a>, Refusal> {
+    // Its depth has been checked.
+    json_decode::span(&mut Cursor::new(json.encode(arena), arena, usize::MAX))
+        .map_err(|error| error.cause)
 }

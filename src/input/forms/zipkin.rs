@@ -44,12 +44,15 @@ fn read<'a>(json: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
         events: fields::list(json.get("annotations"), arena, |note| event(note, arena))?,
         ..Span::default()
     };
-    let tags = json.get("tags").members().iter().copied();
+    let tags =
+        json.get("tags").members().iter().filter(|(key, _)| *key != keys::SERVICE_NAME).copied();
     let (mut attributes, scope) = tags::restore(tags, &mut span, arena);
     for (path, key) in ENDPOINT_KEYS {
         attributes.offer(key, json.at(path));
     }
     let mut resource = AttributeList::new(&[], arena);
+    // Python's exporter names the endpoint after its own process, whatever the span's resource.
+    resource.offer(keys::SERVICE_NAME, json.get("tags").get(keys::SERVICE_NAME));
     resource.offer(keys::SERVICE_NAME, json.at("localEndpoint.serviceName"));
     let span = Span { attributes: attributes.build(), ..span };
     found.span(span, fields::resource(resource.build()), scope);

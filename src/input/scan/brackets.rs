@@ -1,6 +1,6 @@
 //! Finds where a JSON object or array ends, 64 bytes at a time, without checking what is in it.
 
-use wide::{CmpEq, u8x16};
+use wide::u8x16;
 
 pub(super) const BLOCK: usize = 64;
 

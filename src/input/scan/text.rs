@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::{Context, Segment, top_level};
 use crate::input::bytes::{Reader, Window};
 
-const SHARE: u64 = 4 << 20;
+const SHARE: u64 = if cfg!(test) { 1000 } else { 4 << 20 };
 
 pub(in crate::input) fn scan_text(
     reader: &Reader<'_>,

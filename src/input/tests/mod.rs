@@ -1,43 +1,70 @@
-//! Tests of the input layer as a whole.
+//! Properties of the codecs and of the reader as a whole, and the fuzzer.
 
+mod codecs;
+mod fuzz;
+mod gathering;
+mod generate;
+mod mutate;
+
+use std::io::Write;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use super::{Dump, InputError, ReadOptions};
-use crate::otlp::json_encode;
+use proptest::test_runner::{Config, RngSeed};
 
-/// Each span with its origin, as OTLP/JSON.
-fn spans_of(paths: &[PathBuf], options: &ReadOptions) -> Result<(Vec<String>, Dump), InputError> {
-    let dump = Dump::open(paths, options, &indicatif::ProgressBar::hidden())?;
+use super::{Dump, InputError, ReadOptions};
+use crate::otlp::{Span, json_encode, proto_encode};
+
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+fn testdata(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("testdata").join(path)
+}
+
+/// Opens files with these contents. The reader holds them open, so they need no name after that.
+fn open(files: &[impl AsRef<[u8]>], options: &ReadOptions) -> Result<Dump, InputError> {
+    let write = |content: &[u8]| {
+        let mut file = tempfile::NamedTempFile::new().unwrap();
+        file.write_all(content).unwrap();
+        file.into_temp_path()
+    };
+    let files: Vec<_> = files.iter().map(|content| write(content.as_ref())).collect();
+    let paths: Vec<_> = files.iter().map(|path| path.to_path_buf()).collect();
+    Dump::open(&paths, options, &indicatif::ProgressBar::hidden())
+}
+
+/// What `encode` makes of each trace's spans.
+fn traces<T: Send>(
+    dump: &Dump,
+    encode: impl Fn(&[Span<'_>]) -> T + Sync,
+) -> Result<Vec<T>, InputError> {
     let mut all = Vec::new();
     dump.process(
-        |batch| {
-            let spans = batch.traces.iter().flat_map(|trace| &trace.spans);
-            let encoded = spans.map(|span| {
-                let mut out = Vec::new();
-                json_encode::resource_spans(&[*span], &mut out);
-                String::from_utf8(out).unwrap()
-            });
-            encoded.collect::<Vec<_>>()
-        },
-        |spans| {
-            all.extend(spans);
+        |batch| batch.traces.iter().map(|trace| encode(&trace.spans)).collect::<Vec<_>>(),
+        |encoded| {
+            all.extend(encoded);
             Ok::<_, InputError>(ControlFlow::Continue(()))
         },
     )?;
-    Ok((all, dump))
+    Ok(all)
 }
 
-#[test]
-fn json_and_protobuf_of_a_capture_give_the_same_spans() {
-    let captures = Path::new(env!("CARGO_MANIFEST_DIR")).join("testdata/captures");
-    let folders = captures.read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let mut compared = 0;
-    for folder in folders.filter(|folder| folder.join("trace.otlp.pb").exists()) {
-        let read = |name| spans_of(&[folder.join(name)], &ReadOptions::default()).unwrap().0;
-        let spans = read("trace.otlp.json");
-        assert_eq!(spans, read("trace.otlp.pb"), "{folder:?}");
-        compared += spans.len();
-    }
-    assert!(compared > 100);
+fn as_json_line(spans: &[Span<'_>]) -> Vec<u8> {
+    let mut out = json_encode::REQUEST_START.to_vec();
+    json_encode::resource_spans(spans, &mut out);
+    [&out, json_encode::REQUEST_END, b"\n"].concat()
+}
+
+fn as_protobuf(spans: &[Span<'_>]) -> Vec<u8> {
+    let mut out = Vec::new();
+    proto_encode::request(spans, &mut out);
+    out
+}
+
+/// Reads one file, and writes it again.
+fn rewritten(content: &[u8], encode: fn(&[Span<'_>]) -> Vec<u8>) -> Vec<u8> {
+    let dump = open(&[content], &ReadOptions::default()).unwrap();
+    traces(&dump, encode).unwrap().concat()
 }
