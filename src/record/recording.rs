@@ -150,8 +150,8 @@ fn end_last_line(mut file: &File) -> io::Result<Option<u64>> {
 fn is_whole(line: &[u8]) -> bool {
     let (text, arena) = (String::from_utf8_lossy(line), Arena::new());
     let text = text.trim_start_matches('\u{feff}').trim();
-    // A request at the depth limit can nest three times as deep once it is strict JSON.
-    let mut cursor = Cursor::new(text, &arena, 4 * DEFAULT_MAX_DEPTH);
+    // A request at the depth limit can nest over four times as deep once it is strict JSON.
+    let mut cursor = Cursor::new(text, &arena, 5 * DEFAULT_MAX_DEPTH);
     text.is_empty() || text.starts_with('{') && cursor.value().and_then(|_| cursor.finish()).is_ok()
 }
 
