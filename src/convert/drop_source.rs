@@ -74,7 +74,8 @@ fn is_translated<'a>(
         KeyUse::Foreign
         | KeyUse::Unread
         | KeyUse::Searched
-        | KeyUse::Holds(Field::Note | Field::Host) => false,
+        | KeyUse::Holds(Field::Note | Field::Host | Field::Content) => false,
+ KeyUse::Holds(Field::Is(fact @ Fact::ToolParameters)) => draft.carried.contains(fact),
         KeyUse::Holds(Field::Is(Fact::Operation)) => {
             let named = json
                 .decoded(arena)
@@ -137,7 +138,9 @@ impl<'a> Said<'a> {
     }
 
     fn covers(&self, name: &'a str, json: Json<'a>) -> bool {
-        all_leaves(name, json, self.arena, &mut |name, value| {
+        // Beside a graph's messages, a `type` is the application's own data.
+        let is_state = json.has("messages") && json.get("type").as_str().is_some_and(|kind| !self.leaves.contains(&Leaf::Text(kind)));
+        !is_state && all_leaves(name, json, self.arena, &mut |name, value| {
             let is_fact = || {
                 value
                     .as_f64()

@@ -24,9 +24,9 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
     operation(draft);
     match draft.facts.operation().map(Operation::family) {
         Some(Family::ModelCall | Family::Embedding) => {
-            draft.scalar(Fact::Provider, PROVIDER);
-            draft.scalar(Fact::RequestModel, REQUEST_MODEL);
-            draft.scalar(Fact::ResponseModel, RESPONSE_MODEL);
+            // Searches use these, and role/content messages have no place for them.
+            let of_call = genai::SCALARS.iter().filter(|entry| !matches!(entry.0, Fact::Session | Fact::AgentName | Fact::WorkflowName));
+            of_call.for_each(|&(fact, key)| draft.scalar(fact, key));
         }
         Some(Family::Tool) => draft.scalar(Fact::ToolName, TOOL_NAME),
         _ => {}

@@ -9,7 +9,7 @@ use crate::messages;
 use crate::model::{Fact, FactValue, Family, Operation, Source, Standing, Usage};
 use crate::otlp::{SpanKind, Value};
 
-const SCALARS: &[(Fact, &str)] = &[
+pub(super) const SCALARS: &[(Fact, &str)] = &[
     (Fact::Provider, PROVIDER),
     (Fact::RequestModel, REQUEST_MODEL),
     (Fact::ResponseModel, RESPONSE_MODEL),

@@ -30,23 +30,22 @@ fn request_and_response(reading: &mut Reading<'_>) {
     if let Some((request, source)) = payload(reading, Fact::Input) {
         fields::read(reading, Field::Settings, request, source);
     }
-    if let Some((response, source)) =
-        payload(reading, Fact::Output).filter(|(json, _)| messages::is_response(*json))
-    {
-        let source = source.inside();
-        let usage = messages::response_facts(response, &mut |fact, value| {
-            _ = reading.offer(fact, value, source)
-        });
-        let usage = messages::usage(usage, false);
-        // The provider's own answer shows whether the instrumentation's count left out the cache.
-        let counted = reading.facts.integer(Fact::InputTokens);
-        if counted.is_some_and(|counted| {
-            usage.uncached_input() == Some(counted) && usage.input != Some(counted)
-        }) {
-            reading.facts.remove(Fact::InputTokens);
+    for (response, source) in payload(reading, Fact::Output).into_iter().chain(reading.hints.response) {
+        if messages::is_response(response) {
+            response_facts(reading, response, source.inside());
         }
-        offer_usage(reading, usage, source);
     }
+}
+
+fn response_facts<'a>(reading: &mut Reading<'a>, response: Json<'a>, source: Source<'a>) {
+    let usage = messages::response_facts(response, &mut |fact, value| _ = reading.offer(fact, value, source));
+    let usage = messages::usage(usage, false);
+    // The provider's own answer shows whether the instrumentation's count left out the cache.
+    let counted = reading.facts.integer(Fact::InputTokens);
+    if counted.is_some() && usage.uncached_input() == counted && usage.input != counted {
+        reading.facts.remove(Fact::InputTokens);
+    }
+    offer_usage(reading, usage, source);
 }
 
 fn model_call(reading: &mut Reading<'_>) {

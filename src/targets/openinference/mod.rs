@@ -53,6 +53,7 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
             indexed::embeddings(draft);
         }
         Some((_, Family::Tool)) => {
+            draft.carry(Fact::ToolParameters, false);
             for (fact, key) in [
                 (Fact::ToolName, TOOL_NAME),
                 (Fact::ToolCallId, TOOL_ID),
