@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use miette::miette;
 
+use super::filtering::FilterArgs;
 use super::reading::ReadArgs;
 use super::{Console, Outcome};
 use crate::lint::{self, Baseline, FailOn, Format, Profile, Selector, Settings};
@@ -74,6 +75,9 @@ pub(super) struct Args {
     /// Accept today's findings: write their kinds to this file, and pass
     #[arg(long, value_name = "FILE", conflicts_with = "baseline")]
     write_baseline: Option<PathBuf>,
+
+    #[command(flatten)]
+    filter: FilterArgs,
 
     #[command(flatten)]
     read: ReadArgs,
@@ -163,7 +167,9 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     }
     let given = settings.baseline.as_deref().filter(|_| args.write_baseline.is_none());
     let given = given.map(Baseline::read).transpose()?;
-    let reader = args.read.open(&args.files, console)?;
+    args.filter.check()?;
+    let mut reader = args.read.open(&args.files, console)?;
+    args.filter.apply(&mut reader)?;
     let baseline = match &args.write_baseline {
         Some(path) => write_baseline(path, &reader, &settings, console)?,
         None => given.unwrap_or_default(),

@@ -53,7 +53,12 @@ impl<'a> Subject<'a> {
 
     fn is_native_to(&self, profile: Profile) -> bool {
         match profile {
-            Genai | Databricks | Agent => self.follows_genai(),
+            Genai | Agent => self.follows_genai(),
+            // It wants a type even on a root that has only been given the trace's messages.
+            Databricks => {
+                self.follows_genai()
+                    || self.step.convention == Some("genai") && self.has_content() && !self.is_plain()
+            }
             Mlflow => {
                 ingest::span_type(self).is_some()
                     || self.follows_genai()

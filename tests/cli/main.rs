@@ -2,5 +2,10 @@
 
 mod convert;
 mod detect;
+mod lint_profiles;
+mod lint_reports;
+mod lint_rules;
+mod lint_settings;
+mod lint_support;
 mod net;
 mod support;

@@ -55,7 +55,8 @@ fn unknown(span: &Subject<'_>, found: &mut Found<'_>) {
             KeyUse::Foreign | KeyUse::Unread => near_miss(key),
             // A spelling that some SDK uses does no harm beside the real one.
             KeyUse::Holds(Field::Is(fact)) if !is_or_was_standard(key) => {
-                let real = standard_count(fact).or_else(|| near_miss(key));
+                let count = standard_count(fact).filter(|_| key.starts_with("gen_ai.usage."));
+                let real = count.or_else(|| near_miss(key));
                 real.filter(|real| !span.has(real) && attribute.value != crate::otlp::Value::Int(0))
             }
             _ => None,

@@ -38,7 +38,10 @@ fn check(span: &Subject<'_>, found: &mut Found<'_>) {
                 say(
                     format!("`{key}` has an incomplete part: {breach}"),
                     "A GenAI backend will show the part as empty",
-                    format!("Put the part's value under `{}`", breach.member()),
+                    or_convert(
+                        format_args!("Put the part's value under `{}`", breach.member()),
+                        Genai,
+                    ),
                 )
             });
         }

@@ -17,7 +17,8 @@ pub(super) static REQUIRED_ATTRIBUTE: Rule = Rule {
           `input.value` and `output.value`; `agent` asks for these three on the root. \
           `spanglish.toml` can require more.",
     severity: "error; warning for `server.port`, for a span that MLflow merely has no type \
-               for, and for the input and output of a chain or an embedding that records none",
+               for, and for the input and output of an inner agent, a chain or an embedding that \
+               records none in any convention",
     profiles: Profile::ALL,
     bad: r#"
 span "chat gpt-4o"
@@ -210,9 +211,10 @@ fn of_openinference<'n>(scene: &Scene<'_>, span: &Subject<'n>, needs: &mut Vec<N
         if is_beneath && !is_agent_root {
             return;
         }
+        // A step that only encloses others may have no input or output of its own.
         let has_one = matches!(
-            span.family(),
-            Some(Family::Agent | Family::ModelCall | Family::Tool | Family::Retriever)
+            span.step.family(),
+            Some(Family::ModelCall | Family::Tool | Family::Retriever)
         );
         needs.push(Need {
             severity: Severity::error_if(is_held || has_one || span.is_root),

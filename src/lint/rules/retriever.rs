@@ -77,7 +77,7 @@ fn in_genai(span: &Subject<'_>, found: &mut Found<'_>) {
     };
     found.report(span, severity, At::Key(genai::DOCUMENTS), || {
         say(
-            format!("`{}` is not a list of documents: {breach}", genai::DOCUMENTS),
+            format!("`{}` breaks its schema: {breach}", genai::DOCUMENTS),
             "A GenAI backend cannot rank the documents, or link them to their source",
             r#"Write it as [{"id": …, "score": …}]"#,
         )

@@ -130,7 +130,10 @@ fn content(scene: &Scene<'_>, side: &'static Side, found: &mut Found<'_>) {
                 OpenInference => format!("Phoenix will list the trace with no {word}"),
                 _ => format!("The {} column of the trace list will be empty", side.column),
             };
-            let set = format!("Set `{key}` on the root");
+            let set = match profile {
+                Mlflow => format!("Set `{key}` or `{}` on the root", side.genai),
+                _ => format!("Set `{key}` on the root"),
+            };
             let fix = if is_held {
                 or_convert(set, profile)
             } else {

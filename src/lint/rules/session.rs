@@ -96,14 +96,16 @@ fn two_ids(scene: &Scene<'_>, [first, other]: [Stated<'_>; 2], found: &mut Found
 fn placement(scene: &Scene<'_>, session: Stated<'_>, found: &mut Found<'_>) {
     let lacking_root =
         |profile, key| scene.root().filter(|it| it.read_by.has(profile) && !it.has(key));
-    if let Some(root) = lacking_root(Agent, genai::CONVERSATION_ID) {
-        misplaced(root, Error, genai::CONVERSATION_ID, session, Agent, found);
-    } else if let Some(span) = first_without_conversation(scene) {
-        misplaced(span, Warning, genai::CONVERSATION_ID, session, Genai, found);
+    let agent_root = lacking_root(Agent, genai::CONVERSATION_ID).map(|root| (root, Agent));
+    let lacking = agent_root.or_else(|| Some((first_without_conversation(scene)?, Genai)));
+    if let Some((span, profile)) = lacking {
+        let severity = Severity::error_if(profile == Agent);
+        misplaced(span, severity, genai::CONVERSATION_ID, session, profile, found);
     }
     let Some(top) = scene.root().or(scene.in_order().next()) else { return };
-    // A trace that was exported from MLflow has its session in its metadata already.
+    // A conversation id would serve MLflow too, and its own exports have the session as metadata.
     let mlflow_lacks_it = top.read_by.has(Mlflow)
+        && lacking.is_none()
         && scene.story.info.is_none()
         && !scene.any_span_has(&SESSION_KEYS)
         && !scene.any_span_has(&[mlflow::SESSION]);

@@ -64,7 +64,9 @@ fn report(
     meant: Option<&'static str>,
     found: &mut Found<'_>,
 ) {
-    let misspelt = nearest(value, known.iter().copied());
+    // `chat_completion` is spelt more like `text_completion`, but it means `chat`.
+    let extended = known.iter().copied().find(|name| value.starts_with(name));
+    let misspelt = extended.or_else(|| nearest(value, known.iter().copied()));
     let severity = Severity::error_if(misspelt.is_some() || key == openinference::SPAN_KIND);
     found.report_variant(span, severity, At::Key(key), value, || {
         let words: Vec<_> =
