@@ -2,13 +2,14 @@ use miette::miette;
 
 use super::reading::MappingArgs;
 use super::{Console, Outcome};
-use crate::explain;
 use crate::terminal::{Look, printable};
+use crate::{explain, lint};
 
 /// Describe a lint rule, an attribute, a fact or a convention
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
+  spanglish explain missing-usage
   spanglish explain llm.token_count.prompt
   spanglish explain cache_read_tokens
   spanglish explain langfuse
@@ -25,9 +26,9 @@ pub(super) struct Args {
 pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     let registry = args.mappings.registry()?;
     let name = args.name.trim();
-    let page = explain::explain(name, &registry).map(|page| page.for_terminal(Look::of_stdout()));
-    let text = page.ok_or_else(|| {
-        let help = match explain::suggestions(name, &registry, &[]).as_slice() {
+    let page = || Some(explain::explain(name, &registry)?.for_terminal(Look::of_stdout()));
+    let text = lint::explain_rule(name).or_else(page).ok_or_else(|| {
+        let help = match explain::suggestions(name, &registry, lint::rule_names()).as_slice() {
             [] => {
                 let names: Vec<_> = registry.conventions().iter().map(|known| known.name).collect();
                 format!("to see a convention's keys, name one of: {}", names.join(", "))

@@ -1,11 +1,12 @@
 //! A convention's table, as the profile of a dump that uses all of it.
 
+use std::collections::BTreeMap;
+
 use super::kind::{Kind, Topic};
 use super::profile::{Coverage, Profile, Spans, Via};
 use crate::conventions::Convention;
 use crate::explain::{Holder, builds_on, holders};
-use crate::keys;
-use crate::model::{Fact, Family};
+use crate::model::Fact;
 
 impl Profile {
     pub(crate) fn of_convention(convention: &'static Convention) -> Self {
@@ -13,70 +14,62 @@ impl Profile {
         let mut profile =
             Profile { name: convention.name.to_owned(), is_table: true, ..Profile::default() };
         profile.conventions.extend(tables.iter().map(|table| (table.name, 1)));
+        let operations = || tables.iter().flat_map(|table| table.operations);
         // Where no key names the operation, the facts on a span show it.
-        let guesses = convention.guess_operation.is_some()
-            || tables.iter().all(|table| table.operations.is_empty());
+        let guesses = convention.guess_operation.is_some() || operations().next().is_none();
         for kind in Kind::ALL.into_iter().filter(|&kind| kind != Kind::Other) {
-            let holders_of = |fact| -> Vec<_> {
-                let all = tables.iter().flat_map(|table| holders_on(table, fact, kind.family()));
-                all.filter(|holder| !holder.key.starts_with(keys::spanglish::PREFIX)).collect()
+            let names_kind = |key: &str| {
+                let mut values =
+                    operations().filter(|table| table.0 == key).flat_map(|table| table.1);
+                values.any(|value| Some(value.1.family()) == kind.family())
             };
-            if kind != Kind::Trace && !guesses && holders_of(Fact::Operation).is_empty() {
+            if kind != Kind::Trace && !guesses && !operations().any(|table| names_kind(table.0)) {
                 continue;
             }
             let of_kind = &mut profile.kinds[kind as usize];
             of_kind.spans = Spans::one(false);
-            for topic in kind.topics() {
-                let holders = match topic {
-                    // These come from the steps, and an error's type from any span's exception.
-                    Topic::Fact(fact)
-                        if kind == Kind::Trace && (fact.is_usage() || fact.is_content()) =>
-                    {
-                        continue;
-                    }
-                    Topic::Fact(Fact::ErrorType) => continue,
-                    Topic::Fact(fact) => holders_of(fact),
-                    _ => continue,
-                };
-                let is_sum = topic == Topic::Fact(Fact::TotalTokens)
-                    && !holders_of(Fact::OutputTokens).is_empty();
-                of_kind.facts.extend(coverage(&holders, is_sum).map(|coverage| (topic, coverage)));
+            for fact in kind.topics().into_iter().filter_map(|topic| tabled(kind, topic)) {
+                let mut found = holders(convention, fact, kind.family());
+                found.retain(|holder| fact != Fact::Operation || names_kind(holder.key));
+                let mut carriers = preferred(&found);
+                let has_key = found.iter().any(|holder| !holder.key.contains('#'));
+                let keyless = keyless(convention, fact).filter(|_| !has_key);
+                carriers.extend(keyless.map(|via| ((via, String::new()), 1)));
+                if !carriers.is_empty() {
+                    let coverage = Coverage { spans: Spans::one(false), carriers, derivable: 0 };
+                    of_kind.facts.insert(Topic::Fact(fact), coverage);
+                }
             }
         }
         profile
     }
 }
 
-fn holders_on(table: &Convention, fact: Fact, family: Option<Family>) -> Vec<Holder> {
-    let either = |other| {
-        let whole = holders(table, fact, family);
-        if whole.is_empty() { holders(table, other, family) } else { whole }
-    };
-    match fact {
-        Fact::Operation => {
-            let keys = table.operations.iter();
-            let naming = keys
-                .filter(|(_, values)| values.iter().any(|value| Some(value.1.family()) == family));
-            naming.map(|&(key, _)| Holder { key, is_inside: false }).collect()
-        }
-        Fact::Input => either(Fact::InputMessages),
-        Fact::Output => either(Fact::OutputMessages),
-        _ => holders(table, fact, family),
-    }
+/// A trace's input, output and totals come from its steps, and any span can record an exception.
+fn tabled(kind: Kind, topic: Topic) -> Option<Fact> {
+    let Topic::Fact(fact) = topic else { return None };
+    let is_of_steps = kind == Kind::Trace && (fact.is_usage() || fact.is_content());
+    (!is_of_steps && fact != Fact::ErrorType).then_some(fact)
 }
 
-/// A key of the fact's own makes those that only may have it inside beside the point.
-fn coverage(holders: &[Holder], is_implied: bool) -> Option<Coverage> {
-    let has_own = holders.iter().any(|holder| !holder.is_inside && !holder.key.contains('#'));
-    let carrier = |holder: &Holder| {
-        (if holder.is_inside { Via::Inside } else { Via::Attribute }, holder.key.to_owned())
-    };
-    let mut carriers: Vec<_> =
-        holders.iter().filter(|holder| !has_own || !holder.is_inside).map(carrier).collect();
-    if carriers.is_empty() && is_implied {
-        carriers.push((Via::Implied, String::new()));
+/// Of a table's spellings of one thing, the first. `explain` lists them all.
+fn preferred(holders: &[Holder]) -> BTreeMap<(Via, String), u64> {
+    let first = holders.iter().enumerate().filter(|&(position, holder)| {
+        holders[..position]
+            .iter()
+            .all(|earlier| (earlier.table, earlier.field) != (holder.table, holder.field))
+    });
+    let via = |holder: &Holder| if holder.is_inside { Via::Inside } else { Via::Attribute };
+    first.map(|(_, holder)| ((via(holder), holder.key.to_owned()), 1)).collect()
+}
+
+/// How a convention has a fact with no key for it.
+fn keyless(convention: &Convention, fact: Fact) -> Option<Via> {
+    match fact {
+        Fact::ToolName | Fact::AgentName => Some(Via::SpanName),
+        Fact::TotalTokens if !holders(convention, Fact::OutputTokens, None).is_empty() => {
+            Some(Via::Implied)
+        }
+        _ => None,
     }
-    let carriers = carriers.into_iter().map(|carrier| (carrier, 1)).collect();
-    Some(Coverage { spans: Spans::one(false), carriers, derivable: 0 })
-        .filter(|found| !found.carriers.is_empty())
 }

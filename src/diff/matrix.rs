@@ -4,57 +4,46 @@ use super::Layout;
 use super::comparison::{Comparison, FactRow, KindComparison};
 use super::sides::label;
 use crate::page::{Page, Table, Text, Tone};
-use crate::terminal::counted;
 
-/// With their borders.
+/// The column of the facts' names, and the borders of another column.
 const FACT_COLUMN: usize = 26;
-const INPUT_COLUMN: usize = 6;
+const BORDERS: usize = 3;
 
 pub(super) fn write(page: &mut Page, comparison: &Comparison<'_>, layout: Layout) {
-    let inputs: Vec<_> = (0..comparison.inputs.len()).collect();
+    let has_counts = !comparison.inputs[0].is_table;
+    let most_spans = comparison.inputs.iter().map(|input| input.spans).max().unwrap_or_default();
+    let column = BORDERS + most_spans.to_string().len().max("50%".len());
     let fitting =
-        layout.width.map_or(usize::MAX, |width| width.saturating_sub(FACT_COLUMN) / INPUT_COLUMN);
+        layout.width.map_or(usize::MAX, |width| width.saturating_sub(FACT_COLUMN) / column);
+    let inputs: Vec<_> = (0..comparison.inputs.len()).collect();
     for columns in inputs.chunks(fitting.max(1)) {
-        let mut table = Table::new(
-            ["Fact".to_owned()].into_iter().chain(columns.iter().map(|&input| label(input))),
-        );
+        let labels = columns.iter().map(|&input| label(input));
+        let mut table = Table::new(["Fact".to_owned()].into_iter().chain(labels));
         for kind in &comparison.kinds {
             let row = |row: &FactRow<'_>| {
                 let cells = columns.iter().map(|&input| cell(kind, row, input));
                 [Text::of_code(row.topic.name())].into_iter().chain(cells).collect()
             };
-            table.group([kind.kind.title().into()], kind.facts.iter().map(row));
+            let counted = columns.iter().filter(|_| has_counts);
+            let counts = counted.map(|&input| kind.sides[input].spans.all.to_string().into());
+            table.group(
+                [kind.kind.title().into()].into_iter().chain(counts),
+                kind.facts.iter().map(row),
+            );
         }
         page.table(table);
     }
-    page.paragraph(match comparison.inputs[0].is_table {
-        true => "✓ it has a key for the fact, or one that may have it inside; – it has none.",
-        false => "✓ every span of that kind has the fact; 50% some have; – none has.",
+    page.paragraph(if has_counts {
+        "Beside each kind is its number of spans. ✓ all of them have the fact, 50% some have, \
+         – none has, ~ none has but convert derives it."
+    } else {
+        "✓ it has a place for the fact, – it has none."
     });
-    if comparison.is_alike() {
-        page.paragraph(Text::from("All are alike.").toned(Tone::Good));
-        return;
-    }
-    page.list(inputs[1..].iter().map(|&input| {
-        match comparison.facts().filter(|row| row.changes[input].is_loss()).count() as u64 {
-            0 => Text::from(format!("{} has every fact that A has.", label(input))),
-            lost => {
-                Text::from(format!("{} lacks {} that A has.", label(input), counted(lost, "fact")))
-                    .toned(Tone::Bad)
-            }
-        }
-    }));
-    let others = comparison.other_differences();
-    if !others.is_empty() {
-        page.paragraph(format!(
-            "They also differ in: {}. Compare two of them to see how.",
-            others.join(", ")
-        ));
-    }
 }
 
 fn cell(kind: &KindComparison<'_>, row: &FactRow<'_>, input: usize) -> Text {
     let (text, tone) = match (row.cells[input].spans.all, kind.sides[input].spans.all) {
+        (0, _) if row.cells[input].derivable > 0 => ("~".to_owned(), Tone::Faint),
         (0, _) => ("–".to_owned(), Tone::Faint),
         (having, all) if having == all => ("✓".to_owned(), Tone::Good),
         (having, all) => (format!("{}%", (100 * having / all).max(1)), Tone::Notice),

@@ -11,6 +11,7 @@ mod profile;
 mod sides;
 mod tally;
 mod values;
+mod verdict;
 
 pub(crate) use comparison::Comparison;
 pub(crate) use profile::Profile;
@@ -68,6 +69,7 @@ impl Comparison<'_> {
             [_, _] => sides::write(&mut page, self, layout),
             _ => matrix::write(&mut page, self, layout),
         }
+        verdict::write(&mut page, self);
         page
     }
 }

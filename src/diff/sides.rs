@@ -1,4 +1,4 @@
-//! Two inputs side by side: first what a switch would cost, and the verdict last.
+//! Two inputs side by side: first what a switch would cost.
 
 use indicatif::HumanCount;
 
@@ -40,30 +40,16 @@ pub(super) fn write(page: &mut Page, comparison: &Comparison<'_>, layout: Layout
     }
     page.titled_table(3, "Facts in both", sides.facts(|change| change <= Change::Changed));
 
-    let spans = |key: &KeyCount| count(key.spans);
+    let spans = |key: &KeyCount| count(&key.spans);
     let types = |key: &KeyCount| Text::from(key.types.names().join(", "));
     let code = |name: &&str| Text::of_code(name);
-    let tables = [
-        ("Type changes", sides.rows("Key", |kind| &kind.type_changes, code, types)),
-        (
-            "Keys that no convention explains",
-            sides.rows("Key", |kind| &kind.unexplained_keys, code, spans),
-        ),
-        (
-            "Other keys that only one side has",
-            sides.rows("Key", |kind| &kind.other_keys, code, spans),
-        ),
-        ("Span names", sides.rows("Name", |kind| &kind.names, code, |&spans| count(spans))),
-        (
-            "Shape of the tree",
-            sides.rows("Step", |kind| &kind.parents, place, |&spans| count(spans)),
-        ),
-    ];
-    tables.into_iter().for_each(|(title, table)| page.titled_table(3, title, table));
-    if comparison.is_cut_short() {
-        page.paragraph("There are too many keys or span names: only the shortest were compared.");
-    }
-    page.paragraph(verdict(comparison));
+    page.titled_table(3, "Type changes", sides.rows("Key", |kind| &kind.type_changes, code, types));
+    let unexplained = sides.rows("Key", |kind| &kind.unexplained_keys, code, spans);
+    page.titled_table(3, "Keys that no convention explains", unexplained);
+    sides.other_keys(page);
+    page.titled_table(3, "Span names", sides.rows("Name", |kind| &kind.names, code, count));
+    let shape = sides.rows("Step", |kind| &kind.parents, place, count);
+    page.titled_table(3, "Shape of the tree", shape);
 }
 
 struct Sides<'c, 'p> {
@@ -116,21 +102,49 @@ impl<'p> Sides<'_, 'p> {
             return Text::from(words).toned(Tone::Faint);
         }
         carriers.sort_by_key(|&(_, &spans)| std::cmp::Reverse(spans));
-        let share = |spans| match self.has_counts {
-            true => Text::from(format!("{}/{} ", HumanCount(spans), HumanCount(of))),
-            false => Text::default(),
+        let share = |spans| match spans == of {
+            true => String::new(),
+            false => format!(" ({} of {})", HumanCount(spans), HumanCount(of)),
         };
         let (shown, rest) = self.cut(&carriers, MOST_CARRIERS);
-        let lines = shown.iter().map(|&((via, name), &spans)| match via {
-            Via::Attribute => share(spans).code(name),
-            Via::Inside => share(spans).words("in ").code(name),
-            Via::Event => share(spans).words("event ").code(name),
-            Via::Resource => share(spans).words("resource ").code(name),
-            Via::SpanName => share(spans).words("the span's name"),
-            Via::Implied => share(spans).words("implied"),
+        let lines = shown.iter().map(|&((via, name), &spans)| {
+            let place = match via {
+                Via::Attribute => "",
+                Via::Inside => "in ",
+                Via::Event => "event ",
+                Via::Resource => "resource ",
+                Via::SpanName => "the span's name",
+                Via::Implied => "implied",
+            };
+            Text::from(place).code(name).words(share(spans))
         });
-        let more = share(rest.iter().map(|carrier| carrier.1).sum()).then(more(rest.len()));
-        Text::lines(lines.chain((!rest.is_empty()).then_some(more)))
+        Text::lines(lines.chain((!rest.is_empty()).then(|| more(rest.len()))))
+    }
+
+    /// They are mostly bookkeeping and second spellings, so a line for each side will do.
+    fn other_keys(&self, page: &mut Page) {
+        let only_in = |side: usize| {
+            let rows = self.comparison.kinds.iter().flat_map(|kind| {
+                let own = kind.other_keys.iter().filter(move |row| row.cells[side].spans > 0);
+                own.map(|row| (row.name, kind.kind))
+            });
+            let mut rows: Vec<_> = rows.collect();
+            rows.sort_unstable();
+            let keys: Vec<_> = rows.chunk_by(|a, b| a.0 == b.0).collect();
+            let (shown, rest) = self.cut(&keys, MOST_ROWS);
+            let named = shown.iter().map(|rows| {
+                let kinds: Vec<_> = rows.iter().map(|row| row.1.title()).collect();
+                Text::of_code(rows[0].0).words(format!(" ({})", kinds.join(", ")))
+            });
+            let named =
+                Text::with_commas(named.chain((!rest.is_empty()).then(|| more(rest.len()))));
+            (!keys.is_empty()).then(|| Text::from(format!("{}: ", label(side))).then(named))
+        };
+        let lines: Vec<_> = [0, 1].into_iter().filter_map(only_in).collect();
+        if !lines.is_empty() {
+            page.heading(3, "Other keys that only one side has");
+            page.list(lines);
+        }
     }
 
     /// For each kind, the rows that differ and then the others.
@@ -171,7 +185,7 @@ fn more(count: usize) -> Text {
     Text::prose(&format!("{} more (`--all`)", HumanCount(count as u64)))
 }
 
-fn count(spans: u64) -> Text {
+fn count(&spans: &u64) -> Text {
     if spans == 0 {
         Text::from("–").toned(Tone::Faint)
     } else {
@@ -185,32 +199,4 @@ fn place(above: &Above) -> Text {
         Above::Missing => "under a missing span".into(),
         Above::Step(kind) => format!("under {}", kind.title()).into(),
     }
-}
-
-fn verdict(comparison: &Comparison<'_>) -> Text {
-    let facts = |wanted: fn(Change) -> bool| {
-        comparison.facts().filter(|row| wanted(row.change())).count() as u64
-    };
-    let (lost, gained, changed) =
-        (facts(Change::is_loss), facts(Change::is_gain), facts(|change| change == Change::Changed));
-    if comparison.is_alike() {
-        return Text::from("A and B are alike.").toned(Tone::Good);
-    }
-    let mut words = match lost {
-        0 => "B has every fact that A has".to_owned(),
-        _ => format!("B lacks {} that A has", counted(lost, "fact")),
-    };
-    words += &if gained > 0 { format!(", and has {gained} that A lacks.") } else { ".".to_owned() };
-    let carried = (changed > 0).then(|| {
-        format!(
-            "how {} carried",
-            counted(changed, "fact") + if changed == 1 { " is" } else { " are" }
-        )
-    });
-    let others: Vec<_> =
-        carried.as_deref().into_iter().chain(comparison.other_differences()).collect();
-    if !others.is_empty() {
-        words += &format!(" They differ in: {}.", others.join(", "));
-    }
-    Text::from(words).toned(if lost > 0 { Tone::Bad } else { Tone::Strong })
 }

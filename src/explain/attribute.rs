@@ -15,6 +15,7 @@ pub(super) fn describe_key(page: &mut Page, key: &str, registry: &Registry) -> b
     let marks: Vec<_> = standard_first(registry)
         .flat_map(|convention| convention.marks.iter().map(move |&mark| (convention, mark)))
         .filter(|(_, mark)| matches!(mark, Mark::Key(own) | Mark::Value(own, _) if *own == key))
+        .filter(|(convention, _)| rows.iter().all(|row| row.0.name != convention.name))
         .collect();
     if rows.is_empty() && marks.is_empty() {
         return false;
@@ -49,7 +50,7 @@ pub(super) fn describe_key(page: &mut Page, key: &str, registry: &Registry) -> b
     }
     if !marks.is_empty() {
         page.list(marks.into_iter().map(|(convention, mark)| {
-            Text::from("Recognises ").code(convention.name).words(": ").then(mark_text(mark))
+            mark_text(mark).words(" shows that a span follows ").code(convention.name).words(".")
         }));
     }
     let named = standard_first(registry).flat_map(|convention| convention.operations);
@@ -93,7 +94,9 @@ fn rows_of(key: &str, registry: &Registry) -> Vec<Row> {
 fn meaning(field: Field) -> Text {
     let text = Text::from(format!("{} (", field.meaning())).code(field.name());
     match field {
-        Field::Is(fact) => text.words(format!(", {}).", type_name(fact))),
+        Field::Is(fact) if fact != Fact::Operation => {
+            text.words(format!(", {}).", type_name(fact)))
+        }
         _ => text.words(")."),
     }
 }
@@ -125,30 +128,26 @@ fn names_elsewhere(page: &mut Page, field: Field, registry: &Registry) {
     if facts.is_empty() {
         return;
     }
-    let holders_in = |convention: &Convention| {
-        let mut found: Vec<Holder> = Vec::new();
-        for holder in facts.iter().flat_map(|&fact| holders(convention, fact, None)) {
-            if found.iter().all(|known| known.key != holder.key) {
-                found.push(holder);
-            }
-        }
-        found
-    };
     let mut table =
         Table::new([Text::from("Convention"), Text::from("Keys for ").code(field.name())]);
     for convention in standard_first(registry) {
-        let base = builds_on(convention).filter(|base| !holders_in(base).is_empty());
-        let as_in_base = base.map(|base| Text::from("as in ").code(base.name));
-        let own = holders_in(convention).into_iter().map(|holder| match holder.is_inside {
-            true => Text::from("inside ").code(holder.key),
-            false => Text::of_code(holder.key),
-        });
-        let lines: Vec<_> = as_in_base.into_iter().chain(own).collect();
-        let keys = match lines.is_empty() {
-            true => Text::from("none").toned(Tone::Faint),
-            false => Text::lines(lines),
-        };
-        table.row([Text::of_code(convention.name), keys]);
+        let (mut lines, mut listed) = (Vec::new(), Vec::new());
+        for holder in facts.iter().flat_map(|&fact| holders(convention, fact, None)) {
+            let (words, name) = match holder {
+                Holder { table, .. } if table != convention.name => ("as in ", table),
+                Holder { is_inside: true, key, .. } => ("in ", key),
+                Holder { key, .. } => ("", key),
+            };
+            if !listed.contains(&name) {
+                listed.push(name);
+                lines.push(Text::from(words).code(name));
+            }
+        }
+        let none = || Text::from("–").toned(Tone::Faint);
+        table.row([
+            Text::of_code(convention.name),
+            if lines.is_empty() { none() } else { Text::lines(lines) },
+        ]);
     }
     page.table(table);
 }

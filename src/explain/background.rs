@@ -62,6 +62,11 @@ pub(crate) fn builds_on(convention: &Convention) -> Option<&'static Convention> 
     BUILT_IN.iter().copied().find(|other| other.name == STANDARD)
 }
 
+/// Whether a model call's input and output are the provider's whole request and response.
+pub(super) fn records_bodies(convention: &Convention) -> bool {
+    ["mlflow", "openinference"].contains(&convention.name)
+}
+
 #[cfg(test)]
 mod tests {
     use std::path::Path;

@@ -1,29 +1,105 @@
 //! Looks a fact up in a convention's table.
 
+use super::background::{builds_on, records_bodies};
 use crate::conventions::{Convention, KeyPattern};
-use crate::model::{Fact, Family, Field};
+use crate::keys;
+use crate::model::{Fact, Family, Field, Usage};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Holder {
     /// As the table writes it.
     pub key: &'static str,
+    pub field: Field,
     /// The fact is one part of this key's payload, if the emitter put it there.
     pub is_inside: bool,
+    /// The convention whose table has the key: the one asked about, or the one that it builds on.
+    pub table: &'static str,
+    fit: Fit,
 }
 
-/// The keys that hold a fact on a step of this family or, failing that, those that may have it inside.
+/// How surely a key has a fact. The surest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    /// The key is for that fact.
+    Own,
+    /// The key is for several facts, such as all the token counts.
+    Shared,
+    /// The key is a step's input or output, in any shape.
+    General,
+}
+
+/// The keys that most surely hold a fact, on a step of this family or on any, in the tables' order.
 pub(crate) fn holders(convention: &Convention, fact: Fact, family: Option<Family>) -> Vec<Holder> {
-    let rows = |wanted: &dyn Fn(Field) -> bool, is_inside| -> Vec<_> {
-        let found = convention.rows().filter(|row| wanted(row.1));
-        found.map(|(key, _)| Holder { key, is_inside }).collect()
+    let base = builds_on(convention).map(|base| in_table(base, fact, family)).unwrap_or_default();
+    let mut own = in_table(convention, fact, family);
+    own.retain(|holder| base.iter().all(|inherited| inherited.key != holder.key));
+    let best = |holders: &[Holder]| holders.iter().map(|holder| holder.fit).min();
+    if best(&base) == Some(Fit::Own) && best(&own) == Some(Fit::General) {
+        own.clear();
+    }
+    let is_base_as_good = best(&own).is_none() || best(&base) <= best(&own);
+    own.extend(base.into_iter().filter(|_| is_base_as_good));
+    own
+}
+
+fn in_table(convention: &Convention, fact: Fact, family: Option<Family>) -> Vec<Holder> {
+    let has_bodies = records_bodies(convention);
+    let holder = |(key, field): (&'static str, Field)| {
+        let (fit, is_inside) = fit(field, fact, family, has_bodies)?;
+        let is_member = matches!(KeyPattern::parse(key), KeyPattern::Member(..));
+        let fit = if is_member { fit.max(Fit::Shared) } else { fit };
+        Some(Holder { key, field, is_inside, table: convention.name, fit })
     };
-    let whole = rows(&|field| is_whole(field, fact, family), false);
-    let is_member =
-        |holder: &Holder| matches!(KeyPattern::parse(holder.key), KeyPattern::Member(..));
-    if whole.iter().all(is_member) {
-        [whole, rows(&|field| contains(field, fact, family), true)].concat()
-    } else {
-        whole
+    let rows = convention.rows().filter(|row| !row.0.starts_with(keys::spanglish::PREFIX));
+    let mut found: Vec<_> = rows.filter(|row| suits(row.0, family)).filter_map(holder).collect();
+    let best = found.iter().map(|holder| holder.fit).min();
+    found.retain(|holder| Some(holder.fit) == best);
+    found.sort_by_key(|holder| family == Some(Family::Embedding) && !holder.key.contains("embed"));
+    found
+}
+
+/// A table does not say which kinds of step a key is for, but some keys' names do.
+fn suits(key: &str, family: Option<Family>) -> bool {
+    family.is_none_or(|family| {
+        !key.contains("rerank") && (family == Family::Embedding || !key.contains("embed"))
+    })
+}
+
+/// Also says whether the fact is only a part of the value.
+fn fit(field: Field, fact: Fact, family: Option<Family>, has_bodies: bool) -> Option<(Fit, bool)> {
+    use Fact::{
+        Documents, EmbeddingTexts, EmbeddingVectors, FinishReasons, Input, InputMessages, Output,
+        OutputMessages, ResponseId, ResponseModel, RetrievalQuery, SystemInstructions,
+    };
+    if facts_of(field).contains(&fact) {
+        return Some((Fit::Own, false));
+    }
+    let is_body = family.is_none_or(Family::is_call)
+        && (has_bodies || matches!(field, Field::Request | Field::Response));
+    let is_in_request = is_body && facts_inside(Field::Settings).contains(&fact);
+    let is_in_response =
+        is_body && (fact.is_usage() || matches!(fact, ResponseId | ResponseModel | FinishReasons));
+    let whole = facts_of(field).first().copied();
+    match (whole, fact) {
+        _ if facts_inside(field).contains(&fact) => Some((Fit::Shared, true)),
+        (Some(Input), _) if is_in_request && has_bodies => Some((Fit::Shared, true)),
+        (Some(Input), InputMessages) | (Some(Output), OutputMessages) if has_bodies => {
+            Some((Fit::Shared, true))
+        }
+        (Some(InputMessages), SystemInstructions) => Some((Fit::Shared, true)),
+        (Some(Input), Fact::ToolArguments) | (Some(Output), Fact::ToolResult) => {
+            Some((Fit::General, false))
+        }
+        (Some(InputMessages), Input) | (Some(OutputMessages), Output) => {
+            Some((Fit::Own, false)).filter(|_| family.is_some())
+        }
+        (Some(Input), InputMessages | SystemInstructions | RetrievalQuery | EmbeddingTexts)
+        | (Some(Output), OutputMessages | Documents | EmbeddingVectors) => {
+            Some((Fit::General, true))
+        }
+        (Some(Input), _) if is_in_request => Some((Fit::General, true)),
+        (Some(Output), _) if is_in_response => Some((Fit::General, true)),
+        _ => None,
     }
 }
 
@@ -45,44 +121,12 @@ pub(super) fn facts_of(field: Field) -> Vec<Fact> {
 /// The facts that are parts of a field's value.
 pub(super) fn facts_inside(field: Field) -> Vec<Fact> {
     match field {
-        Field::Usage => crate::model::Usage::FACTS.to_vec(),
+        Field::Usage => Usage::FACTS.to_vec(),
         Field::Conversation => vec![Fact::InputMessages, Fact::OutputMessages],
         Field::Embeddings => vec![Fact::EmbeddingTexts, Fact::EmbeddingVectors],
         Field::Settings => {
             [&[Fact::RequestModel, Fact::ToolDefinitions], &Fact::SETTINGS[..]].concat()
         }
         _ => Vec::new(),
-    }
-}
-
-fn is_whole(field: Field, fact: Fact, family: Option<Family>) -> bool {
-    let stands_for = match (fact, family) {
-        (Fact::ToolArguments, None | Some(Family::Tool)) => Fact::Input,
-        (Fact::ToolResult, None | Some(Family::Tool)) => Fact::Output,
-        _ => fact,
-    };
-    facts_of(field).contains(&fact) || field == Field::Is(stands_for)
-}
-
-fn contains(field: Field, fact: Fact, family: Option<Family>) -> bool {
-    use Fact::{
-        Documents, EmbeddingTexts, EmbeddingVectors, FinishReasons, InputMessages, OutputMessages,
-        ResponseId, ResponseModel, RetrievalQuery, SystemInstructions,
-    };
-    let is_call = family.is_none_or(Family::is_call);
-    match field {
-        Field::Is(Fact::Input) | Field::Request => {
-            matches!(fact, InputMessages | SystemInstructions | RetrievalQuery | EmbeddingTexts)
-                || is_call && facts_inside(Field::Settings).contains(&fact)
-        }
-        Field::Is(Fact::Output) | Field::Response => {
-            matches!(fact, OutputMessages | Documents | EmbeddingVectors)
-                || is_call
-                    && (matches!(fact, ResponseId | ResponseModel | FinishReasons)
-                        || fact.is_usage())
-        }
-        Field::Is(InputMessages) => fact == SystemInstructions,
-        Field::Is(OutputMessages) => fact == FinishReasons,
-        _ => facts_inside(field).contains(&fact),
     }
 }

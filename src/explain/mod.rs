@@ -38,13 +38,16 @@ pub(crate) fn find_convention(name: &str, registry: &Registry) -> Option<&'stati
 }
 
 /// What someone who typed an unknown name may have meant: a misspelling, or names that contain it.
-pub(crate) fn suggestions<'n>(name: &str, registry: &Registry, others: &[&'n str]) -> Vec<&'n str> {
+pub(crate) fn suggestions(
+    name: &str,
+    registry: &Registry,
+    others: impl Iterator<Item = &'static str>,
+) -> Vec<&'static str> {
     const MOST: usize = 6;
     let conventions = registry.conventions().iter().rev();
     let keys = conventions.clone().flat_map(|convention| convention.rows().map(|row| row.0));
     let names = conventions.map(|convention| convention.name).chain(Field::all().map(Field::name));
-    let known: Vec<&str> = names.chain(keys).map(|name| -> &str { name }).collect();
-    let known = [others, &known].concat();
+    let known: Vec<_> = others.chain(names).chain(keys).collect();
     if let Some(near) = nearest(name, known.iter().copied()) {
         return vec![near];
     }

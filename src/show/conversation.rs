@@ -29,11 +29,11 @@ fn told<'a>(story: &Story<'a>, arena: &'a Arena) -> Vec<Line<'a>> {
     let top = story.root.map(|root| &story.steps[root]).or(all.clone().next());
     // Where the calls recorded no messages, the root may still have the question and the answer.
     let top = top.filter(|step| step.family().is_none_or(Family::encloses));
-    let of_top = |messages, whole, role, read: fn(_, _) -> Vec<Line<'a>>| {
+    let of_top = |messages, whole: Fact, read: fn(_, _) -> Vec<Line<'a>>| {
         let Some(step) = top.filter(|_| !calls_have(messages)) else { return Vec::new() };
         let payload = step.facts.payload(whole).filter(|_| !step.facts.has(messages));
         let payload = payload.map(|json| Line {
-            role,
+            role: Role::Other(whole.name()),
             act: Act::Says,
             text: payload_text(json, arena).into(),
         });
@@ -41,7 +41,7 @@ fn told<'a>(story: &Story<'a>, arena: &'a Arena) -> Vec<Line<'a>> {
     };
 
     let mut told = Told::default();
-    told.add_unless_told(of_top(Fact::InputMessages, Fact::Input, Role::User, transcript::sent));
+    told.add_unless_told(of_top(Fact::InputMessages, Fact::Input, transcript::sent));
     // A later call that is sent a tool's result tells it as the model saw it.
     let mut sent: Vec<_> = steps
         .iter()
@@ -66,12 +66,7 @@ fn told<'a>(story: &Story<'a>, arena: &'a Arena) -> Vec<Line<'a>> {
             _ => {}
         }
     }
-    told.add_unless_told(of_top(
-        Fact::OutputMessages,
-        Fact::Output,
-        Role::Assistant,
-        transcript::received,
-    ));
+    told.add_unless_told(of_top(Fact::OutputMessages, Fact::Output, transcript::received));
     told.lines
 }
 
@@ -139,10 +134,11 @@ fn draw(line: &Line<'_>, view: View) -> Vec<String> {
         Act::Fails => ("✗ ", Tone::Bad),
     };
     let room = view.width() - LABEL_WIDTH - 1;
-    let text = format!("{mark}{}", line.text.trim_end()).replace('\t', "    ");
+    let text = format!("{mark}{}", line.text.trim_end().trim_start_matches(['\r', '\n']))
+        .replace('\t', "    ");
     let mut start = label_tone.paint(&label, view.look) + &padding(&label, LABEL_WIDTH);
     let mut drawn = Vec::new();
-    for paragraph in text.lines() {
+    for paragraph in text.split('\n').map(|line| line.trim_end_matches('\r')) {
         for part in wrap(&printable(paragraph), room, room) {
             drawn.push(format!("{start} {}", tone.paint(part, view.look)));
             start = " ".repeat(LABEL_WIDTH);

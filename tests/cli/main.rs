@@ -9,3 +9,4 @@ mod lint_settings;
 mod lint_support;
 mod net;
 mod support;
+mod views;
