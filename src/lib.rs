@@ -1,5 +1,28 @@
 //! Convert, lint and diff the OpenTelemetry traces of LLM apps and agents.
+//!
+//! The `spanglish` command has every option. This library offers its main jobs, through [`Traces`]:
+//!
+//! ```
+//! use spanglish::{Format, Profile, Severity, Target, Traces};
+//!
+//! let traces = Traces::open(["testdata/captures/openinference-openai-weather/trace.otlp.json"])?;
+//! assert_eq!(traces.trace_count(), 1);
+//!
+//! let mut converted = Vec::new();
+//! traces.convert(&[Target::Mlflow], Format::Jsonl, &mut converted)?;
+//! assert!(String::from_utf8(converted)?.contains("mlflow.chat.tokenUsage"));
+//!
+//! let findings = traces.lint(&[Profile::Genai])?;
+//! assert!(findings.iter().any(|finding| finding.severity == Severity::Error));
+//! for finding in &findings {
+//!     println!("{}: {}", finding.rule, finding.message());
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+#![warn(missing_docs, unreachable_pub)]
+
+mod api;
 mod cli;
 mod conventions;
 mod convert;
@@ -27,4 +50,9 @@ mod terminal;
 mod transcript;
 mod transport;
 
+pub use api::{Error, Traces};
+#[doc(hidden)]
 pub use cli::run_cli;
+pub use convert::Format;
+pub use lint::{Finding, Profile, Severity};
+pub use targets::Target;

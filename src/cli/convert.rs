@@ -83,39 +83,30 @@ pub(super) struct Args {
 }
 
 impl Args {
-    fn format(&self) -> miette::Result<Format> {
+    fn options(&self) -> miette::Result<Options> {
         let format =
             self.format.or(self.output.as_deref().map(Format::of_path)).unwrap_or_default();
-        if format == Format::MlflowTrace && !self.to.contains(&Target::Mlflow) {
-            return Err(miette!(
-                help = "add mlflow to --to",
-                "MLflow Trace JSON needs the mlflow target"
-            ));
-        }
         if format != Format::MlflowTrace && self.mlflow_schema.is_some() {
             return Err(miette!(
                 help = "add --format mlflow-trace",
                 "--mlflow-schema is only for MLflow Trace JSON"
             ));
         }
-        Ok(format)
-    }
-
-    fn options(&self) -> Options {
-        Options {
+        Ok(Options {
             targets: self.to.clone(),
+            format,
             keep_names: self.keep_names,
             no_lift: self.no_lift,
             drop_source: self.drop_source,
             strip_content: self.strip_content,
             drop: self.drop.iter().map(|glob| WildMatch::new(glob)).collect(),
             mlflow_2: self.mlflow_schema == Some(Schema::V2),
-        }
+        })
     }
 }
 
 pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
-    let (format, converter) = (args.format()?, Converter::new(args.options())?);
+    let converter = Converter::new(args.options()?)?;
     if args.report.is_some() && args.report == args.output {
         return Err(miette!(
             help = "give --report another file",
@@ -128,7 +119,7 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     let report_file =
         args.report.as_deref().map(|path| Destination::create(Some(path))).transpose()?;
     let mut output = Destination::create(args.output.as_deref())?;
-    let mut report = convert_all(&reader, &converter, format, |bytes| Ok(output.write(bytes)?))?;
+    let mut report = convert_all(&reader, &converter, |bytes| Ok(output.write(bytes)?))?;
     output.commit()?;
 
     report.skipped_records = reader.dump.skipped().len() as u64;

@@ -6,6 +6,7 @@ mod detect;
 mod diff;
 mod explain;
 mod filtering;
+mod generate;
 mod lint;
 mod reading;
 mod record;
@@ -47,13 +48,14 @@ Examples:
 #[derive(Subcommand)]
 enum Command {
     Detect(detect::Args),
+    Convert(convert::Args),
+    Lint(lint::Args),
     Diff(diff::Args),
     Show(show::Args),
     Explain(explain::Args),
-    Convert(convert::Args),
-    Lint(lint::Args),
     Record(record::Args),
     Send(send::Args),
+    Generate(generate::Args),
 }
 
 /// How a command that could do its job ends.
@@ -92,6 +94,7 @@ fn run(command: Command, console: &Console) -> miette::Result<Outcome> {
         Command::Explain(args) => explain::run(args, console),
         Command::Record(args) => record::run(args, console),
         Command::Send(args) => send::run(args, console),
+        Command::Generate(args) => generate::run(args, console),
     }
 }
 

@@ -40,8 +40,9 @@ pub(super) static CONVENTION: Convention = Convention {
         (OUTPUTS, Is(Fact::Output)),
         (MESSAGES, Field::Conversation),
         (TOOLS, Is(Fact::ToolDefinitions)),
-        (TOKEN_USAGE, Field::Usage),
-        (CHAT_USAGE, Field::Usage),
+        // These have Anthropic's keys, but not its way of counting.
+        (TOKEN_USAGE, Field::InclusiveUsage),
+        (CHAT_USAGE, Field::InclusiveUsage),
         (MODEL, Field::Model),
         (PROVIDER, Is(Fact::Provider)),
         (TRACE_NAME_TAG, Is(Fact::TraceName)),

@@ -75,7 +75,7 @@ fn is_translated<'a>(
         | KeyUse::Unread
         | KeyUse::Searched
         | KeyUse::Holds(Field::Note | Field::Host | Field::Content) => false,
- KeyUse::Holds(Field::Is(fact @ Fact::ToolParameters)) => draft.carried.contains(fact),
+        KeyUse::Holds(Field::Is(fact @ Fact::ToolParameters)) => draft.carried.contains(fact),
         KeyUse::Holds(Field::Is(Fact::Operation)) => {
             let named = json
                 .decoded(arena)
@@ -139,22 +139,27 @@ impl<'a> Said<'a> {
 
     fn covers(&self, name: &'a str, json: Json<'a>) -> bool {
         // Beside a graph's messages, a `type` is the application's own data.
-        let is_state = json.has("messages") && json.get("type").as_str().is_some_and(|kind| !self.leaves.contains(&Leaf::Text(kind)));
-        !is_state && all_leaves(name, json, self.arena, &mut |name, value| {
-            let is_fact = || {
-                value
-                    .as_f64()
-                    .is_some_and(|number| self.leaves.contains(&Leaf::Fact(number.to_bits())))
-            };
-            let is_reason = || {
-                value.as_str().is_some_and(|text| {
-                    self.leaves.contains(&Leaf::Text(messages::finish_reason(text)))
-                })
-            };
-            let is_shape =
-                STRUCTURE.contains(&name) && value.as_str().is_none_or(|word| !word.contains(' '));
-            is_shape || self.leaves.contains(&leaf(name, value)) || is_fact() || is_reason()
-        })
+        let is_state = json.has("messages")
+            && json
+                .get("type")
+                .as_str()
+                .is_some_and(|kind| !self.leaves.contains(&Leaf::Text(kind)));
+        !is_state
+            && all_leaves(name, json, self.arena, &mut |name, value| {
+                let is_fact = || {
+                    value
+                        .as_f64()
+                        .is_some_and(|number| self.leaves.contains(&Leaf::Fact(number.to_bits())))
+                };
+                let is_reason = || {
+                    value.as_str().is_some_and(|text| {
+                        self.leaves.contains(&Leaf::Text(messages::finish_reason(text)))
+                    })
+                };
+                let is_shape = STRUCTURE.contains(&name)
+                    && value.as_str().is_none_or(|word| !word.contains(' '));
+                is_shape || self.leaves.contains(&leaf(name, value)) || is_fact() || is_reason()
+            })
     }
 }
 

@@ -7,7 +7,8 @@ mod run;
 mod strip;
 
 pub(crate) use report::Report;
-pub(crate) use run::{Format, convert_all};
+pub use run::Format;
+pub(crate) use run::convert_all;
 use wildmatch::WildMatch;
 
 use crate::conventions::Registry;
@@ -20,6 +21,7 @@ use crate::targets::{Draft, Setting, Target};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Options {
     pub targets: Vec<Target>,
+    pub format: Format,
     pub keep_names: bool,
     pub no_lift: bool,
     pub drop_source: bool,
@@ -29,13 +31,15 @@ pub(crate) struct Options {
     pub mlflow_2: bool,
 }
 
+/// Options that do not go together.
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
-#[error("the targets {} and {} cannot share a span: {reason}", first.name(), second.name())]
-#[diagnostic(help("convert to each of the two separately"))]
-pub(crate) struct Conflict {
-    first: Target,
-    second: Target,
-    reason: &'static str,
+pub(crate) enum Conflict {
+    #[error("the targets {} and {} cannot share a span: {reason}", first.name(), second.name())]
+    #[diagnostic(help("convert to each of the two separately"))]
+    Targets { first: Target, second: Target, reason: &'static str },
+    #[error("MLflow Trace JSON needs the mlflow target")]
+    #[diagnostic(help("add mlflow to --to"))]
+    Format,
 }
 
 #[derive(Debug)]
@@ -52,8 +56,11 @@ impl Converter {
             options.targets.iter().flat_map(|a| options.targets.iter().map(move |b| (a, b)))
         {
             if let Some(reason) = first.conflict_with(second) {
-                return Err(Conflict { first, second, reason });
+                return Err(Conflict::Targets { first, second, reason });
             }
+        }
+        if options.format == Format::MlflowTrace && !options.targets.contains(&Target::Mlflow) {
+            return Err(Conflict::Format);
         }
         Ok(Converter { options })
     }

@@ -8,6 +8,7 @@ use crate::otlp::{Span, json_encode, proto_encode};
 use crate::reader::{Reader, Stories};
 use crate::targets::mlflow_trace::{self, Schema};
 
+/// How converted spans are encoded.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Format {
@@ -40,16 +41,15 @@ impl Format {
 pub(crate) fn convert_all(
     reader: &Reader,
     converter: &Converter,
-    format: Format,
     mut write: impl FnMut(&[u8]) -> miette::Result<()> + Send,
 ) -> miette::Result<Report> {
-    let mut report = Report::default();
+    let (format, mut report) = (converter.options.format, Report::default());
     let mut is_first = true;
     if format == Format::Json {
         write(json_encode::REQUEST_START)?;
     }
     reader.process(
-        |stories| convert_batch(stories, reader, converter, format),
+        |stories| convert_batch(stories, reader, converter),
         |(bytes, more)| {
             report.add(more);
             // In one document, each trace comes with the comma before it.
@@ -69,8 +69,8 @@ fn convert_batch(
     mut stories: Stories<'_>,
     reader: &Reader,
     converter: &Converter,
-    format: Format,
 ) -> (Vec<u8>, Report) {
+    let format = converter.options.format;
     let (mut out, mut report, arena) = (Vec::new(), Report::default(), stories.arena);
     for mut story in stories.by_ref() {
         let spans = converter.convert_in_place(&mut story, &reader.registry, arena, &mut report);

@@ -121,7 +121,7 @@ pub(super) fn facts_of(field: Field) -> Vec<Fact> {
 /// The facts that are parts of a field's value.
 pub(super) fn facts_inside(field: Field) -> Vec<Fact> {
     match field {
-        Field::Usage => Usage::FACTS.to_vec(),
+        Field::Usage | Field::InclusiveUsage => Usage::FACTS.to_vec(),
         Field::Conversation => vec![Fact::InputMessages, Fact::OutputMessages],
         Field::Embeddings => vec![Fact::EmbeddingTexts, Fact::EmbeddingVectors],
         Field::Settings => {

@@ -24,4 +24,3 @@ pub use profile::Profile;
 pub(crate) use report::Format;
 pub(crate) use run::{baseline_of, findings, report_all};
 pub(crate) use settings::{FailOn, Selector, Settings};
-pub(crate) use summary::Summary;

@@ -57,7 +57,9 @@ impl<'a> Subject<'a> {
             // It wants a type even on a root that has only been given the trace's messages.
             Databricks => {
                 self.follows_genai()
-                    || self.step.convention == Some("genai") && self.has_content() && !self.is_plain()
+                    || self.step.convention == Some("genai")
+                        && self.has_content()
+                        && !self.is_plain()
             }
             Mlflow => {
                 ingest::span_type(self).is_some()

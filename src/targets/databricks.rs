@@ -25,7 +25,9 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
     match draft.facts.operation().map(Operation::family) {
         Some(Family::ModelCall | Family::Embedding) => {
             // Searches use these, and role/content messages have no place for them.
-            let of_call = genai::SCALARS.iter().filter(|entry| !matches!(entry.0, Fact::Session | Fact::AgentName | Fact::WorkflowName));
+            let of_call = genai::SCALARS.iter().filter(|entry| {
+                !matches!(entry.0, Fact::Session | Fact::AgentName | Fact::WorkflowName)
+            });
             of_call.for_each(|&(fact, key)| draft.scalar(fact, key));
         }
         Some(Family::Tool) => draft.scalar(Fact::ToolName, TOOL_NAME),

@@ -21,8 +21,8 @@ pub enum Target {
     /// MLflow's own span attributes
     Mlflow,
     /// OpenInference, which Phoenix reads
-    #[value(alias = "phoenix")]
-    Openinference,
+    #[value(name = "openinference", alias = "phoenix")]
+    OpenInference,
 }
 
 impl Target {
@@ -31,7 +31,7 @@ impl Target {
             Target::Genai => "genai",
             Target::Databricks => "databricks",
             Target::Mlflow => "mlflow",
-            Target::Openinference => "openinference",
+            Target::OpenInference => "openinference",
         }
     }
 
@@ -40,7 +40,7 @@ impl Target {
             Target::Genai => genai::write(draft),
             Target::Databricks => databricks::write(draft),
             Target::Mlflow => mlflow::write(draft),
-            Target::Openinference => openinference::write(draft),
+            Target::OpenInference => openinference::write(draft),
         }
     }
 

@@ -2,11 +2,7 @@
 
 mod convert;
 mod detect;
-mod lint_profiles;
-mod lint_reports;
-mod lint_rules;
-mod lint_settings;
-mod lint_support;
+mod lint;
 mod net;
 mod support;
 mod views;

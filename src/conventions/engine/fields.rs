@@ -129,14 +129,16 @@ pub(super) fn read<'a>(
         // ADK writes `{}` for these on a tool's span, and when content capture is off.
         Field::Request | Field::Response if json.is_empty() => {}
         // Another key may hold the input or output in plainer form, without the facts around it.
-        Field::Request if reading.facts.has(Fact::Input) => return read(reading, Field::Settings, json, source),
-        Field::Response if reading.facts.has(Fact::Output) => reading.hints.response = Some((json, source)),
+        Field::Request if reading.facts.has(Fact::Input) => {
+            return read(reading, Field::Settings, json, source);
+        }
+        Field::Response if reading.facts.has(Fact::Output) => {
+            reading.hints.response = Some((json, source))
+        }
         Field::Request => _ = reading.offer(Fact::Input, json, source),
         Field::Response => _ = reading.offer(Fact::Output, json, source),
-        Field::Usage => {
-            // MLflow's usage has Anthropic's keys, but its input includes the cache.
-            let is_inclusive = matches!(source, Source::Key(key) if key.starts_with("mlflow."));
-            let usage = messages::usage(json, is_inclusive);
+        Field::Usage | Field::InclusiveUsage => {
+            let usage = messages::usage(json, field == Field::InclusiveUsage);
             offer_usage(reading, usage, source.inside());
             return !usage.is_empty();
         }

@@ -30,7 +30,9 @@ fn request_and_response(reading: &mut Reading<'_>) {
     if let Some((request, source)) = payload(reading, Fact::Input) {
         fields::read(reading, Field::Settings, request, source);
     }
-    for (response, source) in payload(reading, Fact::Output).into_iter().chain(reading.hints.response) {
+    for (response, source) in
+        payload(reading, Fact::Output).into_iter().chain(reading.hints.response)
+    {
         if messages::is_response(response) {
             response_facts(reading, response, source.inside());
         }
@@ -38,7 +40,9 @@ fn request_and_response(reading: &mut Reading<'_>) {
 }
 
 fn response_facts<'a>(reading: &mut Reading<'a>, response: Json<'a>, source: Source<'a>) {
-    let usage = messages::response_facts(response, &mut |fact, value| _ = reading.offer(fact, value, source));
+    let usage = messages::response_facts(response, &mut |fact, value| {
+        _ = reading.offer(fact, value, source)
+    });
     let usage = messages::usage(usage, false);
     // The provider's own answer shows whether the instrumentation's count left out the cache.
     let counted = reading.facts.integer(Fact::InputTokens);

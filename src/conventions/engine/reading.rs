@@ -37,7 +37,7 @@ impl<'a> Reading<'a> {
             answer: List::new_in(arena),
             answer_source: None,
             conversation: None,
- response: None,
+            response: None,
             cache_is_apart: false,
             usage_adjusted: false,
             failed: span.failed(),

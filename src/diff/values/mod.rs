@@ -8,6 +8,7 @@ pub(crate) use run::Run;
 pub(super) use table::write;
 
 use super::kind::Kind;
+use crate::model::Fact;
 use crate::otlp::TraceId;
 use pairing::{Pair, Pairing};
 use run::{StepValues, TraceValues};
@@ -95,7 +96,10 @@ fn differing_values<'r>(
 ) -> Vec<(Option<&'static str>, [Option<&'r str>; 2])> {
     let mut found = Vec::new();
     for (fact, in_a) in &a.values {
-        let Some((_, in_b)) = b.values.iter().find(|value| value.0 == *fact) else { continue };
+        let Some(in_b) = b.get(*fact) else { continue };
+        if *fact == Fact::RequestModel && (a.names_answerer_of(b) || b.names_answerer_of(a)) {
+            continue;
+        }
         // One message more must not make all that follow it differ.
         let start = in_a.iter().zip(in_b).take_while(|(a, b)| a == b).count();
         let (in_a, in_b) = (&in_a[start..], &in_b[start..]);

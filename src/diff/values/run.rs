@@ -41,6 +41,18 @@ pub(super) struct StepValues {
     pub values: Vec<(Fact, Vec<String>)>,
 }
 
+impl StepValues {
+    pub(super) fn get(&self, fact: Fact) -> Option<&[String]> {
+        self.values.iter().find(|value| value.0 == fact).map(|value| value.1.as_slice())
+    }
+
+    /// Langfuse and others have one key for the model, which may hold the one that answered.
+    pub(super) fn names_answerer_of(&self, other: &StepValues) -> bool {
+        self.get(Fact::ResponseModel).is_none()
+            && self.get(Fact::RequestModel) == other.get(Fact::ResponseModel)
+    }
+}
+
 impl Run {
     pub(in crate::diff) fn add<'a>(&mut self, story: &Story<'a>, arena: &'a Arena) {
         let mut steps: Vec<_> = story.order.iter().map(|&index| &story.steps[index]).collect();

@@ -34,7 +34,7 @@ impl Marker {
         let lanes = block.as_chunks().0;
         let positions = |wanted: u8x16| {
             let lane = |index: usize| {
-                let equal = u8x16::new(lanes[index]).simd_eq(wanted);
+                let equal = u8x16::from_array(lanes[index]).simd_eq(wanted);
                 u64::from(equal.to_bitmask()) << (16 * index)
             };
             lane(0) | lane(1) | lane(2) | lane(3)

@@ -171,12 +171,13 @@ fn converting_damaged_captures_never_panics() {
         |input| {
             let Ok(dump) = open(&[input], &SKIPPING) else { return false };
             let reader = Reader::new(dump, Registry::with_mappings(&[]));
-            let every_target = vec![Target::Genai, Target::Mlflow, Target::Openinference];
+            let every_target = vec![Target::Genai, Target::Mlflow, Target::OpenInference];
             for (targets, format) in
                 [(every_target, Format::MlflowTrace), (vec![Target::Databricks], Format::Jsonl)]
             {
-                let converter = Converter::new(Options { targets, ..Options::default() }).unwrap();
-                convert_all(&reader, &converter, format, |_| Ok(())).unwrap();
+                let converter =
+                    Converter::new(Options { targets, format, ..Options::default() }).unwrap();
+                convert_all(&reader, &converter, |_| Ok(())).unwrap();
             }
             true
         },

@@ -47,9 +47,11 @@ fn drop_source_keeps_what_the_target_has_no_place_for() {
         "llm.strange",
     ];
     assert_eq!(kept(call, "--to genai --drop-source"), expected);
-    let tool = json!({"openinference.span.kind": "TOOL", "tool.parameters": r#"{"type": "object"}"#});
+    let tool =
+        json!({"openinference.span.kind": "TOOL", "tool.parameters": r#"{"type": "object"}"#});
     assert_eq!(kept(tool, "--to genai --drop-source"), ["tool.parameters"]);
-    assert_eq!(kept(json!({"openinference.span.kind": "GUARDRAIL"}), "--to genai --drop-source"),
+    assert_eq!(
+        kept(json!({"openinference.span.kind": "GUARDRAIL"}), "--to genai --drop-source"),
         ["openinference.span.kind"]
     );
     assert_eq!(

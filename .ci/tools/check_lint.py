@@ -5,11 +5,11 @@
     GENAI_SCHEMAS=FOLDER check_lint.py BINARY
 
 FOLDER holds gen-ai-input-messages.json and the other schemas of the GenAI conventions v1.41.1.
+Without it, only MLflow is asked.
 Prints each disagreement, then the counts. Exits 1 if there is one.
 """
 
 import copy
-import importlib
 import json
 import os
 import re
@@ -23,13 +23,14 @@ from pathlib import Path
 from typing import Any
 
 sys.dont_write_bytecode = True
-HERE = Path(__file__).resolve().parent
-sys.path.insert(0, str(HERE / "tools"))
-otlp = importlib.import_module("otlp")
+from jsonschema import Draft202012Validator
+from mlflow_ingest import Mlflow
+
+import otlp
 
 Json = dict[str, Any]
 
-TESTDATA = HERE.parent / "testdata"
+TESTDATA = Path(__file__).resolve().parents[2] / "testdata"
 SCHEMA_KEYS = ("input.messages", "output.messages", "system_instructions", "tool.definitions")
 TARGETS = ("genai", "mlflow", "databricks", "openinference")
 
@@ -106,9 +107,8 @@ def request(values: list[tuple[str, str]]) -> str:
 
 
 def check_schemas(check: Check, captures: list[Path], schemas: Path) -> None:
-    validator = importlib.import_module("jsonschema").Draft202012Validator
     validators = {
-        f"gen_ai.{key}": validator(json.loads((schemas / f"gen-ai-{re.sub('[._]', '-', key)}.json").read_text()))
+        f"gen_ai.{key}": Draft202012Validator(json.loads((schemas / f"gen-ai-{re.sub('[._]', '-', key)}.json").read_text()))
         for key in SCHEMA_KEYS
     }
     seen: set[tuple[str, str]] = set()
@@ -210,7 +210,7 @@ def with_faults(text: str) -> Iterator[tuple[str, str]]:
 def check_mlflow(check: Check, captures: list[Path]) -> None:
     scenarios = json.loads((TESTDATA / "captures/scenarios.json").read_text(encoding="utf-8"))
     with tempfile.TemporaryDirectory() as scratch:
-        mlflow, path = importlib.import_module("mlflow_ingest").Mlflow(scratch), Path(scratch, "trace.json")
+        mlflow, path = Mlflow(scratch), Path(scratch, "trace.json")
         for folder in captures:
             truth = scenarios[json.loads((folder / "about.json").read_text(encoding="utf-8"))["scenario"]]
             versions = list(check.versions(folder, ("genai", "mlflow")))
@@ -223,11 +223,12 @@ def check_mlflow(check: Check, captures: list[Path]) -> None:
 
 
 def main() -> int:
-    if len(sys.argv) != 2 or not os.environ.get("GENAI_SCHEMAS"):
+    if len(sys.argv) != 2:
         sys.exit(__doc__)
     check = Check(sys.argv[1])
     captures = sorted(path.parent for path in TESTDATA.glob("captures/*/trace.otlp.json"))
-    check_schemas(check, captures, Path(os.environ["GENAI_SCHEMAS"]))
+    if schemas := os.environ.get("GENAI_SCHEMAS"):
+        check_schemas(check, captures, Path(schemas))
     check_mlflow(check, captures)
     claims = sorted({claim for claim, _ in check.agreed})
     for claim in claims:

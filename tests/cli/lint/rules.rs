@@ -1,6 +1,6 @@
 //! Each fault, put into a clean trace, draws just its own findings.
 
-use crate::lint_support::{CLEAN, assert_finds, changed, findings, trace, without};
+use super::{CLEAN, assert_finds, changed, findings, trace, without};
 
 /// The clean trace with more attributes on its model call.
 fn call_with(lines: &str) -> String {
@@ -19,7 +19,7 @@ fn with_child(lines: &str) -> String {
 
 #[test]
 fn each_rules_bad_example_fires_it_and_its_good_example_does_not() {
-    let sections: Vec<_> = include_str!("../../docs/rules.md").split("\n## ").skip(1).collect();
+    let sections: Vec<_> = include_str!("../../../docs/rules.md").split("\n## ").skip(1).collect();
     assert!(sections.len() >= 24);
     for section in sections {
         let rule = section.lines().next().unwrap();
@@ -145,8 +145,13 @@ fn an_unknown_value_gets_the_nearest_known_one() {
     assert_finds(
         "",
         &operation("chat_completion"),
-        &["error unknown-value 2 gen_ai.operation.name ~ `chat`"]);
-    assert_finds("", &operation("plan"), &["warning unknown-value 2 gen_ai.operation.name ~ one of"]);
+        &["error unknown-value 2 gen_ai.operation.name ~ `chat`"],
+    );
+    assert_finds(
+        "",
+        &operation("plan"),
+        &["warning unknown-value 2 gen_ai.operation.name ~ one of"],
+    );
     assert_finds("--profile mlflow", &operation("response"), &[]);
     assert_finds(
         "",
@@ -355,7 +360,7 @@ fn a_parent_may_repeat_its_childs_tokens_unless_it_is_added_up_as_a_call() {
     let sum = root_with(CLEAN, "gen_ai.usage.input_tokens = 150\ngen_ai.usage.output_tokens = 42");
     assert_finds("", &sum, &[]);
     let nested = call_with(&format!("    {SECOND_CALL}\ngen_ai.request.model = \"small\""));
- let nested = changed(&nested, "span \"chat\"", "span \"chat small\"");
+    let nested = changed(&nested, "span \"chat\"", "span \"chat small\"");
     assert_finds("--profile mlflow", &nested, &[]);
     assert_finds(
         "--profile genai",

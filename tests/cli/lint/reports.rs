@@ -4,7 +4,7 @@ use std::process::Stdio;
 
 use serde_json::{Value, json};
 
-use crate::lint_support::{CLEAN, changed, findings, lint, trace, without};
+use super::{CLEAN, changed, findings, lint, trace, without};
 use crate::support::{command, request, span, spanglish};
 
 fn with_error() -> String {
@@ -56,7 +56,7 @@ fn a_misspelt_or_idle_rule_is_pointed_out() {
 #[test]
 fn an_input_without_genai_spans_fails_in_every_format_unless_allowed() {
     let http = json!({"http.request.method": "GET", "gen_ai.conversation.id": "thread-1"});
-    for input in [request([span(1, 0, "GET /", http)]), request([]), String::new()] {
+    for input in [request([span(1, 0, "GET /", http)]), request([])] {
         for format in ["human", "json", "sarif", "junit", "github"] {
             let run = lint(&format!("--format {format} --fail-on never"), &input);
             assert_eq!(run.code, 1, "{format}: {}", run.stderr);

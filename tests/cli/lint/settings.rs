@@ -5,7 +5,7 @@ use std::fs;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::lint_support::{CLEAN, brief, changed, trace, without};
+use super::{CLEAN, brief, changed, trace, without};
 use crate::support::{Run, command, finish, key_values};
 
 /// A folder with a `spanglish.toml`. The binary runs two levels beneath it.
@@ -132,7 +132,7 @@ fn a_mistake_in_the_file_is_an_error_with_a_suggestion() {
 
 #[test]
 fn the_manuals_example_file_is_valid() {
-    let manual = include_str!("../../docs/lint.md");
+    let manual = include_str!("../../../docs/lint.md");
     let example = manual.split_once("```toml\n").unwrap().1.split("```").next().unwrap();
     let project = Project::new(example);
     assert_eq!(project.run("--write-baseline ../../lint-baseline.json", &faulty()).code, 0);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::lint_support::{assert_finds, changed, findings, without};
+use super::{assert_finds, changed, findings, without};
 use crate::support::{capture, captures, spanglish};
 
 /// What the `agent` profile's guide has its example agent emit.

@@ -1,5 +1,10 @@
 //! Builds traces from the notation of the rules' examples, and lints them.
 
+mod profiles;
+mod reports;
+mod rules;
+mod settings;
+
 use serde_json::{Map, Value, json};
 
 use crate::support::{Run, key_values, piped, request, span};

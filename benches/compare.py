@@ -1,0 +1,131 @@
+#!/usr/bin/env python3
+"""Time spanglish beside its peers, and print the ratios as Markdown tables.
+
+    compare.py BINARY FOLDER [speed] [scale] [small]
+
+FOLDER keeps the dumps between runs. Commands that are compared take turns, and the median counts.
+"""
+
+import json
+import os
+import platform
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from dumps import CAPTURE, HERE, Dumps
+
+Command = Sequence[str | Path]
+TARGETS = ("mlflow", "genai", "openinference", "databricks")
+
+
+@dataclass
+class Cost:
+    seconds: float
+    megabytes: float
+
+
+def run(command: Command, piped: Path | None = None) -> Cost:
+    """Wall time and peak resident memory, with the output thrown away."""
+    started = time.perf_counter()
+    feeder = subprocess.Popen(["cat", piped], stdout=subprocess.PIPE) if piped else None
+    process = subprocess.Popen(command, stdin=feeder.stdout if feeder else subprocess.DEVNULL, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - started
+    process.returncode = os.waitstatus_to_exitcode(status)
+    # 1 means findings or differences.
+    if process.returncode not in (0, 1):
+        sys.exit(f"{' '.join(map(str, command))} exited {process.returncode}")
+    if feeder:
+        feeder.wait()
+    return Cost(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6)
+
+
+def race(commands: dict[str, Command], rounds: int) -> dict[str, float]:
+    turns = [{name: run(command).seconds for name, command in commands.items()} for _ in range(rounds)]
+    return {name: statistics.median(turn[name] for turn in turns) for name in commands}
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    print(f"\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        print(f"| {' | '.join(row)} |", flush=True)
+
+
+def ratios(title: str, seconds: dict[str, float], pairs: Iterable[tuple[str, str]]) -> None:
+    rows = ((a, f"{seconds[a]:.3g}", b, f"{seconds[b]:.3g}", f"{seconds[b] / seconds[a]:.2f}") for a, b in pairs)
+    table((title, "Seconds", "Against", "Seconds", "Times as fast"), rows)
+
+
+def speed(binary: Command, dumps: Dumps) -> None:
+    dump, mlflow = dumps.lines(100), ["--to", "mlflow"]
+    commands: dict[str, Command] = {f"`convert --to {to}`": [*binary, "convert", dump, "--to", to] for to in TARGETS}
+    commands["`convert --to mlflow -o FILE`"] = [*binary, "convert", dump, *mlflow, "-o", dumps.folder / "out.jsonl"]
+    commands |= {f"`{name}`": [*binary, name, dump] for name in ("lint", "detect")}
+    pairs = [("`convert --to mlflow`", "MLflow's translator"), *((name, "`jq -c .`") for name in commands)]
+    commands["`jq -c .`"] = ["jq", "-c", ".", dump]
+    commands |= {f"`convert --jobs {n}`": [*binary, "convert", dump, *mlflow, "--jobs", n] for n in ("1", "2")}
+    for name, form in (("protobuf", "proto"), ("JSON", "jsonl")):
+        commands[f"{name} in and out"] = [*binary, "convert", dumps.converted(100, form), *mlflow, "--format", form]
+    pairs += [("`convert --jobs 2`", "`convert --jobs 1`"), ("protobuf in and out", "JSON in and out")]
+    seconds = race(commands, 7)
+    translated = subprocess.check_output([sys.executable, HERE / "mlflow_translate.py", dump])
+    seconds["MLflow's translator"] = json.loads(translated)["seconds"]
+    ratios("100 MB", seconds, pairs)
+
+
+def scale(binary: Command, dumps: Dumps) -> None:
+    small, large = dumps.lines(100), dumps.lines(1000)
+
+    def commands(file: str | Path, other: Path) -> dict[str, Command]:
+        arguments: dict[str, Command] = {"convert": ["--to", "mlflow"], "lint": [], "detect": [], "diff": [other]}
+        return {name: [*binary, name, file, *more] for name, more in arguments.items()}
+
+    names = list(commands(large, large))
+    header = [f"`{name}`" for name in names]
+    seconds = race({f"{name} {dump.name}": command for dump in (small, large) for name, command in commands(dump, dump).items()}, 5)
+    growth = [f"{seconds[f'{name} {large.name}'] / seconds[f'{name} {small.name}']:.1f}" for name in names]
+    table(("Time", *header), [("1 GB against 100 MB", *growth)])
+
+    def row(title: str, file: str | Path, piped: Path | None = None) -> Sequence[str]:
+        costs = (run(command, piped) for command in commands(file, large).values())
+        return (title, *(f"{cost.megabytes:.0f} MB, {cost.seconds:.1f} s" for cost in costs))
+
+    forms = {
+        "JSON Lines": large,
+        "gzip": dumps.gzipped(1000),
+        "One JSON document on one line": dumps.document(1000),
+        "One protobuf message": dumps.converted(1000, "proto"),
+        "Shuffled": dumps.lines(1000, shuffled=True),
+    }
+    table(("1 GB", *header), [*(row(title, file) for title, file in forms.items()), row("Standard input", "-", large)])
+
+
+def small(binary: Command, dumps: Dumps) -> None:
+    folder, joined = dumps.small_files(10_000)
+    start = race({"One capture": [*binary, "convert", CAPTURE, "--to", "mlflow"], "`spanglish --version`": [*binary, "--version"]}, 201)
+    inputs = {"10,000 files": folder, "Their bytes in one file": joined}
+    many = race({name: [*binary, "convert", path, "--to", "mlflow"] for name, path in inputs.items()}, 7)
+    ratios("Small input", start | many, [("One capture", "`spanglish --version`"), ("10,000 files", "Their bytes in one file")])
+
+
+def main(binary: str, folder: str, *chosen: str) -> None:
+    parts = {"speed": speed, "scale": scale, "small": small}
+    if set(chosen) - set(parts):
+        sys.exit(__doc__)
+    if not shutil.which("jq"):
+        sys.exit("jq is one of the peers: install it")
+    print(f"{os.cpu_count()} cores, {platform.machine()}, {subprocess.check_output(['jq', '--version'], text=True).strip()}")
+    for name in chosen or parts:
+        parts[name]([binary, "--quiet"], Dumps(Path(folder), binary))
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 3:
+        sys.exit(__doc__)
+    main(*sys.argv[1:])

@@ -1,0 +1,260 @@
+
+using namespace System.Management.Automation
+using namespace System.Management.Automation.Language
+
+Register-ArgumentCompleter -Native -CommandName 'spanglish' -ScriptBlock {
+    param($wordToComplete, $commandAst, $cursorPosition)
+
+    $commandElements = $commandAst.CommandElements
+    $command = @(
+        'spanglish'
+        for ($i = 1; $i -lt $commandElements.Count; $i++) {
+            $element = $commandElements[$i]
+            if ($element -isnot [StringConstantExpressionAst] -or
+                $element.StringConstantType -ne [StringConstantType]::BareWord -or
+                $element.Value.StartsWith('-') -or
+                $element.Value -eq $wordToComplete) {
+                break
+        }
+        $element.Value
+    }) -join ';'
+
+    $completions = @(switch ($command) {
+        'spanglish' {
+            [CompletionResult]::new('-j', '-j', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('--jobs', '--jobs', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('-q', '-q', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('--quiet', '--quiet', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help')
+            [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help')
+            [CompletionResult]::new('-V', '-V ', [CompletionResultType]::ParameterName, 'Print version')
+            [CompletionResult]::new('--version', '--version', [CompletionResultType]::ParameterName, 'Print version')
+            [CompletionResult]::new('detect', 'detect', [CompletionResultType]::ParameterValue, 'Tell each file''s form, and the convention of its spans')
+            [CompletionResult]::new('convert', 'convert', [CompletionResultType]::ParameterValue, 'Translate traces to MLflow''s schema, the GenAI conventions or OpenInference')
+            [CompletionResult]::new('lint', 'lint', [CompletionResultType]::ParameterValue, 'Check spans against what a backend or a convention requires')
+            [CompletionResult]::new('diff', 'diff', [CompletionResultType]::ParameterValue, 'Compare what two or more dumps, or conventions, say of each kind of step')
+            [CompletionResult]::new('show', 'show', [CompletionResultType]::ParameterValue, 'Draw each trace as a tree, with its timing, models, tokens and errors')
+            [CompletionResult]::new('explain', 'explain', [CompletionResultType]::ParameterValue, 'Describe a lint rule, an attribute, a fact or a convention')
+            [CompletionResult]::new('record', 'record', [CompletionResultType]::ParameterValue, 'Receive traces and logs by OTLP, and write them as JSON Lines')
+            [CompletionResult]::new('send', 'send', [CompletionResultType]::ParameterValue, 'Send traces to OTLP backends, converting them for each on the way')
+            [CompletionResult]::new('generate', 'generate', [CompletionResultType]::ParameterValue, 'Write shell completions, man pages and the reference docs')
+            [CompletionResult]::new('help', 'help', [CompletionResultType]::ParameterValue, 'Print this message or the help of the given subcommand(s)')
+            break
+        }
+        'spanglish;detect' {
+            [CompletionResult]::new('--format', '--format', [CompletionResultType]::ParameterName, 'How to print the result')
+            [CompletionResult]::new('--mapping', '--mapping', [CompletionResultType]::ParameterName, 'Also read the convention that this TOML file describes; may be repeated')
+            [CompletionResult]::new('--max-depth', '--max-depth', [CompletionResultType]::ParameterName, 'Refuse values that nest deeper than this')
+            [CompletionResult]::new('--max-span-bytes', '--max-span-bytes', [CompletionResultType]::ParameterName, 'Refuse a span that is larger than this')
+            [CompletionResult]::new('--max-expansion', '--max-expansion', [CompletionResultType]::ParameterName, 'Refuse a compressed file that grows by more than this factor')
+            [CompletionResult]::new('-j', '-j', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('--jobs', '--jobs', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('--skip-invalid', '--skip-invalid', [CompletionResultType]::ParameterName, 'Skip cut-off and corrupt records, and name each one, instead of stopping')
+            [CompletionResult]::new('-q', '-q', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('--quiet', '--quiet', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help')
+            [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help')
+            break
+        }
+        'spanglish;convert' {
+            [CompletionResult]::new('--to', '--to', [CompletionResultType]::ParameterName, 'What to translate to; several may be given, with commas between them')
+            [CompletionResult]::new('-o', '-o', [CompletionResultType]::ParameterName, 'Write to this file: .jsonl, .json or .pb, then .gz or .zst [default: standard output]')
+            [CompletionResult]::new('--output', '--output', [CompletionResultType]::ParameterName, 'Write to this file: .jsonl, .json or .pb, then .gz or .zst [default: standard output]')
+            [CompletionResult]::new('--format', '--format', [CompletionResultType]::ParameterName, 'The output''s format, whatever its name [default: jsonl]')
+            [CompletionResult]::new('--mlflow-schema', '--mlflow-schema', [CompletionResultType]::ParameterName, 'The version of MLflow Trace JSON to write [default: 3]')
+            [CompletionResult]::new('--drop', '--drop', [CompletionResultType]::ParameterName, 'Remove the attributes whose keys match, with `*` and `?`; may be repeated')
+            [CompletionResult]::new('--report', '--report', [CompletionResultType]::ParameterName, 'Write what was derived and what was not translated to this file, as JSON')
+            [CompletionResult]::new('--filter', '--filter', [CompletionResultType]::ParameterName, 'Keep only the traces that match, such as "span.attributes.gen_ai.usage.input_tokens > 1000"')
+            [CompletionResult]::new('--mapping', '--mapping', [CompletionResultType]::ParameterName, 'Also read the convention that this TOML file describes; may be repeated')
+            [CompletionResult]::new('--max-depth', '--max-depth', [CompletionResultType]::ParameterName, 'Refuse values that nest deeper than this')
+            [CompletionResult]::new('--max-span-bytes', '--max-span-bytes', [CompletionResultType]::ParameterName, 'Refuse a span that is larger than this')
+            [CompletionResult]::new('--max-expansion', '--max-expansion', [CompletionResultType]::ParameterName, 'Refuse a compressed file that grows by more than this factor')
+            [CompletionResult]::new('-j', '-j', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('--jobs', '--jobs', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('--keep-names', '--keep-names', [CompletionResultType]::ParameterName, 'Leave span names as they are')
+            [CompletionResult]::new('--no-lift', '--no-lift', [CompletionResultType]::ParameterName, 'Do not give the root the trace''s input, output, session and user')
+            [CompletionResult]::new('--drop-source', '--drop-source', [CompletionResultType]::ParameterName, 'Remove the source attributes that were translated in full')
+            [CompletionResult]::new('--strip-content', '--strip-content', [CompletionResultType]::ParameterName, 'Remove prompts, answers, tool payloads and documents')
+            [CompletionResult]::new('--strict', '--strict', [CompletionResultType]::ParameterName, 'Exit 1 if anything was left untranslated')
+            [CompletionResult]::new('--skip-invalid', '--skip-invalid', [CompletionResultType]::ParameterName, 'Skip cut-off and corrupt records, and name each one, instead of stopping')
+            [CompletionResult]::new('-q', '-q', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('--quiet', '--quiet', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
+            [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
+            break
+        }
+        'spanglish;lint' {
+            [CompletionResult]::new('--profile', '--profile', [CompletionResultType]::ParameterName, 'The requirements to check [default: genai,mlflow]')
+            [CompletionResult]::new('--format', '--format', [CompletionResultType]::ParameterName, 'How to write the report')
+            [CompletionResult]::new('-o', '-o', [CompletionResultType]::ParameterName, 'Write the report to this file [default: standard output]')
+            [CompletionResult]::new('--output', '--output', [CompletionResultType]::ParameterName, 'Write the report to this file [default: standard output]')
+            [CompletionResult]::new('--select', '--select', [CompletionResultType]::ParameterName, 'Run only these rules; `all` includes those that are off by default')
+            [CompletionResult]::new('--ignore', '--ignore', [CompletionResultType]::ParameterName, 'Do not run these rules')
+            [CompletionResult]::new('--fail-on', '--fail-on', [CompletionResultType]::ParameterName, 'The least severity that fails the run [default: error]')
+            [CompletionResult]::new('--max-warnings', '--max-warnings', [CompletionResultType]::ParameterName, 'Fail if there are more warnings than this')
+            [CompletionResult]::new('--config', '--config', [CompletionResultType]::ParameterName, 'Read settings from this file [default: the nearest spanglish.toml, from here upward]')
+            [CompletionResult]::new('--baseline', '--baseline', [CompletionResultType]::ParameterName, 'Leave out the kinds of finding that this file lists')
+            [CompletionResult]::new('--write-baseline', '--write-baseline', [CompletionResultType]::ParameterName, 'Accept today''s findings: write their kinds to this file, and pass')
+            [CompletionResult]::new('--filter', '--filter', [CompletionResultType]::ParameterName, 'Keep only the traces that match, such as "span.attributes.gen_ai.usage.input_tokens > 1000"')
+            [CompletionResult]::new('--mapping', '--mapping', [CompletionResultType]::ParameterName, 'Also read the convention that this TOML file describes; may be repeated')
+            [CompletionResult]::new('--max-depth', '--max-depth', [CompletionResultType]::ParameterName, 'Refuse values that nest deeper than this')
+            [CompletionResult]::new('--max-span-bytes', '--max-span-bytes', [CompletionResultType]::ParameterName, 'Refuse a span that is larger than this')
+            [CompletionResult]::new('--max-expansion', '--max-expansion', [CompletionResultType]::ParameterName, 'Refuse a compressed file that grows by more than this factor')
+            [CompletionResult]::new('-j', '-j', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('--jobs', '--jobs', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('--allow-empty', '--allow-empty', [CompletionResultType]::ParameterName, 'Pass even if the input has no GenAI span')
+            [CompletionResult]::new('--no-config', '--no-config', [CompletionResultType]::ParameterName, 'Read no spanglish.toml')
+            [CompletionResult]::new('--skip-invalid', '--skip-invalid', [CompletionResultType]::ParameterName, 'Skip cut-off and corrupt records, and name each one, instead of stopping')
+            [CompletionResult]::new('-q', '-q', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('--quiet', '--quiet', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
+            [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
+            break
+        }
+        'spanglish;diff' {
+            [CompletionResult]::new('--conventions', '--conventions', [CompletionResultType]::ParameterName, 'Compare these conventions'' mapping tables instead of dumps')
+            [CompletionResult]::new('--fail-on', '--fail-on', [CompletionResultType]::ParameterName, 'What makes the exit status 1')
+            [CompletionResult]::new('--format', '--format', [CompletionResultType]::ParameterName, 'How to print the result')
+            [CompletionResult]::new('--mapping', '--mapping', [CompletionResultType]::ParameterName, 'Also read the convention that this TOML file describes; may be repeated')
+            [CompletionResult]::new('--max-depth', '--max-depth', [CompletionResultType]::ParameterName, 'Refuse values that nest deeper than this')
+            [CompletionResult]::new('--max-span-bytes', '--max-span-bytes', [CompletionResultType]::ParameterName, 'Refuse a span that is larger than this')
+            [CompletionResult]::new('--max-expansion', '--max-expansion', [CompletionResultType]::ParameterName, 'Refuse a compressed file that grows by more than this factor')
+            [CompletionResult]::new('-j', '-j', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('--jobs', '--jobs', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('--values', '--values', [CompletionResultType]::ParameterName, 'Also pair the traces and steps of two runs, and show the values that differ')
+            [CompletionResult]::new('--all', '--all', [CompletionResultType]::ParameterName, 'Print long lists in full')
+            [CompletionResult]::new('--skip-invalid', '--skip-invalid', [CompletionResultType]::ParameterName, 'Skip cut-off and corrupt records, and name each one, instead of stopping')
+            [CompletionResult]::new('-q', '-q', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('--quiet', '--quiet', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
+            [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
+            break
+        }
+        'spanglish;show' {
+            [CompletionResult]::new('--trace', '--trace', [CompletionResultType]::ParameterName, 'Only the trace with this id, of which the start will do; may be repeated')
+            [CompletionResult]::new('--session', '--session', [CompletionResultType]::ParameterName, 'Only the traces of this session')
+            [CompletionResult]::new('--limit', '--limit', [CompletionResultType]::ParameterName, 'Draw at most this many traces, and count the rest')
+            [CompletionResult]::new('--filter', '--filter', [CompletionResultType]::ParameterName, 'Keep only the traces that match, such as "span.attributes.gen_ai.usage.input_tokens > 1000"')
+            [CompletionResult]::new('--mapping', '--mapping', [CompletionResultType]::ParameterName, 'Also read the convention that this TOML file describes; may be repeated')
+            [CompletionResult]::new('--max-depth', '--max-depth', [CompletionResultType]::ParameterName, 'Refuse values that nest deeper than this')
+            [CompletionResult]::new('--max-span-bytes', '--max-span-bytes', [CompletionResultType]::ParameterName, 'Refuse a span that is larger than this')
+            [CompletionResult]::new('--max-expansion', '--max-expansion', [CompletionResultType]::ParameterName, 'Refuse a compressed file that grows by more than this factor')
+            [CompletionResult]::new('-j', '-j', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('--jobs', '--jobs', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('--messages', '--messages', [CompletionResultType]::ParameterName, 'Also print the conversation, with its tool calls')
+            [CompletionResult]::new('--errors', '--errors', [CompletionResultType]::ParameterName, 'Only the traces in which a span failed')
+            [CompletionResult]::new('--all', '--all', [CompletionResultType]::ParameterName, 'Draw every trace')
+            [CompletionResult]::new('--skip-invalid', '--skip-invalid', [CompletionResultType]::ParameterName, 'Skip cut-off and corrupt records, and name each one, instead of stopping')
+            [CompletionResult]::new('-q', '-q', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('--quiet', '--quiet', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
+            [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
+            break
+        }
+        'spanglish;explain' {
+            [CompletionResult]::new('--mapping', '--mapping', [CompletionResultType]::ParameterName, 'Also read the convention that this TOML file describes; may be repeated')
+            [CompletionResult]::new('-j', '-j', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('--jobs', '--jobs', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('-q', '-q', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('--quiet', '--quiet', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help')
+            [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help')
+            break
+        }
+        'spanglish;record' {
+            [CompletionResult]::new('-o', '-o', [CompletionResultType]::ParameterName, 'The file to write [default: standard output]')
+            [CompletionResult]::new('--output', '--output', [CompletionResultType]::ParameterName, 'The file to write [default: standard output]')
+            [CompletionResult]::new('--listen', '--listen', [CompletionResultType]::ParameterName, 'Listen on HOST:PORT, or on a loopback PORT; may be repeated [default: 127.0.0.1:4318 and 127.0.0.1:4317, or a free port with a command]')
+            [CompletionResult]::new('-j', '-j', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('--jobs', '--jobs', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('--append', '--append', [CompletionResultType]::ParameterName, 'Add to an earlier recording')
+            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace an earlier recording')
+            [CompletionResult]::new('-q', '-q', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('--quiet', '--quiet', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
+            [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
+            break
+        }
+        'spanglish;send' {
+            [CompletionResult]::new('--endpoint', '--endpoint', [CompletionResultType]::ParameterName, 'Where to send; may be repeated. With a TARGET (mlflow, genai, openinference, databricks) spans are converted first. A URL with no path gets /v1/traces; grpc:// and grpcs:// mean gRPC')
+            [CompletionResult]::new('-H', '-H ', [CompletionResultType]::ParameterName, 'A header for the --endpoint before it; may be repeated')
+            [CompletionResult]::new('--header', '--header', [CompletionResultType]::ParameterName, 'A header for the --endpoint before it; may be repeated')
+            [CompletionResult]::new('--experiment-id', '--experiment-id', [CompletionResultType]::ParameterName, 'The MLflow experiment that gets the traces [default: MLFLOW_EXPERIMENT_ID]')
+            [CompletionResult]::new('--protocol', '--protocol', [CompletionResultType]::ParameterName, 'How to send to http:// and https:// URLs [default: http/protobuf]')
+            [CompletionResult]::new('--compression', '--compression', [CompletionResultType]::ParameterName, 'How to compress requests [default: none]')
+            [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long each attempt at a request may take [default: 30]')
+            [CompletionResult]::new('--retries', '--retries', [CompletionResultType]::ParameterName, 'How often to send a request again before giving up on its endpoint')
+            [CompletionResult]::new('--max-batch-bytes', '--max-batch-bytes', [CompletionResultType]::ParameterName, 'The most that a request may hold before compression; a larger span goes alone')
+            [CompletionResult]::new('--mapping', '--mapping', [CompletionResultType]::ParameterName, 'Also read the convention that this TOML file describes; may be repeated')
+            [CompletionResult]::new('--max-depth', '--max-depth', [CompletionResultType]::ParameterName, 'Refuse values that nest deeper than this')
+            [CompletionResult]::new('--max-span-bytes', '--max-span-bytes', [CompletionResultType]::ParameterName, 'Refuse a span that is larger than this')
+            [CompletionResult]::new('--max-expansion', '--max-expansion', [CompletionResultType]::ParameterName, 'Refuse a compressed file that grows by more than this factor')
+            [CompletionResult]::new('-j', '-j', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('--jobs', '--jobs', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('--dry-run', '--dry-run', [CompletionResultType]::ParameterName, 'Read, convert and count, but send nothing')
+            [CompletionResult]::new('--skip-invalid', '--skip-invalid', [CompletionResultType]::ParameterName, 'Skip cut-off and corrupt records, and name each one, instead of stopping')
+            [CompletionResult]::new('-q', '-q', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('--quiet', '--quiet', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
+            [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
+            break
+        }
+        'spanglish;generate' {
+            [CompletionResult]::new('-o', '-o', [CompletionResultType]::ParameterName, 'Write into completions/, man/ and docs/ of this folder [default: standard output]')
+            [CompletionResult]::new('--output', '--output', [CompletionResultType]::ParameterName, 'Write into completions/, man/ and docs/ of this folder [default: standard output]')
+            [CompletionResult]::new('-j', '-j', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('--jobs', '--jobs', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('-q', '-q', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('--quiet', '--quiet', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help')
+            [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help')
+            break
+        }
+        'spanglish;help' {
+            [CompletionResult]::new('detect', 'detect', [CompletionResultType]::ParameterValue, 'Tell each file''s form, and the convention of its spans')
+            [CompletionResult]::new('convert', 'convert', [CompletionResultType]::ParameterValue, 'Translate traces to MLflow''s schema, the GenAI conventions or OpenInference')
+            [CompletionResult]::new('lint', 'lint', [CompletionResultType]::ParameterValue, 'Check spans against what a backend or a convention requires')
+            [CompletionResult]::new('diff', 'diff', [CompletionResultType]::ParameterValue, 'Compare what two or more dumps, or conventions, say of each kind of step')
+            [CompletionResult]::new('show', 'show', [CompletionResultType]::ParameterValue, 'Draw each trace as a tree, with its timing, models, tokens and errors')
+            [CompletionResult]::new('explain', 'explain', [CompletionResultType]::ParameterValue, 'Describe a lint rule, an attribute, a fact or a convention')
+            [CompletionResult]::new('record', 'record', [CompletionResultType]::ParameterValue, 'Receive traces and logs by OTLP, and write them as JSON Lines')
+            [CompletionResult]::new('send', 'send', [CompletionResultType]::ParameterValue, 'Send traces to OTLP backends, converting them for each on the way')
+            [CompletionResult]::new('generate', 'generate', [CompletionResultType]::ParameterValue, 'Write shell completions, man pages and the reference docs')
+            [CompletionResult]::new('help', 'help', [CompletionResultType]::ParameterValue, 'Print this message or the help of the given subcommand(s)')
+            break
+        }
+        'spanglish;help;detect' {
+            break
+        }
+        'spanglish;help;convert' {
+            break
+        }
+        'spanglish;help;lint' {
+            break
+        }
+        'spanglish;help;diff' {
+            break
+        }
+        'spanglish;help;show' {
+            break
+        }
+        'spanglish;help;explain' {
+            break
+        }
+        'spanglish;help;record' {
+            break
+        }
+        'spanglish;help;send' {
+            break
+        }
+        'spanglish;help;generate' {
+            break
+        }
+        'spanglish;help;help' {
+            break
+        }
+    })
+
+    $completions.Where{ $_.CompletionText -like "$wordToComplete*" } |
+        Sort-Object -Property ListItemText
+}

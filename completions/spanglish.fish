@@ -1,0 +1,239 @@
+# Print an optspec for argparse to handle cmd's options that are independent of any subcommand.
+function __fish_spanglish_global_optspecs
+    string join \n q/quiet j/jobs= h/help V/version
+end
+
+function __fish_spanglish_needs_command
+    # Figure out if the current invocation already has a command.
+    set -l cmd (commandline -opc)
+    set -e cmd[1]
+    argparse -s (__fish_spanglish_global_optspecs) -- $cmd 2>/dev/null
+    or return
+    if set -q argv[1]
+        # Also print the command, so this can be used to figure out what it is.
+        echo $argv[1]
+        return 1
+    end
+    return 0
+end
+
+function __fish_spanglish_using_subcommand
+    set -l cmd (__fish_spanglish_needs_command)
+    test -z "$cmd"
+    and return 1
+    contains -- $cmd[1] $argv
+end
+
+complete -c spanglish -n "__fish_spanglish_needs_command" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c spanglish -n "__fish_spanglish_needs_command" -s q -l quiet -d 'Print nothing on standard error but errors'
+complete -c spanglish -n "__fish_spanglish_needs_command" -s h -l help -d 'Print help'
+complete -c spanglish -n "__fish_spanglish_needs_command" -s V -l version -d 'Print version'
+complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "detect" -d 'Tell each file\'s form, and the convention of its spans'
+complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "convert" -d 'Translate traces to MLflow\'s schema, the GenAI conventions or OpenInference'
+complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "lint" -d 'Check spans against what a backend or a convention requires'
+complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "diff" -d 'Compare what two or more dumps, or conventions, say of each kind of step'
+complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "show" -d 'Draw each trace as a tree, with its timing, models, tokens and errors'
+complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "explain" -d 'Describe a lint rule, an attribute, a fact or a convention'
+complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "record" -d 'Receive traces and logs by OTLP, and write them as JSON Lines'
+complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "send" -d 'Send traces to OTLP backends, converting them for each on the way'
+complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "generate" -d 'Write shell completions, man pages and the reference docs'
+complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c spanglish -n "__fish_spanglish_using_subcommand detect" -l format -d 'How to print the result' -r -f -a "table\t''
+json\t''"
+complete -c spanglish -n "__fish_spanglish_using_subcommand detect" -l mapping -d 'Also read the convention that this TOML file describes; may be repeated' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand detect" -l max-depth -d 'Refuse values that nest deeper than this' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand detect" -l max-span-bytes -d 'Refuse a span that is larger than this' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand detect" -l max-expansion -d 'Refuse a compressed file that grows by more than this factor' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand detect" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand detect" -l skip-invalid -d 'Skip cut-off and corrupt records, and name each one, instead of stopping'
+complete -c spanglish -n "__fish_spanglish_using_subcommand detect" -s q -l quiet -d 'Print nothing on standard error but errors'
+complete -c spanglish -n "__fish_spanglish_using_subcommand detect" -s h -l help -d 'Print help'
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l to -d 'What to translate to; several may be given, with commas between them' -r -f -a "genai\t'The OpenTelemetry GenAI conventions, v1.41.1'
+databricks\t'The GenAI attributes that managed MLflow on Databricks reads'
+mlflow\t'MLflow\'s own span attributes'
+openinference\t'OpenInference, which Phoenix reads'"
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -s o -l output -d 'Write to this file: .jsonl, .json or .pb, then .gz or .zst [default: standard output]' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l format -d 'The output\'s format, whatever its name [default: jsonl]' -r -f -a "jsonl\t'OTLP JSON Lines, one trace a line'
+json\t'One OTLP/JSON document'
+proto\t'One OTLP protobuf message'
+mlflow-trace\t'MLflow Trace JSON, one trace a line'"
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l mlflow-schema -d 'The version of MLflow Trace JSON to write [default: 3]' -r -f -a "2\t'MLflow 2'
+3\t'MLflow 3'"
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l drop -d 'Remove the attributes whose keys match, with `*` and `?`; may be repeated' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l report -d 'Write what was derived and what was not translated to this file, as JSON' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l filter -d 'Keep only the traces that match, such as "span.attributes.gen_ai.usage.input_tokens > 1000"' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l mapping -d 'Also read the convention that this TOML file describes; may be repeated' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l max-depth -d 'Refuse values that nest deeper than this' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l max-span-bytes -d 'Refuse a span that is larger than this' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l max-expansion -d 'Refuse a compressed file that grows by more than this factor' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l keep-names -d 'Leave span names as they are'
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l no-lift -d 'Do not give the root the trace\'s input, output, session and user'
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l drop-source -d 'Remove the source attributes that were translated in full'
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l strip-content -d 'Remove prompts, answers, tool payloads and documents'
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l strict -d 'Exit 1 if anything was left untranslated'
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l skip-invalid -d 'Skip cut-off and corrupt records, and name each one, instead of stopping'
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -s q -l quiet -d 'Print nothing on standard error but errors'
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -l profile -d 'The requirements to check [default: genai,mlflow]' -r -f -a "genai\t'The OpenTelemetry GenAI conventions, v1.41.1'
+mlflow\t'What open-source MLflow needs, after its own translation'
+databricks\t'What MLflow on Databricks needs'
+openinference\t'What Phoenix needs (alias: phoenix)'
+agent\t'An invoke_agent root that GenAI tools, MLflow and Phoenix can all read'"
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -l format -d 'How to write the report' -r -f -a "human\t'Diagnostics with repeats grouped, then a summary table'
+json\t'Every finding, and a summary'
+sarif\t'SARIF 2.1.0, for code scanning'
+junit\t'JUnit XML, for a CI system\'s test report'
+github\t'Annotations for GitHub Actions'"
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -s o -l output -d 'Write the report to this file [default: standard output]' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -l select -d 'Run only these rules; `all` includes those that are off by default' -r -f -a "other-convention\t''
+span-name\t''
+span-kind\t''
+required-attribute\t''
+recommended-attribute\t''
+missing-error-type\t''
+attribute-type\t''
+unknown-value\t''
+unknown-attribute\t''
+deprecated-attribute\t''
+message-schema\t''
+message-part\t''
+invalid-json\t''
+retriever-documents\t''
+root-input\t''
+root-output\t''
+root-agent\t''
+root-usage\t''
+session-propagation\t''
+missing-usage\t''
+usage-mismatch\t''
+double-counted-usage\t''
+ignored-attribute\t''
+untranslated-attribute\t''
+orphan-span\t''
+duplicate-span\t''
+span-time\t''
+all\t''"
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -l ignore -d 'Do not run these rules' -r -f -a "other-convention\t''
+span-name\t''
+span-kind\t''
+required-attribute\t''
+recommended-attribute\t''
+missing-error-type\t''
+attribute-type\t''
+unknown-value\t''
+unknown-attribute\t''
+deprecated-attribute\t''
+message-schema\t''
+message-part\t''
+invalid-json\t''
+retriever-documents\t''
+root-input\t''
+root-output\t''
+root-agent\t''
+root-usage\t''
+session-propagation\t''
+missing-usage\t''
+usage-mismatch\t''
+double-counted-usage\t''
+ignored-attribute\t''
+untranslated-attribute\t''
+orphan-span\t''
+duplicate-span\t''
+span-time\t''
+all\t''"
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -l fail-on -d 'The least severity that fails the run [default: error]' -r -f -a "error\t''
+warning\t''
+never\t''"
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -l max-warnings -d 'Fail if there are more warnings than this' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -l config -d 'Read settings from this file [default: the nearest spanglish.toml, from here upward]' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -l baseline -d 'Leave out the kinds of finding that this file lists' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -l write-baseline -d 'Accept today\'s findings: write their kinds to this file, and pass' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -l filter -d 'Keep only the traces that match, such as "span.attributes.gen_ai.usage.input_tokens > 1000"' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -l mapping -d 'Also read the convention that this TOML file describes; may be repeated' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -l max-depth -d 'Refuse values that nest deeper than this' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -l max-span-bytes -d 'Refuse a span that is larger than this' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -l max-expansion -d 'Refuse a compressed file that grows by more than this factor' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -l allow-empty -d 'Pass even if the input has no GenAI span'
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -l no-config -d 'Read no spanglish.toml'
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -l skip-invalid -d 'Skip cut-off and corrupt records, and name each one, instead of stopping'
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -s q -l quiet -d 'Print nothing on standard error but errors'
+complete -c spanglish -n "__fish_spanglish_using_subcommand lint" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c spanglish -n "__fish_spanglish_using_subcommand diff" -l conventions -d 'Compare these conventions\' mapping tables instead of dumps' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand diff" -l fail-on -d 'What makes the exit status 1' -r -f -a "difference\t'Any difference'
+loss\t'Only a fact that the first input has and a later one lacks'
+never\t'Nothing'"
+complete -c spanglish -n "__fish_spanglish_using_subcommand diff" -l format -d 'How to print the result' -r -f -a "table\t''
+markdown\t''
+json\t''"
+complete -c spanglish -n "__fish_spanglish_using_subcommand diff" -l mapping -d 'Also read the convention that this TOML file describes; may be repeated' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand diff" -l max-depth -d 'Refuse values that nest deeper than this' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand diff" -l max-span-bytes -d 'Refuse a span that is larger than this' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand diff" -l max-expansion -d 'Refuse a compressed file that grows by more than this factor' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand diff" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand diff" -l values -d 'Also pair the traces and steps of two runs, and show the values that differ'
+complete -c spanglish -n "__fish_spanglish_using_subcommand diff" -l all -d 'Print long lists in full'
+complete -c spanglish -n "__fish_spanglish_using_subcommand diff" -l skip-invalid -d 'Skip cut-off and corrupt records, and name each one, instead of stopping'
+complete -c spanglish -n "__fish_spanglish_using_subcommand diff" -s q -l quiet -d 'Print nothing on standard error but errors'
+complete -c spanglish -n "__fish_spanglish_using_subcommand diff" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l trace -d 'Only the trace with this id, of which the start will do; may be repeated' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l session -d 'Only the traces of this session' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l limit -d 'Draw at most this many traces, and count the rest' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l filter -d 'Keep only the traces that match, such as "span.attributes.gen_ai.usage.input_tokens > 1000"' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l mapping -d 'Also read the convention that this TOML file describes; may be repeated' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l max-depth -d 'Refuse values that nest deeper than this' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l max-span-bytes -d 'Refuse a span that is larger than this' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l max-expansion -d 'Refuse a compressed file that grows by more than this factor' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand show" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l messages -d 'Also print the conversation, with its tool calls'
+complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l errors -d 'Only the traces in which a span failed'
+complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l all -d 'Draw every trace'
+complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l skip-invalid -d 'Skip cut-off and corrupt records, and name each one, instead of stopping'
+complete -c spanglish -n "__fish_spanglish_using_subcommand show" -s q -l quiet -d 'Print nothing on standard error but errors'
+complete -c spanglish -n "__fish_spanglish_using_subcommand show" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c spanglish -n "__fish_spanglish_using_subcommand explain" -l mapping -d 'Also read the convention that this TOML file describes; may be repeated' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand explain" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand explain" -s q -l quiet -d 'Print nothing on standard error but errors'
+complete -c spanglish -n "__fish_spanglish_using_subcommand explain" -s h -l help -d 'Print help'
+complete -c spanglish -n "__fish_spanglish_using_subcommand record" -s o -l output -d 'The file to write [default: standard output]' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand record" -l listen -d 'Listen on HOST:PORT, or on a loopback PORT; may be repeated [default: 127.0.0.1:4318 and 127.0.0.1:4317, or a free port with a command]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand record" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand record" -l append -d 'Add to an earlier recording'
+complete -c spanglish -n "__fish_spanglish_using_subcommand record" -l force -d 'Replace an earlier recording'
+complete -c spanglish -n "__fish_spanglish_using_subcommand record" -s q -l quiet -d 'Print nothing on standard error but errors'
+complete -c spanglish -n "__fish_spanglish_using_subcommand record" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l endpoint -d 'Where to send; may be repeated. With a TARGET (mlflow, genai, openinference, databricks) spans are converted first. A URL with no path gets /v1/traces; grpc:// and grpcs:// mean gRPC' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand send" -s H -l header -d 'A header for the --endpoint before it; may be repeated' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l experiment-id -d 'The MLflow experiment that gets the traces [default: MLFLOW_EXPERIMENT_ID]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l protocol -d 'How to send to http:// and https:// URLs [default: http/protobuf]' -r -f -a "http/protobuf\t''
+http/json\t''
+grpc\t''"
+complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l compression -d 'How to compress requests [default: none]' -r -f -a "none\t''
+gzip\t''"
+complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l timeout -d 'How long each attempt at a request may take [default: 30]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l retries -d 'How often to send a request again before giving up on its endpoint' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l max-batch-bytes -d 'The most that a request may hold before compression; a larger span goes alone' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l mapping -d 'Also read the convention that this TOML file describes; may be repeated' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l max-depth -d 'Refuse values that nest deeper than this' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l max-span-bytes -d 'Refuse a span that is larger than this' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l max-expansion -d 'Refuse a compressed file that grows by more than this factor' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand send" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l dry-run -d 'Read, convert and count, but send nothing'
+complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l skip-invalid -d 'Skip cut-off and corrupt records, and name each one, instead of stopping'
+complete -c spanglish -n "__fish_spanglish_using_subcommand send" -s q -l quiet -d 'Print nothing on standard error but errors'
+complete -c spanglish -n "__fish_spanglish_using_subcommand send" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c spanglish -n "__fish_spanglish_using_subcommand generate" -s o -l output -d 'Write into completions/, man/ and docs/ of this folder [default: standard output]' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand generate" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand generate" -s q -l quiet -d 'Print nothing on standard error but errors'
+complete -c spanglish -n "__fish_spanglish_using_subcommand generate" -s h -l help -d 'Print help'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert lint diff show explain record send generate help" -f -a "detect" -d 'Tell each file\'s form, and the convention of its spans'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert lint diff show explain record send generate help" -f -a "convert" -d 'Translate traces to MLflow\'s schema, the GenAI conventions or OpenInference'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert lint diff show explain record send generate help" -f -a "lint" -d 'Check spans against what a backend or a convention requires'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert lint diff show explain record send generate help" -f -a "diff" -d 'Compare what two or more dumps, or conventions, say of each kind of step'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert lint diff show explain record send generate help" -f -a "show" -d 'Draw each trace as a tree, with its timing, models, tokens and errors'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert lint diff show explain record send generate help" -f -a "explain" -d 'Describe a lint rule, an attribute, a fact or a convention'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert lint diff show explain record send generate help" -f -a "record" -d 'Receive traces and logs by OTLP, and write them as JSON Lines'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert lint diff show explain record send generate help" -f -a "send" -d 'Send traces to OTLP backends, converting them for each on the way'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert lint diff show explain record send generate help" -f -a "generate" -d 'Write shell completions, man pages and the reference docs'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert lint diff show explain record send generate help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
