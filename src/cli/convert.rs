@@ -4,7 +4,7 @@ use miette::miette;
 use wildmatch::WildMatch;
 
 use super::filtering::FilterArgs;
-use super::reading::ReadArgs;
+use super::reading::{ReadArgs, refuse_to_overwrite};
 use super::{Console, Outcome};
 use crate::convert::{Converter, Format, Options, convert_all};
 use crate::output::Destination;
@@ -107,12 +107,7 @@ impl Args {
 
 pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     let converter = Converter::new(args.options()?)?;
-    if args.report.is_some() && args.report == args.output {
-        return Err(miette!(
-            help = "give --report another file",
-            "the report would replace the output"
-        ));
-    }
+    refuse_to_overwrite(args.report.as_deref(), args.files.iter().chain(&args.output))?;
     args.filter.check()?;
     let mut reader = args.read.open(&args.files, console)?;
     args.filter.apply(&mut reader)?;

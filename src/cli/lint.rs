@@ -2,10 +2,9 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
-use miette::miette;
 
 use super::filtering::FilterArgs;
-use super::reading::ReadArgs;
+use super::reading::{ReadArgs, refuse_to_overwrite};
 use super::{Console, Outcome};
 use crate::lint::{self, Baseline, FailOn, Format, Profile, Selector, Settings};
 use crate::output::{Destination, OutputError};
@@ -132,27 +131,10 @@ impl Args {
         Ok(settings)
     }
 
-    /// A report is no trace, so writing one over an input would lose that input.
     fn refuse_to_overwrite(&self, settings: &Settings) -> miette::Result<()> {
-        let is_same = |a: &Path, b: &Path| {
-            a == b || a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
-        };
         let baseline = self.write_baseline.as_ref().or(settings.baseline.as_ref());
-        let clashes = [(&self.output, baseline), (&self.write_baseline, None)];
-        for (written, other) in clashes {
-            let Some(written) = written.as_deref().filter(|&path| path != Path::new("-")) else {
-                continue;
-            };
-            if self.files.iter().chain(other).any(|file| is_same(file, written)) {
-                let name = written.to_string_lossy();
-                return Err(miette!(
-                    help = "write to another file",
-                    "{} would be overwritten",
-                    printable(&name)
-                ));
-            }
-        }
-        Ok(())
+        refuse_to_overwrite(self.output.as_deref(), self.files.iter().chain(baseline))?;
+        refuse_to_overwrite(self.write_baseline.as_deref(), &self.files)
     }
 }
 

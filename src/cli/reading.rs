@@ -1,13 +1,18 @@
 //! The options of every subcommand that reads trace files.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use clap::builder::RangedU64ValueParser;
 use miette::miette;
 
 use super::Console;
 use crate::conventions::{Registry, load_mapping};
 use crate::input::{Dump, ReadOptions};
 use crate::reader::Reader;
+use crate::terminal::printable;
+
+/// Values are read by recursion, and a thread's stack has room for this much of it.
+const MOST_LEVELS: u64 = 1000;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input options")]
@@ -21,6 +26,7 @@ pub(super) struct ReadArgs {
 
     /// Refuse values that nest deeper than this
     #[arg(long, value_name = "LEVELS", default_value_t = ReadOptions::default().max_depth)]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=MOST_LEVELS))]
     max_depth: usize,
 
     /// Refuse a span that is larger than this
@@ -65,4 +71,20 @@ impl MappingArgs {
             self.mapping.iter().map(|path| load_mapping(path)).collect();
         Ok(Registry::with_mappings(&mappings?))
     }
+}
+
+/// A report is no trace, so writing one over another file of the run would lose that file.
+pub(super) fn refuse_to_overwrite<'p>(
+    report: Option<&Path>,
+    others: impl IntoIterator<Item = &'p PathBuf>,
+) -> miette::Result<()> {
+    let Some(report) = report.filter(|&path| path != Path::new("-")) else { return Ok(()) };
+    let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let place = resolved(report).filter(|place| place.is_file() || !place.exists());
+    if place.is_some() && others.into_iter().any(|other| resolved(other) == place) {
+        let name = report.to_string_lossy();
+        let help = "write to another file";
+        return Err(miette!(help = help, "{} would be overwritten", printable(&name)));
+    }
+    Ok(())
 }

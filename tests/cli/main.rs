@@ -2,7 +2,9 @@
 
 mod convert;
 mod detect;
+mod input;
 mod lint;
+mod manual;
 mod net;
 mod support;
 mod views;

@@ -6,6 +6,7 @@ mod mapping;
 mod mlflow_tables;
 mod mlflow_trace;
 mod payloads;
+mod properties;
 mod report;
 mod root;
 mod targets;
