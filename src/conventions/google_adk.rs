@@ -32,9 +32,12 @@ pub(super) static CONVENTION: Convention = Convention {
     ..Convention::EMPTY
 };
 
-fn read(span: &mut Reading<'_>) {
+fn read<'a>(span: &mut Reading<'a>) {
     // Payloads have Gemini's shape whatever the provider; ADK itself routes by the model's name.
-    if span.text(keys::genai::REQUEST_MODEL).is_some_and(|model| model.starts_with("gemini-")) {
+    let stated = span.text(keys::genai::REQUEST_MODEL).or(span.text(keys::genai::RESPONSE_MODEL));
+    let in_payload = |span: &mut Reading<'a>, key, member| span.payload(key).get(member).as_str();
+    let model = stated.or_else(|| in_payload(span, REQUEST, "model")).or_else(|| in_payload(span, RESPONSE, "model_version"));
+    if model.is_some_and(|model| model.starts_with("gemini-")) {
         span.suggest_provider("google");
     }
 }

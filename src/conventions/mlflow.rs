@@ -53,6 +53,9 @@ pub(super) static CONVENTION: Convention = Convention {
         // Autologging copies a call's arguments to attributes of their own names.
         ("invocation_params", Field::Settings),
         ("tool_call_id", Is(Fact::ToolCallId)),
+        ("metadata#lc_tool_call_id", Is(Fact::ToolCallId)),
+        ("metadata#session_id", Is(Fact::Session)),
+        ("metadata#user_id", Is(Fact::User)),
         ("metadata#ls_provider", Is(Fact::Provider)),
         ("metadata#lc_agent_name", Is(Fact::AgentName)),
         ("functions", Content),

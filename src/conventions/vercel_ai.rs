@@ -11,7 +11,7 @@ const UNCACHED_TOKENS: &str = "ai.usage.inputTokenDetails.noCacheTokens";
 pub(super) static CONVENTION: Convention = Convention {
     name: "vercel-ai",
     title: "Vercel AI SDK",
-    marks: &[Mark::Key(OPERATION_ID), Mark::Prefix("ai.prompt"), Mark::Prefix("ai.toolCall.")],
+    marks: &[Mark::Key(OPERATION_ID), Mark::Prefix("ai.prompt"), Mark::Prefix("ai.toolCall."), Mark::Prefix("ai.model.")],
     namespaces: &["ai."],
     operations: &[(
         OPERATION_ID,
@@ -105,6 +105,9 @@ pub(super) static CONVENTION: Convention = Convention {
         (UNCACHED_TOKENS, Note),
         ("ai.usage.outputTokenDetails.textTokens", Note),
     ],
+    guess_operation: Some(|span| {
+        (span.has("ai.values") || span.has("ai.value")).then_some(Operation::Embeddings)
+    }),
     read: Some(read),
     ..Convention::EMPTY
 };

@@ -192,6 +192,7 @@ fn absorb(steps: &mut [Step<'_>], carrier: usize, other: usize, standing: Standi
             Fact::Operation | Fact::Input | Fact::Output | Fact::ErrorType | Fact::WorkflowName => {
                 false
             }
+            Fact::User | Fact::TraceName => false,
             Fact::SystemInstructions => !has_system,
             _ => same_usage || !fact.is_usage(),
         };

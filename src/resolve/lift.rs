@@ -3,9 +3,11 @@
 use std::cmp::Reverse;
 
 use crate::conventions::Registry;
-use crate::json::Arena;
+use crate::json::{Arena, Json};
 use crate::messages;
-use crate::model::{Fact, FactValue, Family, Message, Operation, Role, Source, Step, Story};
+use crate::model::{
+    Fact, FactValue, Family, Message, Operation, Role, Source, Standing, Step, Story,
+};
 
 pub(crate) fn lift<'a>(story: &mut Story<'a>, registry: &Registry, arena: &'a Arena) {
     if !story.is_genai() {
@@ -75,24 +77,34 @@ fn lift_conversation<'a>(story: &mut Story<'a>, root: usize, arena: &'a Arena) {
         return;
     }
     let converses = conversing_steps(story);
+    // Other words on a call's wrapper would be taken for the call's.
+    let only = wrapped_call(story, root);
     let others = || {
         story
             .order
             .iter()
-            .filter(|&&index| index != root)
+            .filter(|&&index| index != root && only.is_none_or(|call| call == index))
             .map(|&index| (&story.steps[index], converses[index]))
     };
     let input = others()
         .filter(|_| lacks_input)
-        .filter_map(|(step, converses)| Some((input_of(step, converses)?, step.span.start)));
+        .filter_map(|(step, converses)| Some((input_of(step, converses, arena)?, step.span.start)));
     let input = input.min_by_key(|&((fitness, ..), start)| (fitness, start));
     let output = others()
         .filter(|_| lacks_output)
-        .filter_map(|(step, converses)| Some((output_of(step, converses)?, step.span.end)));
+        .filter_map(|(step, converses)| Some((output_of(step, converses, arena)?, step.span.end)));
     let output = output.min_by_key(|&((fitness, ..), end)| (fitness, Reverse(end)));
     for ((_, fact, value), _) in input.into_iter().chain(output) {
         story.steps[root].facts.set(fact, value, Source::Trace);
     }
+}
+
+/// The span that carries the one call that the root wraps.
+fn wrapped_call(story: &Story<'_>, root: usize) -> Option<usize> {
+    let wrapper = Some(&story.steps[root]).filter(|root| root.standing == Standing::WrapsOne)?;
+    let family = wrapper.facts.operation().map(Operation::family);
+    let from_root = story.order.iter().copied().skip_while(|&index| index != root);
+    from_root.skip(1).find(|&index| story.steps[index].family() == family)
 }
 
 /// Whether each step is an agent or a model call or encloses one, outside any guardrail or judge.
@@ -120,7 +132,7 @@ fn conversing_steps(story: &Story<'_>) -> Vec<bool> {
 
 type Candidate<'a> = (Fitness, Fact, FactValue<'a>);
 
-fn input_of<'a>(step: &Step<'a>, converses: bool) -> Option<Candidate<'a>> {
+fn input_of<'a>(step: &Step<'a>, converses: bool, arena: &'a Arena) -> Option<Candidate<'a>> {
     let sent = step.facts.messages(Fact::InputMessages);
     let is_user = |message: &Message<'_>| message.role == Role::User;
     // The history before the user's last turn belongs to earlier traces.
@@ -128,6 +140,10 @@ fn input_of<'a>(step: &Step<'a>, converses: bool) -> Option<Candidate<'a>> {
     let fitness =
         if converses && turn.is_some() { Fitness::Conversation } else { Fitness::OtherMessages };
     match turn.unwrap_or(sent) {
+        [] if step.family() == Some(Family::ModelCall) => None,
+        [] if step.facts.has(Fact::EmbeddingTexts) => {
+            list_of(step.facts.texts(Fact::EmbeddingTexts).iter().copied(), Fact::Input, arena)
+        }
         [] => {
             payload_of(step, Fact::Input, &[Fact::RetrievalQuery, Fact::ToolArguments, Fact::Input])
         }
@@ -135,15 +151,28 @@ fn input_of<'a>(step: &Step<'a>, converses: bool) -> Option<Candidate<'a>> {
     }
 }
 
-fn output_of<'a>(step: &Step<'a>, converses: bool) -> Option<Candidate<'a>> {
+fn output_of<'a>(step: &Step<'a>, converses: bool, arena: &'a Arena) -> Option<Candidate<'a>> {
     let received = step.facts.messages(Fact::OutputMessages);
     let speaks = received.iter().any(|message| message.texts().next().is_some());
     let fitness = if converses && speaks { Fitness::Conversation } else { Fitness::OtherMessages };
     match received {
         [] if step.family() == Some(Family::Embedding) => None,
+        [] if step.facts.has(Fact::Documents) => {
+            let documents = step.facts.documents(Fact::Documents).iter();
+            list_of(documents.filter_map(|document| document.content), Fact::Output, arena)
+        }
         [] => payload_of(step, Fact::Output, &[Fact::ToolResult, Fact::Output]),
         found => Some((fitness, Fact::OutputMessages, FactValue::Messages(found))),
     }
+}
+
+fn list_of<'a>(
+    texts: impl Iterator<Item = &'a str>,
+    lifted_as: Fact,
+    arena: &'a Arena,
+) -> Option<Candidate<'a>> {
+    let list = Json::array(arena, texts.map(Json::String));
+    (!list.is_empty()).then_some((Fitness::Payload, lifted_as, FactValue::Payload(list)))
 }
 
 fn payload_of<'a>(step: &Step<'a>, lifted_as: Fact, holders: &[Fact]) -> Option<Candidate<'a>> {

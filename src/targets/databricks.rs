@@ -25,8 +25,10 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
     match draft.facts.operation().map(Operation::family) {
         Some(Family::ModelCall | Family::Embedding) => {
             // Searches use these, and role/content messages have no place for them.
+            let step = draft.step;
             let of_call = genai::SCALARS.iter().filter(|entry| {
                 !matches!(entry.0, Fact::Session | Fact::AgentName | Fact::WorkflowName)
+                    && genai::belongs_to(step, entry.0)
             });
             of_call.for_each(|&(fact, key)| draft.scalar(fact, key));
         }

@@ -6,7 +6,7 @@ use crate::conventions::fact_from_json;
 use crate::json::Json;
 use crate::keys::{self, genai::*};
 use crate::messages;
-use crate::model::{Fact, FactValue, Family, Operation, Source, Standing, Usage};
+use crate::model::{Fact, FactValue, Family, Operation, Source, Standing, Step, Usage};
 use crate::otlp::{SpanKind, Value};
 
 pub(super) const SCALARS: &[(Fact, &str)] = &[
@@ -64,13 +64,26 @@ const OPERATIONS: [(Operation, &str); 9] = [
 pub(super) fn write(draft: &mut Draft<'_, '_>) {
     let operation = operation(draft);
     for &(fact, key) in SCALARS {
-        draft.scalar(fact, key);
+        if belongs_to(draft.step, fact) || draft.value(key).is_some() {
+            draft.scalar(fact, key);
+        }
     }
     usage(draft);
     content(draft);
     if let Some((operation, subject_key)) = operation {
         name(draft, operation, subject_key);
         draft.set_kind(kind(operation, draft.step.span.kind));
+    }
+}
+
+/// Frameworks hand a tool's metadata on to other spans, and a wrapper only repeats an answer.
+pub(super) fn belongs_to(step: &Step<'_>, fact: Fact) -> bool {
+    match fact {
+        Fact::ToolName | Fact::ToolCallId | Fact::ToolDescription | Fact::ToolType => {
+            step.family() == Some(Family::Tool)
+        }
+        Fact::FinishReasons | Fact::EmbeddingDimensions => step.standing == Standing::Own,
+        _ => true,
     }
 }
 
@@ -123,7 +136,8 @@ fn content(draft: &mut Draft<'_, '_>) {
     for (side, key) in [(Side::Input, INPUT_MESSAGES), (Side::Output, OUTPUT_MESSAGES)] {
         let as_text = || {
             let converses =
-                step.family().is_none_or(|family| family.encloses() || family == Family::ModelCall);
+                step.facts.operation().is_none_or(|own| own.family() != Family::ModelCall)
+                    && step.family().is_none_or(Family::encloses);
             let payload = side.payload(step, arena).filter(|json| converses && !json.is_empty())?;
             Some(FactValue::Messages(messages::text_message(
                 payload.to_text(arena),

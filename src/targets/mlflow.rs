@@ -4,7 +4,7 @@ use super::Draft;
 use super::shapes::{Side, openai};
 use crate::json::{Arena, Json, Object, collect};
 use crate::keys::{self, mlflow::*};
-use crate::model::{Document, Fact, Family, Operation, Standing, Usage};
+use crate::model::{Document, Fact, Family, Operation, Source, Standing, Usage};
 use crate::otlp::Value;
 
 pub(super) const COUNTS: [(Fact, &str); 5] = [
@@ -109,7 +109,8 @@ fn content(draft: &mut Draft<'_, '_>, side: Side, key: &'static str) -> bool {
     // The trace list previews the root, and shows clean text only for OpenAI's shapes.
     let is_call = step.facts.operation().map(Operation::family) == Some(Family::ModelCall);
     let prefers_messages =
-        step.facts.has(side.messages_fact()) && (is_call || draft.setting.is_root);
+        step.facts.source(side.messages_fact()).is_some_and(|source| source != Source::Derived)
+            && (is_call || draft.setting.is_root);
     let mut reshaped = false;
     let written = draft.fill_json(key, |_| {
         let payload = if prefers_messages { None } else { side.payload(step, arena) };

@@ -130,7 +130,8 @@ pub(super) fn read<'a>(
         Field::Request | Field::Response if json.is_empty() => {}
         // Another key may hold the input or output in plainer form, without the facts around it.
         Field::Request if reading.facts.has(Fact::Input) => {
-            return read(reading, Field::Settings, json, source);
+            let is_call = family.is_some_and(Family::is_call);
+            return !is_call || read(reading, Field::Settings, json, source);
         }
         Field::Response if reading.facts.has(Fact::Output) => {
             reading.hints.response = Some((json, source))

@@ -8,6 +8,12 @@ use crate::messages;
 use crate::model::{Fact, FactValue, Family, Field, Message, Role, Source, Usage};
 use crate::otlp::Attributes;
 
+/// A step's payload, the messages that may be in it, and who says them unless they tell.
+const SIDES: [(Fact, Fact, Role<'static>); 2] = [
+    (Fact::Input, Fact::InputMessages, Role::User),
+    (Fact::Output, Fact::OutputMessages, Role::Assistant),
+];
+
 pub(super) fn finish(reading: &mut Reading<'_>) {
     match reading.family() {
         Some(Family::ModelCall) => model_call(reading),
@@ -61,6 +67,16 @@ fn model_call(reading: &mut Reading<'_>) {
     }
     request_and_response(reading);
     conversation(reading, false);
+    // A payload of no known shape is still what was sent or received.
+    for (whole, fact, role) in SIDES {
+        if let Some(json) = reading.facts.payload(whole).filter(|json| !json.is_empty())
+            && !reading.facts.has(fact)
+            && messages::sniff_messages(json, role, arena).is_none()
+        {
+            let message = messages::text_message(json.to_text(arena), role, arena);
+            reading.facts.set(fact, FactValue::Messages(message), Source::Derived);
+        }
+    }
 
     let (answers, failed) = (reading.facts.messages(Fact::OutputMessages), reading.hints.failed);
     let Some(source) = reading.facts.source(Fact::OutputMessages) else { return };
@@ -108,11 +124,7 @@ fn conversation(reading: &mut Reading<'_>, encloses: bool) {
         let answer = arena.alloc([Message::new(Role::Assistant, parts)]);
         reading.facts.fill(Fact::OutputMessages, FactValue::Messages(answer), source);
     }
-    let sides = [
-        (Fact::Input, Fact::InputMessages, Role::User),
-        (Fact::Output, Fact::OutputMessages, Role::Assistant),
-    ];
-    for (whole, fact, role) in sides {
+    for (whole, fact, role) in SIDES {
         // Of a LangChain graph's messages, OpenInference flattens only the first, or only its role.
         let known =
             reading.facts.messages(fact).iter().filter(|message| !message.parts.is_empty()).count();
@@ -152,6 +164,13 @@ fn conversation(reading: &mut Reading<'_>, encloses: bool) {
                 reading.facts.fill(fact, FactValue::Messages(found), source.inside());
             }
         }
+    }
+    // Targets with no key for instructions put them among the messages, even if there is no other.
+    let is_system = |message: &Message<'_>| message.role == Role::System;
+    if reading.facts.has(Fact::SystemInstructions)
+        && reading.facts.messages(Fact::InputMessages).iter().all(is_system)
+    {
+        reading.facts.remove(Fact::InputMessages);
     }
 }
 

@@ -256,11 +256,13 @@ fn shown_operation(hits: &[Hit<'_>], reading: &Reading<'_>) -> Option<Operation>
         Some(Operation::ExecuteTool)
     } else if holds(&[Fact::RetrievalQuery, Fact::Documents].map(Field::Is)) {
         Some(Operation::Retrieval)
-    } else if holds(&[Field::Embeddings, Field::Is(Fact::EmbeddingDimensions)])
+    } else if holds(&[Field::Embeddings])
+        || holds(&[Fact::EmbeddingTexts, Fact::EmbeddingDimensions].map(Field::Is))
         || reading.has(crate::keys::openinference::EMBEDDING_MODEL)
     {
         Some(Operation::Embeddings)
     } else {
-        (has_model() || holds(&[Field::Request, Field::Response])).then_some(Operation::Llm)
+        (has_model() || holds(&[Field::Request, Field::Settings, Field::Response]))
+            .then_some(Operation::Llm)
     }
 }

@@ -37,6 +37,10 @@ pub(in crate::targets) fn body<'a>(
     let conversation = Some(side.conversation(facts, arena)).filter(|found| !found.is_empty())?;
     let is_call =
         facts.operation().is_some_and(|operation| operation.family() == Family::ModelCall);
+    // Instructions alone are no agent's input.
+    if !is_call && !facts.has(side.messages_fact()) {
+        return None;
+    }
     let of_call = |fact| facts.text(fact).filter(|_| is_call);
     if side == Side::Input {
         let request = if is_call { settings(facts, arena) } else { Object::new(arena) };

@@ -266,3 +266,22 @@ fn an_error_type_comes_from_the_exception_event() {
     failed["events"] = json!([{"name": "exception", "attributes": [{"key": "exception.type", "value": {"stringValue": "KeyError"}}]}]);
     assert_eq!(convert([failed], "--to genai")[0]["attributes"]["error.type"], "KeyError");
 }
+
+#[test]
+fn a_calls_payload_of_no_known_shape_is_its_message_in_every_target() {
+    let call = json!({"mlflow.spanType": "LLM", "mlflow.spanInputs": r#"{"tide":3}"#});
+    let flattened = convert_one(call.clone(), "openinference");
+    assert_eq!(flattened["llm.input_messages.0.message.content"], r#"{"tide":3}"#);
+    let sent = parsed(&convert_one(call, "genai")["gen_ai.input.messages"]);
+    assert_eq!(sent[0]["parts"], json!([text(r#"{"tide":3}"#)]));
+}
+
+#[test]
+fn a_span_that_names_no_operation_shows_it_by_its_keys() {
+    let operation = |keys| convert_one(keys, "genai")["gen_ai.operation.name"].clone();
+    assert_eq!(operation(json!({"ai.model.id": "m", "ai.values": ["a"]})), "embeddings");
+    assert_eq!(
+        operation(json!({"input.value": "a", "llm.invocation_parameters": r#"{"model":"m"}"#})),
+        "chat"
+    );
+}

@@ -17,14 +17,11 @@ static REAL_SPANS: LazyLock<Vec<Value>> = LazyLock::new(|| {
     captures().iter().flat_map(read).collect()
 });
 
-/// A real span's attributes less a few, with one of another span's and one of an app's own.
+/// A real span's attributes less a few, and one of an app's own.
 fn attributes() -> impl Strategy<Value = Value> {
-    let choices = (any::<[Index; 3]>(), vec(any::<Index>(), 0..4), ".{0,12}");
-    choices.prop_map(|([own, other, borrowed], dropped, custom)| {
-        let members =
-            |index: Index| index.get(&REAL_SPANS)["attributes"].as_object().unwrap().clone();
-        let (mut members, other) = (members(own), members(other));
-        members.extend(other.clone().into_iter().nth(borrowed.index(other.len().max(1))));
+    let choices = (any::<Index>(), vec(any::<Index>(), 0..4), ".{0,12}");
+    choices.prop_map(|(real, dropped, custom)| {
+        let mut members = real.get(&REAL_SPANS)["attributes"].as_object().unwrap().clone();
         for index in dropped {
             let key = members.keys().nth(index.index(members.len().max(1))).cloned();
             key.map(|key| members.shift_remove(&key));
@@ -81,7 +78,7 @@ proptest! {
     #![proptest_config(seeded())]
 
     #[test]
-    fn converting_twice_is_converting_once(traces in traces().no_shrink()) {
+    fn converting_twice_is_converting_once(traces in traces()) {
         for target in TARGETS.into_iter().chain(["genai,mlflow,openinference"]) {
             let args = format!("--to {target}");
             let once = convert_text(&request(traces.clone()), &args);

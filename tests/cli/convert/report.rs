@@ -34,7 +34,7 @@ fn the_report_counts_each_kind_with_an_example() {
     let (run, report) = reported("--keep-names");
     let tally = |count: u64, span: u64| json!({"count": count, "examples": [{"trace_id": format!("{:032x}", 1), "span_id": format!("{span:016x}")}]});
     assert_eq!(report["conventions"], json!({"genai": 2, "openinference": 1}));
-    assert_eq!(report["derived"]["finish_reasons"]["count"], 2);
+    assert_eq!(report["derived"]["finish_reasons"]["count"], 1);
     assert_eq!(report["unparsed"], json!({"input.value": tally(1, 3)}));
     assert_eq!(report["unread"], json!({"llm.widgets.N.size": tally(1, 3)}));
     assert_eq!([&report["counted_once"], &report["orphans"]], [&tally(1, 1), &tally(1, 3)]);
@@ -42,7 +42,7 @@ fn the_report_counts_each_kind_with_an_example() {
     assert_eq!(run.code, 0);
     assert_eq!(
         run.stderr,
-        "converted 3 spans in 1 trace (genai 2, openinference 1); 2 values derived; \
+        "converted 3 spans in 1 trace (genai 2, openinference 1); 1 value derived; \
          1 repeated call span counted once; 1 orphan; 1 payload did not parse (input.value); \
          1 attribute unread (llm.widgets.N.size); 1 log record found no span\n"
     );
