@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 
 use super::{Converter, Report};
 use crate::otlp::{Span, json_encode, proto_encode};
@@ -48,14 +49,23 @@ pub(crate) fn convert_all(
     if format == Format::Json {
         write(json_encode::REQUEST_START)?;
     }
+    // Fresh memory for each batch would cost a page fault every few spans.
+    let spare_buffers = Mutex::new(Vec::new());
+    let spares = || spare_buffers.lock().unwrap_or_else(PoisonError::into_inner);
     reader.process(
-        |stories| convert_batch(stories, reader, converter),
-        |(bytes, more)| {
+        |stories| {
+            let mut bytes = spares().pop().unwrap_or_default();
+            let report = convert_batch(stories, reader, converter, &mut bytes);
+            (bytes, report)
+        },
+        |(mut bytes, more)| {
             report.add(more);
             // In one document, each trace comes with the comma before it.
             let skipped = usize::from(format == Format::Json && is_first && !bytes.is_empty());
             is_first &= bytes.is_empty();
             write(&bytes[skipped..])?;
+            bytes.clear();
+            spares().push(bytes);
             Ok(ControlFlow::Continue(()))
         },
     )?;
@@ -69,22 +79,23 @@ fn convert_batch(
     mut stories: Stories<'_>,
     reader: &Reader,
     converter: &Converter,
-) -> (Vec<u8>, Report) {
+    out: &mut Vec<u8>,
+) -> Report {
     let format = converter.options.format;
-    let (mut out, mut report, arena) = (Vec::new(), Report::default(), stories.arena);
+    let (mut report, arena) = (Report::default(), stories.arena);
     for mut story in stories.by_ref() {
         let spans = converter.convert_in_place(&mut story, &reader.registry, arena, &mut report);
         match format {
-            Format::Jsonl => json_line(&spans, &mut out),
+            Format::Jsonl => json_line(&spans, out),
             Format::Json => {
                 out.push(b',');
-                json_encode::resource_spans(&spans, &mut out);
+                json_encode::resource_spans(&spans, out);
             }
             // Protobuf reads messages that follow each other as one.
-            Format::Proto => proto_encode::request(&spans, &mut out),
+            Format::Proto => proto_encode::request(&spans, out),
             Format::MlflowTrace => {
                 let schema = if converter.options.mlflow_2 { Schema::V2 } else { Schema::V3 };
-                mlflow_trace::trace(&story, &spans, schema, arena).write(&mut out);
+                mlflow_trace::trace(&story, &spans, schema, arena).write(out);
                 out.push(b'\n');
             }
         }
@@ -94,7 +105,7 @@ fn convert_batch(
     }
     report.unjoined_logs += stories.stray_logs;
     report.filtered_out += stories.left_out;
-    (out, report)
+    report
 }
 
 fn json_line(spans: &[Span<'_>], out: &mut Vec<u8>) {

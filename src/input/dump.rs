@@ -52,13 +52,16 @@ impl Dump {
         let context = Context { options, scratch: &Scratch::default(), progress };
         let scan = |(number, input): (usize, &Input)| {
             let mut scanned = file::scan(input, &context)?;
-            if number >= HELD_OPEN {
+            if number >= HELD_OPEN && !input.is_stdin() {
                 scanned.source.store.release();
             }
             Ok(scanned)
         };
-        let results: Vec<Result<Scanned, InputError>> =
-            inputs.par_iter().enumerate().map(scan).collect();
+        // One small file is done before a pool's threads would have started.
+        let results: Vec<Result<Scanned, InputError>> = match inputs.as_slice() {
+            [only] => vec![scan((0, only))],
+            _ => inputs.par_iter().enumerate().map(scan).collect(),
+        };
 
         let (mut files, mut sources, mut segments) = (Vec::new(), Vec::new(), Vec::new());
         let (mut skipped_records, mut has_traces) = (Vec::new(), false);

@@ -31,10 +31,11 @@ pub(in crate::input) fn open(
     options: &ReadOptions,
     scratch: &Scratch,
 ) -> Result<Opened, Cause> {
-    if input.is_stdin() {
-        return spool(io::stdin().lock(), options, scratch);
-    }
-    let file = File::open(&input.path)?;
+    let file = match input.is_stdin().then(redirected_file) {
+        Some(Some(file)) => file,
+        Some(None) => return spool(io::stdin().lock(), options, scratch),
+        None => File::open(&input.path)?,
+    };
     let metadata = file.metadata()?;
     let mut head = Vec::with_capacity(HEAD);
     (&file).take(HEAD as u64).read_to_end(&mut head)?;
@@ -45,6 +46,19 @@ pub(in crate::input) fn open(
     let (path, handle) = (input.path.clone(), Some(Arc::new(file)));
     let store = Store::File { path, first_seen: Box::new(metadata), handle };
     Ok(Opened { store, head, compression: None, broken: None })
+}
+
+/// Standard input as a file, if it is one that nobody has read from. That needs no copy.
+#[cfg(unix)]
+fn redirected_file() -> Option<File> {
+    let mut file = File::from(std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned().ok()?);
+    (file.metadata().ok()?.is_file() && io::Seek::stream_position(&mut file).ok()? == 0)
+        .then_some(file)
+}
+
+#[cfg(not(unix))]
+fn redirected_file() -> Option<File> {
+    None
 }
 
 fn spool(source: impl Read, options: &ReadOptions, scratch: &Scratch) -> Result<Opened, Cause> {

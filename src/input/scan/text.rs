@@ -25,7 +25,10 @@ pub(in crate::input) fn scan_text(
     // Where the first record is the whole file, there is nothing to guess at.
     let first = scan(0, if length > SHARE { 1 } else { length });
     let mut end = first.end;
-    let shares = if end < length { end / SHARE..length.div_ceil(SHARE) } else { 0..0 };
+    if end >= length {
+        return vec![first];
+    }
+    let shares = end / SHARE..length.div_ceil(SHARE);
     let guess = |share: u64| {
         let mut window = window();
         window.seek((share * SHARE).max(end).saturating_sub(1));

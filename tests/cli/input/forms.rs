@@ -1,9 +1,11 @@
 //! One trace, saved in every form.
 
+use std::io::{Seek, SeekFrom, Write};
+
 use serde_json::{Value, json};
 
 use super::{clean_result, convert, gzip, sample, sample_text};
-use crate::support::{piped, spanglish, spans, testdata};
+use crate::support::{command, piped, spanglish, spans, testdata};
 
 /// Each sample, its form, and whether the form has a place for all that OTLP says.
 const SAMPLES: [(&str, &str, bool); 15] = [
@@ -108,4 +110,16 @@ fn in_a_folder_names_do_not_matter_and_other_files_are_passed_over() {
     let run = spanglish(["convert", folder.path().to_str().unwrap(), "--to", "genai"]);
     assert!(run.stderr.contains("notes.json: it looks like some other JSON"), "{}", run.stderr);
     assert_eq!(run.ok(), clean_result());
+}
+
+#[test]
+fn standard_input_may_be_a_file_that_is_partly_read() {
+    for (before, packed) in [("", false), ("", true), ("a header\n", false)] {
+        let mut file = tempfile::tempfile().unwrap();
+        let content = if packed { gzip(&sample("otlp.pb")) } else { sample("otlp.pb") };
+        file.write_all(&[before.as_bytes(), &content].concat()).unwrap();
+        file.seek(SeekFrom::Start(before.len() as u64)).unwrap();
+        let run = command().args(["convert", "-", "--to", "genai"]).stdin(file).output().unwrap();
+        assert_eq!(String::from_utf8(run.stdout).unwrap(), clean_result());
+    }
 }
