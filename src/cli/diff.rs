@@ -6,7 +6,6 @@ use super::console::is_closed_pipe;
 use super::reading::ReadArgs;
 use super::{Console, Outcome};
 use crate::diff::{self, Comparison, Layout, Profile, Run};
-use crate::explain::find_convention;
 use crate::terminal::{Look, nearest, printable};
 
 /// Compare what two or more dumps, or conventions, say of each kind of step
@@ -124,7 +123,7 @@ impl Args {
         let known: Vec<_> =
             registry.conventions().iter().map(|convention| convention.name).collect();
         let profile = |name: &String| {
-            find_convention(name, &registry).map(Profile::of_convention).ok_or_else(|| {
+            registry.named(name).map(Profile::of_convention).ok_or_else(|| {
                 let help = match nearest(name, known.iter().copied()) {
                     Some(near) => format!("did you mean `{near}`?"),
                     None => format!("use one of: {}", known.join(", ")),

@@ -11,6 +11,7 @@ const NEW_CONTEXT: &str = "new_context";
 pub(super) static CONVENTION: Convention = Convention {
     name: "claude-code",
     title: "Claude Code",
+    checked: Some(Checked::PublishedFile),
     marks: &[
         Mark::Name("claude_code."),
         Mark::Value(SPAN_TYPE, "llm_request"),

@@ -9,6 +9,12 @@ pub(crate) struct Convention {
     pub name: &'static str,
     /// Who emits it.
     pub title: &'static str,
+    /// What its reader was checked against, if more than documents.
+    pub checked: Option<Checked>,
+    /// Its spans carry the GenAI conventions' keys beside its own.
+    pub extends_genai: bool,
+    /// A model call's input and output are the provider's whole request and response.
+    pub records_bodies: bool,
     /// Any one of these shows that a span follows it.
     pub marks: &'static [Mark],
     /// Key prefixes that only GenAI telemetry uses. A key in one is read on any span, and reported
@@ -28,6 +34,9 @@ impl Convention {
     pub(super) const EMPTY: Convention = Convention {
         name: "",
         title: "",
+        checked: None,
+        extends_genai: false,
+        records_bodies: false,
         marks: &[],
         namespaces: &[],
         operations: &[],
@@ -35,6 +44,11 @@ impl Convention {
         guess_operation: None,
         read: None,
     };
+
+    /// The convention whose keys this one's spans carry beside its own.
+    pub(crate) fn base(&self) -> Option<&'static Convention> {
+        self.extends_genai.then_some(&super::genai::CONVENTION)
+    }
 
     /// Every key with what it holds, those that name the operation first.
     pub(crate) fn rows(&self) -> impl Iterator<Item = (&'static str, Field)> {
@@ -80,6 +94,32 @@ impl Convention {
     pub(crate) fn operation(&self, key: &str, value: &str) -> Option<Operation> {
         let (_, values) = self.operations.iter().find(|table| table.0 == key)?;
         values.iter().find(|(known, _)| known.eq_ignore_ascii_case(value)).map(|entry| entry.1)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Checked {
+    /// The output of the real SDK, in `testdata/captures`.
+    Capture,
+    CaptureAndPublishedFiles,
+    PublishedFile,
+    Run,
+    Source,
+}
+
+impl Checked {
+    pub(crate) fn words(self) -> &'static str {
+        match self {
+            Self::Capture => "captures of the real SDK",
+            Self::CaptureAndPublishedFiles => {
+                "captures of the real SDK, and trace files that others published"
+            }
+            Self::PublishedFile => {
+                "one trace file that someone else published; the program was not run"
+            }
+            Self::Run => "the real program's output, which is not among the captures",
+            Self::Source => "its source code and documents only; the SDK was not run",
+        }
     }
 }
 

@@ -8,6 +8,8 @@ use crate::model::{FactValue, Family, Role};
 pub(super) static CONVENTION: Convention = Convention {
     name: "gemini-cli",
     title: "Gemini CLI",
+    checked: Some(Checked::Run),
+    extends_genai: true,
     marks: &[Mark::Value(keys::genai::AGENT_NAME, "gemini-cli"), Mark::Scope("gemini-cli")],
     operations: &[(
         keys::genai::OPERATION,

@@ -7,6 +7,7 @@ use crate::keys::genai::*;
 pub(super) static CONVENTION: Convention = Convention {
     name: "genai",
     title: "OpenTelemetry GenAI conventions",
+    checked: Some(Checked::CaptureAndPublishedFiles),
     marks: &[Mark::Prefix("gen_ai."), Mark::Key(keys::spanglish::OPERATION)],
     namespaces: &["gen_ai."],
     operations: &[(OPERATION, OPERATIONS), (keys::spanglish::OPERATION, &Operation::NAMED)],

@@ -10,6 +10,8 @@ const RESULT: &str = "gcp.vertex.agent.tool_response";
 pub(super) static CONVENTION: Convention = Convention {
     name: "google-adk",
     title: "Google Agent Development Kit",
+    checked: Some(Checked::CaptureAndPublishedFiles),
+    extends_genai: true,
     marks: &[
         Mark::Key(REQUEST),
         Mark::Key(RESPONSE),

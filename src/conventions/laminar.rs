@@ -5,6 +5,8 @@ use super::prelude::*;
 pub(super) static CONVENTION: Convention = Convention {
     name: "laminar",
     title: "Laminar",
+    checked: Some(Checked::Capture),
+    extends_genai: true,
     marks: &[Mark::Prefix("lmnr.")],
     namespaces: &["lmnr."],
     operations: &[(

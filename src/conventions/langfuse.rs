@@ -5,6 +5,7 @@ use super::prelude::*;
 pub(super) static CONVENTION: Convention = Convention {
     name: "langfuse",
     title: "Langfuse",
+    checked: Some(Checked::Capture),
     marks: &[Mark::Prefix("langfuse.")],
     namespaces: &["langfuse."],
     operations: &[(

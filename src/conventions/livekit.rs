@@ -8,6 +8,8 @@ const RETRY_COUNT: &str = "lk.retry_count";
 pub(super) static CONVENTION: Convention = Convention {
     name: "livekit",
     title: "LiveKit Agents",
+    checked: Some(Checked::Capture),
+    extends_genai: true,
     marks: &[Mark::Prefix("lk."), Mark::Scope("livekit-agents")],
     namespaces: &["lk."],
     operations: &[],
@@ -58,6 +60,7 @@ pub(super) static CONVENTION: Convention = Convention {
     ],
     guess_operation: Some(guess_operation),
     read: Some(read),
+    ..Convention::EMPTY
 };
 
 /// Older versions name no operation, so the keys must tell.

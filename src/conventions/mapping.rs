@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::{BUILT_IN, Convention, KeyPattern, Mark};
+use super::{BUILT_IN, Convention, KeyPattern, Mark, NO_CONVENTION};
 use crate::model::{Fact, Field, Operation};
 use crate::settings_file::{SettingsError, SettingsFile};
 use crate::terminal::nearest;
@@ -50,7 +50,7 @@ pub(crate) fn load_mapping(path: &Path) -> Result<&'static Convention, SettingsE
         return Err(file.error(version.span(), "unknown format version", help));
     }
     let name = text(&file, &mapping.name)?;
-    if name == "none" || BUILT_IN.iter().any(|convention| convention.name == name) {
+    if name == NO_CONVENTION || BUILT_IN.iter().any(|convention| convention.name == name) {
         return Err(file.error(
             mapping.name.span(),
             "a built-in convention has this name",

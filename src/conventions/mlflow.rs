@@ -6,6 +6,8 @@ use crate::keys::mlflow::*;
 pub(super) static CONVENTION: Convention = Convention {
     name: "mlflow",
     title: "MLflow Tracing",
+    checked: Some(Checked::Capture),
+    records_bodies: true,
     marks: &[
         Mark::Key(SPAN_TYPE),
         Mark::Key(INPUTS),

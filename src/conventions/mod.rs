@@ -2,11 +2,17 @@
 
 mod convention;
 mod engine;
+pub(crate) mod holders;
 mod mapping;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use convention::{Convention, KeyPattern, Mark};
+pub(crate) use convention::{Checked, Convention, KeyPattern, Mark};
 pub(crate) use engine::{Reading, Registry, fact_from_json, is_genai_record};
 pub(crate) use mapping::load_mapping;
+
+/// What a span with no GenAI attribute is counted under.
+pub(crate) const NO_CONVENTION: &str = "none";
 
 macro_rules! conventions {
     ($($module:ident,)*) => {
@@ -36,7 +42,7 @@ conventions! {
 
 /// What every convention's file needs.
 mod prelude {
-    pub(super) use super::{Convention, Mark, Reading};
+    pub(super) use super::{Checked, Convention, Mark, Reading};
     pub(super) use crate::json::Json;
     pub(super) use crate::keys;
     pub(super) use crate::model::Field::{self, Content, Is, Note};

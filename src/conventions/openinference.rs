@@ -6,6 +6,8 @@ use crate::keys::openinference::*;
 pub(super) static CONVENTION: Convention = Convention {
     name: "openinference",
     title: "OpenInference (Arize, Phoenix)",
+    checked: Some(Checked::CaptureAndPublishedFiles),
+    records_bodies: true,
     marks: &[
         Mark::Key(SPAN_KIND),
         Mark::Key(INPUT),

@@ -7,6 +7,8 @@ const AGENT_NAME: &str = "agent_name";
 pub(super) static CONVENTION: Convention = Convention {
     name: "pydantic-ai",
     title: "Pydantic AI",
+    checked: Some(Checked::Capture),
+    extends_genai: true,
     marks: &[Mark::Prefix("pydantic_ai."), Mark::Scope("pydantic-ai")],
     namespaces: &["pydantic_ai."],
     operations: &[],
@@ -42,4 +44,5 @@ pub(super) static CONVENTION: Convention = Convention {
     ],
     guess_operation: Some(|span| span.has(AGENT_NAME).then_some(Operation::InvokeAgent)),
     read: None,
+    ..Convention::EMPTY
 };

@@ -7,6 +7,8 @@ const KIND: &str = "spring.ai.kind";
 pub(super) static CONVENTION: Convention = Convention {
     name: "spring-ai",
     title: "Spring AI",
+    checked: Some(Checked::Source),
+    extends_genai: true,
     marks: &[
         Mark::Prefix("spring.ai."),
         Mark::Value(keys::genai::SYSTEM, "spring_ai"),
@@ -48,6 +50,7 @@ pub(super) static CONVENTION: Convention = Convention {
     ],
     guess_operation: Some(guess_operation),
     read: None,
+    ..Convention::EMPTY
 };
 
 /// A vector store also adds and deletes.

@@ -8,6 +8,8 @@ const FRAMEWORK: &str = "strands-agents";
 pub(super) static CONVENTION: Convention = Convention {
     name: "strands",
     title: "Strands Agents",
+    checked: Some(Checked::Capture),
+    extends_genai: true,
     marks: &[
         Mark::Value(keys::genai::SYSTEM, FRAMEWORK),
         Mark::Value(keys::genai::PROVIDER, FRAMEWORK),

@@ -9,6 +9,8 @@ const REQUEST_TYPE: &str = "llm.request.type";
 pub(super) static CONVENTION: Convention = Convention {
     name: "traceloop",
     title: "Traceloop OpenLLMetry",
+    checked: Some(Checked::CaptureAndPublishedFiles),
+    extends_genai: true,
     marks: &[
         Mark::Prefix("traceloop."),
         Mark::Key(REQUEST_TYPE),

@@ -11,6 +11,7 @@ const UNCACHED_TOKENS: &str = "ai.usage.inputTokenDetails.noCacheTokens";
 pub(super) static CONVENTION: Convention = Convention {
     name: "vercel-ai",
     title: "Vercel AI SDK",
+    checked: Some(Checked::Capture),
     marks: &[Mark::Key(OPERATION_ID), Mark::Prefix("ai.prompt"), Mark::Prefix("ai.toolCall."), Mark::Prefix("ai.model.")],
     namespaces: &["ai."],
     operations: &[(

@@ -8,6 +8,7 @@ const ENTITY_TYPE: &str = "entity.type";
 pub(super) static CONVENTION: Convention = Convention {
     name: "voltagent",
     title: "VoltAgent",
+    checked: Some(Checked::Capture),
     marks: &[
         Mark::Prefix("voltagent."),
         Mark::Value(ENTITY_TYPE, "agent"),
@@ -83,6 +84,7 @@ pub(super) static CONVENTION: Convention = Convention {
     ],
     guess_operation: Some(guess_operation),
     read: Some(read),
+    ..Convention::EMPTY
 };
 
 const TOOL_NAMES: &str = "llm.tools";

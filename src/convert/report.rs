@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use indicatif::HumanCount;
 use serde::Serialize;
 
-use crate::detect::NO_CONVENTION;
+use crate::conventions::NO_CONVENTION;
 use crate::model::{FactSet, KeyUse, Parent, Standing, Story};
 use crate::otlp::{Span, SpanId, TraceId};
 use crate::targets::mlflow_trace;

@@ -7,14 +7,11 @@ use std::ops::ControlFlow;
 
 use foldhash::{HashMap, HashSet};
 
-use crate::conventions::Registry;
+use crate::conventions::{NO_CONVENTION, Registry};
 use crate::input::{Batch, Dump, InputError};
 use crate::otlp::{Span, Trace};
 use crate::reader::Reader;
 use crate::resolve::Logs;
-
-/// What a span with no GenAI attribute is counted under.
-pub(crate) const NO_CONVENTION: &str = "none";
 
 /// Enough to tell who emitted a convention and what gave it away. A file may have any number.
 const MOST_LIBRARIES: usize = 20;

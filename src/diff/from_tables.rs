@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use super::kind::{Kind, Topic};
 use super::profile::{Coverage, Profile, Spans, Via};
 use crate::conventions::Convention;
-use crate::explain::{Holder, builds_on, holders};
+use crate::conventions::holders::{Holder, holders};
 use crate::model::Fact;
 
 impl Profile {
     pub(crate) fn of_convention(convention: &'static Convention) -> Self {
-        let tables: Vec<_> = [convention].into_iter().chain(builds_on(convention)).collect();
+        let tables: Vec<_> = [convention].into_iter().chain(convention.base()).collect();
         let mut profile =
             Profile { name: convention.name.to_owned(), is_table: true, ..Profile::default() };
         profile.conventions.extend(tables.iter().map(|table| (table.name, 1)));

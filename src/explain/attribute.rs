@@ -1,8 +1,7 @@
 //! What an attribute means, who emits it, and its name in every other convention.
 
-use super::background::builds_on;
 use super::convention::{mark_text, operations_table};
-use super::holders::{Holder, facts_inside, facts_of, holders};
+use crate::conventions::holders::{Holder, facts_inside, facts_of, holders};
 use crate::conventions::{Convention, KeyPattern, Mark, Registry};
 use crate::model::{Fact, FactKind, Field};
 use crate::page::{Page, Table, Text, Tone};
@@ -31,7 +30,7 @@ pub(super) fn describe_key(page: &mut Page, key: &str, registry: &Registry) -> b
         let holding = rows.iter().filter(|row| row.2 == field);
         let mut emitters: Vec<_> = holding.clone().map(|row| row.0).collect();
         let extends = |other: &&Convention| {
-            builds_on(other).is_some_and(|base| holding.clone().any(|row| row.0.name == base.name))
+            other.base().is_some_and(|base| holding.clone().any(|row| row.0.name == base.name))
                 && holding.clone().all(|row| row.0.name != other.name)
         };
         let titles = |conventions: &[&Convention]| {

@@ -1,6 +1,5 @@
 //! A convention's whole table.
 
-use super::background::{Evidence, builds_on};
 use crate::conventions::{Convention, Mark};
 use crate::model::{Field, Operation};
 use crate::page::{Page, Table, Text};
@@ -12,11 +11,10 @@ pub(super) fn describe(page: &mut Page, convention: &Convention, level: usize) {
         Text::from("Emitted by: ").words(convention.title),
         Text::from("Recognised by any of: ").then(Text::with_commas(marks)),
     ];
-    about.extend(builds_on(convention).map(|base| {
+    about.extend(convention.base().map(|base| {
         Text::from("Builds on: ").code(base.name).words(", whose keys its spans carry too")
     }));
-    let evidence = Evidence::of(convention);
-    about.extend(evidence.map(|evidence| Text::from("Checked against: ").words(evidence.words())));
+    about.extend(convention.checked.map(|how| Text::from("Checked against: ").words(how.words())));
     page.list(about);
     page.table(operations_table(convention.operations.iter().copied()));
 

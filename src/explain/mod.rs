@@ -1,16 +1,12 @@
 //! Says what an attribute, a fact or a convention is, from the tables that the readers use.
 
 mod attribute;
-mod background;
 mod convention;
-mod holders;
 mod reference;
 
-pub(crate) use background::builds_on;
-pub(crate) use holders::{Holder, holders};
 pub(crate) use reference::conventions_markdown;
 
-use crate::conventions::{Convention, Registry};
+use crate::conventions::Registry;
 use crate::model::Field;
 use crate::page::Page;
 use crate::terminal::nearest;
@@ -18,7 +14,7 @@ use crate::terminal::nearest;
 /// Nothing if no table knows the name.
 pub(crate) fn explain(name: &str, registry: &Registry) -> Option<Page> {
     let mut page = Page::default();
-    if let Some(convention) = find_convention(name, registry) {
+    if let Some(convention) = registry.named(name) {
         convention::describe(&mut page, convention, 1);
         return Some(page);
     }
@@ -30,11 +26,6 @@ pub(crate) fn explain(name: &str, registry: &Registry) -> Option<Page> {
         attribute::describe_field(&mut page, field, registry);
     }
     (is_key || field.is_some()).then_some(page)
-}
-
-pub(crate) fn find_convention(name: &str, registry: &Registry) -> Option<&'static Convention> {
-    let conventions = registry.conventions().iter();
-    conventions.copied().find(|convention| convention.name.eq_ignore_ascii_case(name))
 }
 
 /// What someone who typed an unknown name may have meant: a misspelling, or names that contain it.

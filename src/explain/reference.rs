@@ -1,9 +1,8 @@
 //! The reference page of all built-in conventions.
 
 use super::attribute::type_name;
-use super::background::Evidence;
 use super::convention;
-use crate::conventions::BUILT_IN;
+use crate::conventions::{BUILT_IN, Checked};
 use crate::model::Field;
 use crate::page::{Page, Table, Text};
 
@@ -23,7 +22,7 @@ pub(crate) fn conventions_markdown() -> String {
     ));
     let mut overview = Table::new(["Name", "Emitted by", "Checked against"]);
     for convention in BUILT_IN {
-        let evidence = Evidence::of(convention).map_or("documents only", Evidence::words);
+        let evidence = convention.checked.map_or("documents only", Checked::words);
         overview.row([Text::of_code(convention.name), convention.title.into(), evidence.into()]);
     }
     page.table(overview);

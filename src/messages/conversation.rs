@@ -216,9 +216,8 @@ impl<'a> Reader<'a> {
                 && kind.is_empty()
                 && has_body()
                 && !json.get("contents").at("0").has("role")
+            || json.has("text") && (json.has("finish_reason") || json.has("generation_info"))
         {
-            self.add(self.default_role, json);
-        } else if json.has("text") && (json.has("finish_reason") || json.has("generation_info")) {
             self.add(self.default_role, json);
         } else {
             let holders = if self.default_role == Role::Assistant { RECEIVED } else { SENT };

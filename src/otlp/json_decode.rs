@@ -320,7 +320,8 @@ fn enumeration<T: Default>(
     scalar(cursor, "expected an enum's number or name", |json| match json {
         Json::Null => Some(T::default()),
         Json::Number(text) | Json::String(text) => {
-            Some(text.parse().map_or_else(|_| from_name(text), from_number).unwrap_or_default())
+            let number = json.as_i64().and_then(|number| number.try_into().ok());
+            Some(number.map_or_else(|| from_name(text), from_number).unwrap_or_default())
         }
         _ => None,
     })

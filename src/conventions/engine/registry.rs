@@ -47,6 +47,10 @@ impl Registry {
         &self.conventions
     }
 
+    pub(crate) fn named(&self, name: &str) -> Option<&'static Convention> {
+        self.conventions.iter().copied().find(|known| known.name.eq_ignore_ascii_case(name))
+    }
+
     /// The most specific convention that a span follows.
     pub(crate) fn detect(
         &self,

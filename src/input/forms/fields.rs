@@ -43,13 +43,18 @@ pub(super) fn parent_id(json: Json<'_>) -> Result<Option<SpanId>, Refusal> {
 }
 
 pub(super) fn kind(name: Json<'_>) -> SpanKind {
-    SpanKind::from_name(text(name)).unwrap_or_default()
+    enum_number(name)
+        .map_or(SpanKind::from_name(text(name)), SpanKind::from_number)
+        .unwrap_or_default()
+}
+
+fn enum_number(json: Json<'_>) -> Option<u64> {
+    json.as_i64()?.try_into().ok()
 }
 
 /// The code is OTLP's number, or any spelling of its name.
 pub(super) fn status<'a>(code: Json<'a>, message: Json<'a>) -> Status<'a> {
-    let code =
-        text(code).parse().map_or(StatusCode::from_name(text(code)), StatusCode::from_number);
+    let code = enum_number(code).map_or(StatusCode::from_name(text(code)), StatusCode::from_number);
     Status { code: code.unwrap_or_default(), message: text(message) }
 }
 

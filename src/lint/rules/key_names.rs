@@ -43,7 +43,8 @@ span "chat"
 
 fn unknown(span: &Subject<'_>, found: &mut Found<'_>) {
     let by_standard = span.read_by.has_any(&[Genai, Databricks, Agent]);
-    if !by_standard && !(span.read_by.has(Mlflow) && span.step.convention == Some("genai")) {
+    let by_mlflow = span.read_by.has(Mlflow) && span.step.convention == Some("genai");
+    if !by_standard && !by_mlflow {
         return;
     }
     for (attribute, read) in span.step.span.attributes.iter().zip(span.step.keys) {

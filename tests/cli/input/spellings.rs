@@ -73,6 +73,12 @@ fn enums_may_be_names_and_numbers_lose_no_digit() {
 }
 
 #[test]
+fn a_whole_number_may_have_a_point() {
+    let written = rewritten(json!({"kind": 3.0, "status": {"code": 2.0}, "flags": 1.0}));
+    assert_eq!([&written["kind"], &written["status"]["code"], &written["flags"]], [3, 2, 1]);
+}
+
+#[test]
 fn null_empty_and_unknown_fields_are_passed_over() {
     let loose = json!({"events": null, "status": {}, "links": [], "traceState": null, "new": [{}]});
     assert_eq!(rewritten(loose), rewritten(json!({})));

@@ -1,7 +1,6 @@
 //! Looks a fact up in a convention's table.
 
-use super::background::{builds_on, records_bodies};
-use crate::conventions::{Convention, KeyPattern};
+use super::{Convention, KeyPattern};
 use crate::keys;
 use crate::model::{Fact, Family, Field, Usage};
 
@@ -30,7 +29,7 @@ enum Fit {
 
 /// The keys that most surely hold a fact, on a step of this family or on any, in the tables' order.
 pub(crate) fn holders(convention: &Convention, fact: Fact, family: Option<Family>) -> Vec<Holder> {
-    let base = builds_on(convention).map(|base| in_table(base, fact, family)).unwrap_or_default();
+    let base = convention.base().map(|base| in_table(base, fact, family)).unwrap_or_default();
     let mut own = in_table(convention, fact, family);
     own.retain(|holder| base.iter().all(|inherited| inherited.key != holder.key));
     let best = |holders: &[Holder]| holders.iter().map(|holder| holder.fit).min();
@@ -43,7 +42,7 @@ pub(crate) fn holders(convention: &Convention, fact: Fact, family: Option<Family
 }
 
 fn in_table(convention: &Convention, fact: Fact, family: Option<Family>) -> Vec<Holder> {
-    let has_bodies = records_bodies(convention);
+    let has_bodies = convention.records_bodies;
     let holder = |(key, field): (&'static str, Field)| {
         let (fit, is_inside) = fit(field, fact, family, has_bodies)?;
         let is_member = matches!(KeyPattern::parse(key), KeyPattern::Member(..));
@@ -104,7 +103,7 @@ fn fit(field: Field, fact: Fact, family: Option<Family>, has_bodies: bool) -> Op
 }
 
 /// The facts that are the whole of a field's value, on one kind of step or another.
-pub(super) fn facts_of(field: Field) -> Vec<Fact> {
+pub(crate) fn facts_of(field: Field) -> Vec<Fact> {
     match field {
         Field::Is(fact) => vec![fact],
         Field::Name => vec![Fact::ToolName, Fact::AgentName, Fact::WorkflowName],
@@ -119,7 +118,7 @@ pub(super) fn facts_of(field: Field) -> Vec<Fact> {
 }
 
 /// The facts that are parts of a field's value.
-pub(super) fn facts_inside(field: Field) -> Vec<Fact> {
+pub(crate) fn facts_inside(field: Field) -> Vec<Fact> {
     match field {
         Field::Usage | Field::InclusiveUsage => Usage::FACTS.to_vec(),
         Field::Conversation => vec![Fact::InputMessages, Fact::OutputMessages],
