@@ -40,11 +40,11 @@ pub(super) struct Args {
     output: Option<PathBuf>,
 
     /// The output's format, whatever its name [default: jsonl]
-    #[arg(long, value_enum)]
+    #[arg(long, value_enum, ignore_case = true)]
     format: Option<Format>,
 
     /// The version of MLflow Trace JSON to write [default: 3]
-    #[arg(long, value_name = "VERSION", value_enum)]
+    #[arg(long, value_name = "VERSION", value_enum, ignore_case = true)]
     mlflow_schema: Option<Schema>,
 
     /// Leave span names as they are

@@ -17,7 +17,7 @@ pub(super) struct Args {
     files: Vec<PathBuf>,
 
     /// How to print the result
-    #[arg(long, value_enum, default_value_t = Format::Table)]
+    #[arg(long, value_enum, ignore_case = true, default_value_t = Format::Table)]
     format: Format,
 
     #[command(flatten)]

@@ -35,11 +35,11 @@ pub(super) struct Args {
     values: bool,
 
     /// What makes the exit status 1
-    #[arg(long, value_name = "WHAT", value_enum, default_value_t = FailOn::Difference)]
+    #[arg(long, value_name = "WHAT", value_enum, ignore_case = true, default_value_t = FailOn::Difference)]
     fail_on: FailOn,
 
     /// How to print the result
-    #[arg(long, value_enum, default_value_t = Format::Table)]
+    #[arg(long, value_enum, ignore_case = true, default_value_t = Format::Table)]
     format: Format,
 
     /// Print long lists in full

@@ -28,11 +28,11 @@ pub(super) struct Args {
     files: Vec<PathBuf>,
 
     /// The requirements to check [default: genai,mlflow]
-    #[arg(long, value_name = "NAME", value_enum, value_delimiter = ',')]
+    #[arg(long, value_name = "NAME", value_enum, ignore_case = true, value_delimiter = ',')]
     profile: Vec<Profile>,
 
     /// How to write the report
-    #[arg(long, value_enum, default_value_t = Format::Human)]
+    #[arg(long, value_enum, ignore_case = true, default_value_t = Format::Human)]
     format: Format,
 
     /// Write the report to this file [default: standard output]
@@ -48,7 +48,7 @@ pub(super) struct Args {
     ignore: Vec<Selector>,
 
     /// The least severity that fails the run [default: error]
-    #[arg(long, value_name = "SEVERITY", value_enum)]
+    #[arg(long, value_name = "SEVERITY", value_enum, ignore_case = true)]
     fail_on: Option<FailOn>,
 
     /// Fail if there are more warnings than this

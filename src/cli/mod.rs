@@ -33,6 +33,7 @@ struct Cli {
 
     /// Threads to use [default: one for each core]
     #[arg(short, long, global = true, value_name = "N", help_heading = "Global options")]
+    #[arg(value_parser = |text: &str| text.parse::<NonZeroUsize>().or(Err("give a number from 1 up")))]
     jobs: Option<NonZeroUsize>,
 }
 

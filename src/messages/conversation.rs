@@ -194,6 +194,12 @@ impl<'a> Reader<'a> {
             };
             json.members().iter().any(|(key, _)| is_body(key))
         };
+        let parts = json.get("parts");
+        let has_parts = || matches!(parts, Json::Array(_)) && known_parts(parts, arena).is_some();
+        let is_generation =
+            || json.has("text") && (json.has("finish_reason") || json.has("generation_info"));
+        let is_bare_message =
+            || kind.is_empty() && has_body() && !json.get("contents").at("0").has("role");
         let inner = json.any(&["message", "delta", "content"]);
         if let Some((role, fields)) = langchain::message(json).filter(|_| role.is_none()) {
             self.add(role, fields);
@@ -210,14 +216,7 @@ impl<'a> Reader<'a> {
             }
         } else if let Some(role) = role.filter(|_| self.trusting || has_body()) {
             self.add(role, json);
-        } else if matches!(json.get("parts"), Json::Array(_))
-            && known_parts(json.get("parts"), arena).is_some()
-            || self.trusting
-                && kind.is_empty()
-                && has_body()
-                && !json.get("contents").at("0").has("role")
-            || json.has("text") && (json.has("finish_reason") || json.has("generation_info"))
-        {
+        } else if has_parts() || is_generation() || self.trusting && is_bare_message() {
             self.add(self.default_role, json);
         } else {
             let holders = if self.default_role == Role::Assistant { RECEIVED } else { SENT };
