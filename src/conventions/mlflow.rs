@@ -82,6 +82,13 @@ pub(super) static CONVENTION: Convention = Convention {
 };
 
 fn read(span: &mut Reading<'_>) {
+    // LlamaIndex names a tool's span after its class, and describes the tool in bare keys.
+    if span.family() == Some(Family::Tool) && span.has("parameters") {
+        for (key, fact) in [("name", Fact::ToolName), ("description", Fact::ToolDescription), ("parameters", Fact::ToolParameters)] {
+            let value = span.payload(key);
+            span.offer(fact, value, Source::Key(key));
+        }
+    }
     // Autologging names the client library as the format, and for OpenAI sets no provider.
     if let Some(format @ ("openai" | "anthropic" | "gemini" | "bedrock" | "groq" | "mistral")) =
         span.text(MESSAGE_FORMAT).filter(|_| !span.has(keys::spanglish::RESHAPED))

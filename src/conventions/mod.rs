@@ -46,5 +46,5 @@ mod prelude {
     pub(super) use crate::json::Json;
     pub(super) use crate::keys;
     pub(super) use crate::model::Field::{self, Content, Is, Note};
-    pub(super) use crate::model::{Fact, Operation, Source};
+    pub(super) use crate::model::{Fact, Family, Operation, Source};
 }

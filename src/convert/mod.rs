@@ -13,7 +13,7 @@ use wildmatch::WildMatch;
 
 use crate::conventions::Registry;
 use crate::json::Arena;
-use crate::model::Story;
+use crate::model::{Fact, Story};
 use crate::otlp::Span;
 use crate::resolve;
 use crate::targets::{Draft, Setting, Target};
@@ -65,7 +65,6 @@ impl Converter {
         Ok(Converter { options })
     }
 
-    /// The story's spans, in the order of its steps.
     pub(crate) fn convert<'a>(
         &self,
         mut story: Story<'a>,
@@ -120,6 +119,22 @@ impl Converter {
                 drop_keys::matching(span, &options.drop, arena)
             }
         });
-        spans.collect()
+        let mut spans: Vec<_> = spans.collect();
+        if options.targets.contains(&Target::Mlflow) && options.format != Format::MlflowTrace {
+            lead_with_session(story, &mut spans);
+        }
+        spans
+    }
+}
+
+/// MLflow files a trace under the first session that it meets, and Pydantic AI and others make up one
+/// of their own for the spans beneath the application's.
+fn lead_with_session(story: &Story<'_>, spans: &mut [Span<'_>]) {
+    let session = |index: usize| story.steps[index].facts.text(Fact::Session);
+    let Some((root, own)) = story.root.and_then(|root| Some((root, session(root)?))) else {
+        return;
+    };
+    if (0..root).filter_map(session).any(|other| other != own) {
+        spans[..=root].rotate_right(1);
     }
 }

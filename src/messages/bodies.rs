@@ -1,6 +1,6 @@
 //! The facts beside the messages in a provider's request and response.
 
-use super::langchain;
+use super::{langchain, pydantic_ai};
 use crate::json::{Arena, Json};
 use crate::model::Fact;
 
@@ -21,10 +21,16 @@ pub(crate) fn request_facts<'a>(request: Json<'a>, found: &mut impl FnMut(Fact, 
         | "additionalModelRequestFields"
         | "extra_body"
         | "options"
+        | "kwargs"
+        | "model_settings"
+        | "model_request_parameters"
         | "model_kwargs" = key
         {
             request_facts(value, found);
         }
+    }
+    if let Some(instructions) = pydantic_ai::instructions(request) {
+        found(Fact::SystemInstructions, instructions);
     }
 }
 
@@ -42,6 +48,7 @@ pub(crate) fn request_fact(key: &str) -> Option<Fact> {
         "max_tokens"
         | "max_completion_tokens"
         | "max_output_tokens"
+        | "num_output"
         | "maxTokens"
         | "maxOutputTokens" => Fact::MaxTokens,
         "frequency_penalty" | "frequencyPenalty" => Fact::FrequencyPenalty,
@@ -73,6 +80,7 @@ pub(crate) fn is_response(json: Json<'_>) -> bool {
         "lc",
     ];
     json.members().iter().any(|(key, _)| SIGNS.contains(key))
+        || json.has("raw") && json.has("message")
 }
 
 /// The vectors in an embedding call's output: a response, a list of vectors, or just one.
@@ -98,17 +106,21 @@ pub(crate) fn response_facts<'a>(
     // A LangChain message's own id is that of the run, not of the provider's response.
     let generation = response.get("generations").at("0.0.message").non_null();
     let langchain = langchain::message(generation.unwrap_or(response)).map(|(_, fields)| fields);
-    let body = langchain.map_or(response, |fields| fields.get("response_metadata"));
+    // LlamaIndex keeps the provider's response beside its own message.
+    let raw = Some(response.get("raw")).filter(|raw| raw.is_object() && response.has("message"));
+    let body = langchain.map(|fields| fields.get("response_metadata")).or(raw).unwrap_or(response);
 
     let mut usage = langchain.unwrap_or_default().get("usage_metadata");
     for &(key, value) in body.members().iter().chain(response.get("llm_output").members()) {
         match key {
             _ if value.is_null() => {}
-            "id" | "response_id" | "responseId" => found(Fact::ResponseId, value),
+            "id" | "response_id" | "responseId" | "provider_response_id" => {
+                found(Fact::ResponseId, value)
+            }
             "model" | "model_name" | "model_version" | "modelVersion" => {
                 found(Fact::ResponseModel, value)
             }
-            "model_provider" => found(Fact::Provider, value),
+            "model_provider" | "provider_name" => found(Fact::Provider, value),
             "stopReason" => found(Fact::FinishReasons, value),
             "incomplete_details" => found(Fact::FinishReasons, value.get("reason")),
             "usage" | "token_usage" | "usage_metadata" | "usageMetadata" if usage.is_null() => {

@@ -1,6 +1,6 @@
 //! Turns a message's content into parts.
 
-use super::{openai_responses, part};
+use super::{openai_chat, openai_responses, part};
 use crate::json::{Arena, Json, List, collect};
 use crate::model::Part;
 
@@ -42,6 +42,8 @@ fn item_part<'a>(item: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
         {
             None
         }
+        // OpenInference lists Anthropic's calls among the contents too.
+        _ if item.get("tool_call").is_object() => Some(openai_chat::listed_call(item, arena)),
         _ => Some(part(item, arena).unwrap_or(Part::Other(item))),
     }
 }

@@ -1,13 +1,14 @@
 //! Finds the messages in a payload, whatever holds them, and brings them to one form.
 
 use super::content::{are_blocks, content_parts, known_parts, unwrapped_contents};
-use super::{finish_reason, label, langchain, openai_chat, openai_responses, part, wrappers};
+use super::{finish_reason, label, langchain, openai_chat, openai_responses, part};
+use super::{pydantic_ai, tools, wrappers};
 use crate::json::{Arena, Json, List, collect};
 use crate::model::{Message, Part, Role};
 
 /// The members under which requests, responses and graph states keep their messages.
 const SENT: &[&str] =
-    &["messages", "contents", "items", "input", "prompt", "request", "new_message"];
+    &["messages", "contents", "items", "input", "prompt", "request", "new_message", "chat_history"];
 const RECEIVED: &[&str] =
     &["choices", "candidates", "generations", "output", "messages", "update", "response"];
 
@@ -205,7 +206,15 @@ impl<'a> Reader<'a> {
             self.add(role, fields);
         } else if role.is_none() && openai_responses::is_item(kind) {
             self.add_item(part(json, arena).unwrap_or(Part::Other(json)));
-        } else if openai_responses::is_marker(kind) {
+        } else if openai_responses::is_marker(kind) || tools::is_definition_message(json) {
+        } else if let Some(found) = pydantic_ai::messages(json, arena) {
+            let finish_reason = stated_reason(json);
+            found.into_iter().for_each(|message| self.push(Message { finish_reason, ..message }));
+        } else if let (Some(Role::Other("thinking")), Json::String(text)) =
+            (role, json.get("content"))
+        {
+            // Traceloop gives Anthropic's reasoning a message of its own, before the answer.
+            self.add_item(Part::Reasoning(text));
         } else if inner.is_object()
             && (role.is_none() || inner.has("parts"))
             && self.read(inner, depth + 1)
@@ -229,7 +238,9 @@ impl<'a> Reader<'a> {
     fn add(&mut self, role: Role<'a>, fields: Json<'a>) {
         let arena = self.found.bump();
         let content = fields.any(&["content", "parts", "contents", "blocks", "text"]);
-        let mut parts = content_parts(content, arena);
+        // Traceloop writes the missing text beside tool calls as JSON.
+        let is_blank = matches!(content, Json::String("\"\"" | "null")) && fields.has("tool_calls");
+        let mut parts = content_parts(if is_blank { Json::Null } else { content }, arena);
         let mut name = label(fields.get("name"));
         let holds_results = parts.iter().any(|part| matches!(part, Part::ToolResult { .. }));
         let call_id = fields.any(&["tool_call_id", "toolCallId"]);
@@ -256,7 +267,8 @@ impl<'a> Reader<'a> {
         // In a Responses API output, the reasoning item and the message after it are one answer.
         match self.found.last_mut().filter(|_| self.in_items && role == Role::Assistant) {
             Some(last) => {
-                last.parts = collect(arena, last.parts.iter().chain(message.parts).copied())
+                last.parts = collect(arena, last.parts.iter().chain(message.parts).copied());
+                last.finish_reason = finish_reason.or(last.finish_reason);
             }
             None => self.push(message),
         }

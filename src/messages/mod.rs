@@ -10,9 +10,11 @@ mod documents;
 mod gemini;
 mod genai;
 mod langchain;
+mod llama_index;
 mod media;
 mod openai_chat;
 mod openai_responses;
+mod pydantic_ai;
 mod stream;
 mod tools;
 mod usage;
@@ -28,7 +30,7 @@ pub(crate) use conversation::{
 };
 pub(crate) use documents::documents;
 pub(crate) use stream::assembled;
-pub(crate) use tools::tool_definitions;
+pub(crate) use tools::{tool_definitions, tools_among};
 pub(crate) use usage::usage;
 pub(crate) use wrappers::{
     carried_value, prompt_text, sole_text, tool_result, without_call_wrapper,
@@ -40,13 +42,14 @@ use crate::model::Part;
 /// Reads one item of a message's content, given its `type` (empty if it has none).
 type PartReader = for<'a> fn(&'a str, Json<'a>, &'a Arena) -> Option<Part<'a>>;
 
-const PART_READERS: [PartReader; 8] = [
+const PART_READERS: [PartReader; 9] = [
     genai::part,
     openai_chat::part,
     openai_responses::part,
     anthropic::part,
     vercel::part,
     langchain::part,
+    llama_index::part,
     gemini::part,
     bedrock::part,
 ];

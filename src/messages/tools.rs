@@ -21,6 +21,23 @@ pub(crate) fn tool_definitions<'a>(json: Json<'a>, arena: &'a Arena) -> &'a [Too
     tools.into_bump_slice()
 }
 
+/// Langfuse's LangChain callback appends each tool to the messages, as if a tool had said it.
+pub(super) fn is_definition_message(message: Json<'_>) -> bool {
+    let tool = message.get("content");
+    message.members().len() == 2
+        && message.get("role") == Json::String("tool")
+        && (tool.at("function.name").as_str().is_some()
+            || tool.has("name") && tool.has("input_schema"))
+}
+
+/// The tools that stand at the end of a list of messages.
+pub(crate) fn tools_among<'a>(messages: Json<'a>, arena: &'a Arena) -> Json<'a> {
+    let count =
+        messages.items().iter().rev().take_while(|&&item| is_definition_message(item)).count();
+    let appended = &messages.items()[messages.items().len() - count..];
+    Json::array(arena, appended.iter().map(|message| message.get("content")))
+}
+
 fn definition<'a>(item: Json<'a>, arena: &'a Arena) -> Option<ToolDefinition<'a>> {
     let body = item.any(&[FUNCTION, "toolSpec", "custom"]).non_null().unwrap_or(item);
     let kind = item.get("type").as_str();

@@ -45,6 +45,7 @@ fn paths(fact: Fact) -> &'static [&'static str] {
             "input_token_details.cache_read",
             "cache_read_input_tokens",
             "cacheReadInputTokens",
+            "cache_read_tokens",
             "cached_content_token_count",
             "cachedContentTokenCount",
             "cachedInputTokens",
@@ -60,6 +61,7 @@ fn paths(fact: Fact) -> &'static [&'static str] {
             "cache_creation_input_tokens",
             "cacheWriteInputTokens",
             "cache_creation_tokens",
+            "cache_write_tokens",
             "input_cache_creation",
         ],
         Fact::ReasoningTokens => &[

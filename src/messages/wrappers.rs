@@ -1,6 +1,6 @@
 //! Takes off what decorators and frameworks wrap around a function's arguments and result.
 
-use super::langchain;
+use super::{langchain, llama_index};
 use crate::json::{Arena, Json};
 use crate::model::{Message, Part, Role};
 
@@ -14,7 +14,7 @@ pub(crate) fn without_call_wrapper<'a>(json: Json<'a>, arena: &'a Arena) -> Json
         return state.decoded(arena);
     }
     match (json.members().len(), json.get("args"), json.get("kwargs")) {
-        (2, Json::Array([]), named) => named,
+        (2, Json::Array([]), named) | (1, _, named @ Json::Object(_)) => named,
         (2, Json::Array([only]), Json::Object([])) => *only,
         (2, positional @ Json::Array(_), Json::Object([])) => positional,
         _ => json,
@@ -57,7 +57,7 @@ pub(crate) fn tool_result(json: Json<'_>) -> (Json<'_>, Json<'_>) {
         Some((Role::Tool, fields)) => {
             (sole_block(fields.get("content")), fields.get("tool_call_id"))
         }
-        _ => (sole_block(json), Json::Null),
+        _ => (llama_index::tool_result(json).unwrap_or(sole_block(json)), Json::Null),
     }
 }
 

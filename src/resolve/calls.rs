@@ -43,6 +43,7 @@ pub(super) fn count_once(steps: &mut [Step<'_>], tree: &Tree) {
             };
         }
         merge_siblings(steps, tree.children(None).map(|top| within[top]), &mut kept);
+        merge_cousins(steps, family);
     }
 }
 
@@ -127,6 +128,38 @@ fn merge_siblings(
             several == Some(true) || kept.iter().any(|call| substance(&steps[call.carrier]) > 0),
         ),
     }
+}
+
+/// LangChain's callbacks do not set the current span, so a second instrumentation, of the provider's
+/// client, records the same call in another branch of the tree.
+fn merge_cousins(steps: &mut [Step<'_>], family: Family) {
+    let is_call = |&index: &usize| steps[index].family() == Some(family);
+    let mut calls: Vec<usize> = (0..steps.len()).filter(is_call).collect();
+    calls.sort_by_key(|&index| (steps[index].span.start, steps[index].span.id));
+    let mut kept: Vec<usize> = Vec::new();
+    for call in calls {
+        let mut recent = kept.iter_mut().rev().take(LOOK_BACK);
+        let Some(first) = recent.find(|first| are_cousin_copies(&steps[**first], &steps[call]))
+        else {
+            kept.push(call);
+            continue;
+        };
+        let is_fuller = substance(&steps[call]) > substance(&steps[*first]);
+        let copy = if is_fuller { std::mem::replace(first, call) } else { call };
+        absorb(steps, *first, copy, Standing::Copy);
+        let is_wrapper = |&index: &usize| steps[index].standing == Standing::WrapsOne;
+        let wrapper_of = |&index: &usize| steps[index].parent.index().filter(is_wrapper);
+        let top = std::iter::successors(Some(copy), wrapper_of).last().unwrap_or(copy);
+        mark_wrappers_as_copies(steps, Call { carrier: copy, top });
+    }
+}
+
+fn are_cousin_copies(a: &Step<'_>, b: &Step<'_>) -> bool {
+    a.span.origin.scope.name != b.span.origin.scope.name
+        && a.span.start < b.span.end
+        && b.span.start < a.span.end
+        && same_response(a, b).unwrap_or_else(|| same_content(a, b))
+        && a.facts.usage().agrees_with(b.facts.usage())
 }
 
 /// Equal counts alone prove nothing: two calls may well cost the same.

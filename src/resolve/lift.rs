@@ -65,6 +65,17 @@ enum Fitness {
     Payload,
 }
 
+impl Fitness {
+    fn of(step: &Step<'_>, messages: Fact, are_words: bool) -> Self {
+        match step.facts.source(messages) {
+            // It is only a payload of no known shape, as text.
+            Some(Source::Derived) => Fitness::Payload,
+            _ if are_words => Fitness::Conversation,
+            _ => Fitness::OtherMessages,
+        }
+    }
+}
+
 fn lift_conversation<'a>(story: &mut Story<'a>, root: usize, arena: &'a Arena) {
     let lacks = |whole, messages| {
         let facts = &story.steps[root].facts;
@@ -137,8 +148,7 @@ fn input_of<'a>(step: &Step<'a>, converses: bool, arena: &'a Arena) -> Option<Ca
     let is_user = |message: &Message<'_>| message.role == Role::User;
     // The history before the user's last turn belongs to earlier traces.
     let turn = sent.chunk_by(|a, b| a.role == b.role).rfind(|turn| is_user(&turn[0]));
-    let fitness =
-        if converses && turn.is_some() { Fitness::Conversation } else { Fitness::OtherMessages };
+    let fitness = Fitness::of(step, Fact::InputMessages, converses && turn.is_some());
     match turn.unwrap_or(sent) {
         [] if step.family() == Some(Family::ModelCall) => None,
         [] if step.facts.has(Fact::EmbeddingTexts) => {
@@ -154,7 +164,7 @@ fn input_of<'a>(step: &Step<'a>, converses: bool, arena: &'a Arena) -> Option<Ca
 fn output_of<'a>(step: &Step<'a>, converses: bool, arena: &'a Arena) -> Option<Candidate<'a>> {
     let received = step.facts.messages(Fact::OutputMessages);
     let speaks = received.iter().any(|message| message.texts().next().is_some());
-    let fitness = if converses && speaks { Fitness::Conversation } else { Fitness::OtherMessages };
+    let fitness = Fitness::of(step, Fact::OutputMessages, converses && speaks);
     match received {
         [] if step.family() == Some(Family::Embedding) => None,
         [] if step.facts.has(Fact::Documents) => {

@@ -3,12 +3,11 @@
 //! What a span already says in a target's terms is left alone, so converting twice changes nothing.
 //! A value that has to give way moves to `spanglish.original.KEY`, so nothing is lost.
 
+use super::values::{has_type, is_blank, says_the_same, scalar_value};
 use crate::conventions::{KeyPattern, fact_from_json};
 use crate::json::{Arena, Json, List, Object, collect};
 use crate::keys::{self, spanglish};
-use crate::model::{
-    Fact, FactKind, FactSet, FactValue, Facts, Operation, Parent, Source, Standing, Step, Usage,
-};
+use crate::model::{Fact, FactSet, Facts, Operation, Parent, Source, Standing, Step, Usage};
 use crate::otlp::{Attribute, Span, SpanKind, Value};
 
 /// What a target needs to know beyond the step itself.
@@ -217,6 +216,18 @@ impl<'s, 'a> Draft<'s, 'a> {
         self.set(key, Value::Str(json.encode(self.arena)));
     }
 
+    /// Replaces each text that `respelled` knows a better word for, in one pass however long a list is.
+    pub(super) fn respell(&mut self, respelled: fn(&str, &str) -> Option<&'static str>) {
+        for at in 0..self.slots.len() {
+            let old = self.slots[at];
+            let Attribute { key, value, .. } = old.attribute;
+            if let Some(word) = value.as_str().and_then(|text| respelled(key, text)) {
+                self.replace(at, Value::Str(word));
+                self.slots.push(self.as_original(old));
+            }
+        }
+    }
+
     /// Moves an attribute that the target would misread out of its way.
     pub(super) fn retire(&mut self, key: &str) {
         while let Some(at) = self.position(key) {
@@ -232,15 +243,19 @@ impl<'s, 'a> Draft<'s, 'a> {
 
     /// Of several conversions, the first one's value is the original.
     fn put_aside(&mut self, old: Slot<'a>) {
+        let original = self.as_original(old);
+        if self.position(original.attribute.key).is_none() {
+            self.slots.push(original);
+        }
+    }
+
+    fn as_original(&self, old: Slot<'a>) -> Slot<'a> {
         let key =
-            bumpalo::format!(in self.arena, "{}{}", spanglish::ORIGINAL_PREFIX, old.attribute.key)
-                .into_bump_str();
-        if self.position(key).is_none() {
-            self.slots.push(Slot {
-                attribute: Attribute::new(key, old.attribute.value),
-                claimed: false,
-                ..old
-            });
+            bumpalo::format!(in self.arena, "{}{}", spanglish::ORIGINAL_PREFIX, old.attribute.key);
+        Slot {
+            attribute: Attribute::new(key.into_bump_str(), old.attribute.value),
+            claimed: false,
+            ..old
         }
     }
 
@@ -349,52 +364,4 @@ impl<'s, 'a> Draft<'s, 'a> {
             self.fill_text(spanglish::ORIGINAL_KIND, Some(old.name()));
         }
     }
-}
-
-fn is_blank(value: Value<'_>) -> bool {
-    matches!(
-        value,
-        Value::Empty
-            | Value::Str("" | "null" | "{}" | "[]" | "\"\"")
-            | Value::Array([])
-            | Value::Map([])
-    )
-}
-
-/// Whether two values differ only in their type.
-fn says_the_same<'a>(old: Value<'a>, new: Value<'a>, arena: &'a Arena) -> bool {
-    let json = old.to_json(arena);
-    match new {
-        Value::Int(number) => json.as_i64() == Some(number),
-        Value::Double(number) => json.as_f64() == Some(number),
-        Value::Bool(flag) => json.as_bool() == Some(flag),
-        Value::Array(items) => {
-            matches!(items, [only] if *only == old) || json.decoded(arena) == new.to_json(arena)
-        }
-        _ => false,
-    }
-}
-
-fn has_type(value: Value<'_>, kind: FactKind) -> bool {
-    match (kind, value) {
-        (FactKind::Texts, Value::Array(items)) => items.iter().all(|item| item.as_str().is_some()),
-        (FactKind::Text, Value::Str(_))
-        | (FactKind::Integer, Value::Int(_))
-        | (FactKind::Real, Value::Double(_))
-        | (FactKind::Flag, Value::Bool(_)) => true,
-        _ => false,
-    }
-}
-
-pub(super) fn scalar_value<'a>(value: FactValue<'a>, arena: &'a Arena) -> Option<Value<'a>> {
-    Some(match value {
-        FactValue::Text(text) => Value::Str(text),
-        FactValue::Texts(texts) => {
-            Value::Array(collect(arena, texts.iter().map(|text| Value::Str(text))))
-        }
-        FactValue::Integer(number) => Value::Int(number),
-        FactValue::Real(number) => Value::Double(number),
-        FactValue::Flag(flag) => Value::Bool(flag),
-        _ => return None,
-    })
 }

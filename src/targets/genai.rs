@@ -83,6 +83,8 @@ pub(super) fn belongs_to(step: &Step<'_>, fact: Fact) -> bool {
             step.family() == Some(Family::Tool)
         }
         Fact::FinishReasons | Fact::EmbeddingDimensions => step.standing == Standing::Own,
+        // A reader would take a span that has these and no operation for a model call.
+        Fact::RequestModel | Fact::ResponseModel => step.operation().is_some(),
         _ => true,
     }
 }

@@ -7,6 +7,7 @@ mod mlflow;
 pub(crate) mod mlflow_trace;
 mod openinference;
 mod shapes;
+mod values;
 
 pub(crate) use draft::{Draft, Setting, Slot};
 

@@ -35,6 +35,8 @@ fn payload<'a>(reading: &Reading<'a>, fact: Fact) -> Option<(Json<'a>, Source<'a
 fn request_and_response(reading: &mut Reading<'_>) {
     if let Some((request, source)) = payload(reading, Fact::Input) {
         fields::read(reading, Field::Settings, request, source);
+        let tools = messages::tools_among(request, reading.arena());
+        reading.offer(Fact::ToolDefinitions, tools, source.inside());
     }
     for (response, source) in
         payload(reading, Fact::Output).into_iter().chain(reading.hints.response)

@@ -128,9 +128,12 @@ fn check(span: &Subject<'_>, found: &mut Found<'_>) {
     }
 }
 
-/// The conventions let an event carry these attributes in place of the span.
+/// The conventions let an event carry these attributes in place of the span. A tool has no messages
+/// for a backend to show, whatever its events hold.
 fn in_event<'a>(span: &Subject<'a>, key: &str) -> Option<Json<'a>> {
-    let value = span.step.span.events.iter().find_map(|event| event.attributes.value(key))?;
+    let mut events =
+        span.step.span.events.iter().filter(|_| span.step.family() != Some(Family::Tool));
+    let value = events.find_map(|event| event.attributes.value(key))?;
     Some(value.to_json(span.arena).decoded(span.arena))
 }
 

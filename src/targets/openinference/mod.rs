@@ -47,6 +47,7 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
             indexed::messages(draft, Side::Input, INPUT_MESSAGES);
             indexed::messages(draft, Side::Output, OUTPUT_MESSAGES);
             indexed::tools(draft);
+            draft.respell(standard_word);
         }
         Some((_, Family::Embedding)) => {
             model(draft, EMBEDDING_MODEL, EMBEDDING_SETTINGS);
@@ -81,6 +82,16 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
     }
     draft.scalar(Fact::Session, keys::SESSION_ID);
     draft.scalar(Fact::User, keys::USER_ID);
+}
+
+/// OpenInference's own instrumentations pass on Gemini's and LangChain's roles.
+fn standard_word(key: &str, text: &str) -> Option<&'static str> {
+    let role = match text {
+        "model" | "ai" => Role::Assistant,
+        "human" => Role::User,
+        _ => return None,
+    };
+    (key.starts_with("llm.") && key.ends_with(".message.role")).then(|| role.name())
 }
 
 fn span_kind(draft: &mut Draft<'_, '_>) {
@@ -159,7 +170,13 @@ fn model(draft: &mut Draft<'_, '_>, name_key: &'static str, settings_key: &'stat
     if let Some(provider) = facts.text(Fact::Provider) {
         let names = PROVIDERS.iter().find(|entry| entry.0 == provider);
         let (host, product) = names.map_or((provider, provider), |entry| (entry.1, entry.2));
-        let written = draft.fill_text(PROVIDER, Some(host));
+        let is_miscased =
+            draft.text(PROVIDER).is_some_and(|stated| stated.eq_ignore_ascii_case(host));
+        let written = if is_miscased {
+            draft.set(PROVIDER, Value::Str(host))
+        } else {
+            draft.fill_text(PROVIDER, Some(host))
+        };
         draft.fill_text(SYSTEM, Some(product));
         draft.carry(Fact::Provider, written);
     }

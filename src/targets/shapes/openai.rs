@@ -3,7 +3,7 @@
 use super::{Side, final_answer, one_result_each, parts, url};
 use crate::json::{Arena, Json, Object, collect};
 use crate::model::{Fact, Facts, Family, Media, MediaSource, Message, Part, Step, ToolDefinition};
-use crate::targets::draft::scalar_value;
+use crate::targets::values::scalar_value;
 
 /// Each request setting under its OpenAI name.
 pub(in crate::targets) const SETTINGS: [(Fact, &str); 12] = [

@@ -130,3 +130,23 @@ fn cycles_and_huge_counts_give_a_result() {
     ];
     assert_eq!(counted(&trace).0, i64::MAX);
 }
+
+#[test]
+fn two_instrumentations_in_different_branches_record_one_call() {
+    let asking =
+        |id, parent, question| chat(id, parent, 40, json!({"gen_ai.input.messages": question}));
+    let total = |second_scope: &str, question| {
+        let graph = request([
+            step(1, 0, "invoke_workflow"),
+            step(2, 1, "invoke_agent"),
+            asking(3, 2, "Why?"),
+        ]);
+        let client = request([asking(4, 1, question), asking(5, 4, question)])
+            .replace(r#""spans""#, &format!(r#""scope":{{"name":"{second_scope}"}},"spans""#));
+        let root = &spans(&convert_text(&(graph + &client), "--to mlflow"))[0]["attributes"];
+        parsed(&root["mlflow.chat.tokenUsage"])["input_tokens"].clone()
+    };
+    assert_eq!(total("client", "Why?"), 40);
+    assert_eq!(total("client", "When?"), 80);
+    assert_eq!(total("", "Why?"), 80);
+}

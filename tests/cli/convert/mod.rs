@@ -2,6 +2,7 @@ mod captures;
 mod cases;
 mod control;
 mod counting;
+mod frameworks;
 mod mapping;
 mod mlflow_tables;
 mod mlflow_trace;

@@ -7,7 +7,7 @@ use crate::support::{parsed, request, span, spans};
 
 /// The GenAI attributes for a request and a response, which two conventions must agree on.
 #[track_caller]
-fn call(request: Value, response: Value) -> Value {
+pub(super) fn call(request: Value, response: Value) -> Value {
     let (request, response) = (request.to_string(), response.to_string());
     let [mlflow, langfuse] = [
         json!({"mlflow.spanType": "LLM", "mlflow.spanInputs": request, "mlflow.spanOutputs": response}),
@@ -22,11 +22,11 @@ fn call(request: Value, response: Value) -> Value {
     mlflow
 }
 
-fn text(content: &str) -> Value {
+pub(super) fn text(content: &str) -> Value {
     json!({"type": "text", "content": content})
 }
 
-fn tool_call(id: &str, harbour: &str) -> Value {
+pub(super) fn tool_call(id: &str, harbour: &str) -> Value {
     json!({"type": "tool_call", "id": id, "name": "tide", "arguments": {"harbour": harbour}})
 }
 

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{convert, convert_text, words};
-use crate::support::{key_values, parsed, span, spans};
+use crate::support::{key_values, parsed, request, span, spans};
 
 fn chat(id: u64, parent: u64, question: &str, answer: &str) -> Value {
     span(
@@ -82,4 +82,21 @@ fn a_trace_with_no_genai_span_is_left_alone() {
         [&output[0]["attributes"], &output[1]["attributes"]],
         [&json!({"http.route": "/ask"}), &json!({"session.id": "s"})]
     );
+}
+
+#[test]
+fn for_mlflow_the_roots_session_comes_before_any_other() {
+    let order = |inner: &str| {
+        let trace = [
+            span(
+                2,
+                1,
+                "chat",
+                json!({"gen_ai.operation.name": "chat", "gen_ai.conversation.id": inner}),
+            ),
+            span(1, 0, "GET /", json!({"session.id": "visit"})),
+        ];
+        spans(&convert_text(&request(trace), "--to mlflow"))[0]["name"].clone()
+    };
+    assert_eq!([order("made up"), order("visit")], ["GET /", "chat"]);
 }
