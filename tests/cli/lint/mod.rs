@@ -4,6 +4,7 @@ mod profiles;
 mod reports;
 mod rules;
 mod settings;
+mod usage;
 
 use serde_json::{Map, Value, json};
 
@@ -120,3 +121,18 @@ span "invoke_agent helper"
     gen_ai.operation.name = "execute_tool"
     gen_ai.tool.name = "track"
 "#;
+
+/// The clean trace with more attributes on its model call.
+pub fn call_with(lines: &str) -> String {
+    changed(CLEAN, "    span \"POST\"", &format!("{lines}\n    span \"POST\""))
+}
+
+/// The clean trace with more attributes on its root.
+pub fn root_with(notation: &str, lines: &str) -> String {
+    changed(notation, "  span \"chat", &format!("{lines}\n  span \"chat"))
+}
+
+/// The clean trace with a fifth span beneath its root.
+pub fn with_child(lines: &str) -> String {
+    format!("{CLEAN}  {}", lines.trim())
+}
