@@ -80,10 +80,29 @@ impl Usage {
         Self::FACTS.iter().any(|&fact| self.get(fact).unwrap_or(0) > other.get(fact).unwrap_or(0))
     }
 
-    /// Whether the two could be of one call: input and output are equal wherever both know them.
+    /// Whether the two could be of one call: input and output are equal wherever both know them,
+    /// unless one knows nothing of the cache and has left it out.
     pub(crate) fn agrees_with(self, other: Usage) -> bool {
         let same = |a: Option<i64>, b: Option<i64>| a.zip(b).is_none_or(|(a, b)| a == b);
-        same(self.input, other.input) && same(self.output, other.output)
+        let lacks_cache =
+            |a: Usage, b: Usage| a.input == a.uncached_input() && a.input == b.uncached_input();
+        same(self.output, other.output)
+            && (same(self.input, other.input)
+                || lacks_cache(self, other)
+                || lacks_cache(other, self))
+    }
+
+    /// What two records of one call say together.
+    pub(crate) fn merged(self, other: Usage) -> Usage {
+        Usage {
+            input: self.input.max(other.input),
+            output: self.output.max(other.output),
+            stated_total: self.stated_total.max(other.stated_total),
+            cache_read: self.cache_read.max(other.cache_read),
+            cache_write: self.cache_write.max(other.cache_write),
+            reasoning: self.reasoning.max(other.reasoning),
+        }
+        .inclusive(false)
     }
 
     /// Makes input include cached tokens, and output include reasoning.

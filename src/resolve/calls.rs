@@ -1,7 +1,9 @@
 //! Finds the spans that record one model call, and lets one of them speak for it.
 
 use super::tree::Tree;
-use crate::model::{Fact, Family, Message, Operation, Part, Role, Source, Standing, Step};
+use crate::model::{
+    Fact, FactValue, Family, Message, Operation, Part, Role, Source, Standing, Step, Usage,
+};
 
 /// Copies of a call start together, so looking back only so far finds them and stays linear.
 const LOOK_BACK: usize = 32;
@@ -214,7 +216,7 @@ fn mark_wrappers_as_copies(steps: &mut [Step<'_>], call: Call) {
 fn absorb(steps: &mut [Step<'_>], carrier: usize, other: usize, standing: Standing) {
     let Ok([carrier, other]) = steps.get_disjoint_mut([carrier, other]) else { return };
     other.standing = standing;
-    let same_usage = carrier.facts.usage().agrees_with(other.facts.usage());
+    absorb_usage(carrier, other.facts.usage());
     let has_system = carrier
         .facts
         .messages(Fact::InputMessages)
@@ -227,7 +229,7 @@ fn absorb(steps: &mut [Step<'_>], carrier: usize, other: usize, standing: Standi
             }
             Fact::User | Fact::TraceName => false,
             Fact::SystemInstructions => !has_system,
-            _ => same_usage || !fact.is_usage(),
+            _ => !fact.is_usage(),
         };
         let is_better = carrier
             .facts
@@ -239,6 +241,20 @@ fn absorb(steps: &mut [Step<'_>], carrier: usize, other: usize, standing: Standi
                 value,
                 if source == Source::Derived { source } else { Source::Trace },
             );
+        }
+    }
+}
+
+fn absorb_usage(carrier: &mut Step<'_>, other: Usage) {
+    let own = carrier.facts.usage();
+    if !own.agrees_with(other) {
+        return;
+    }
+    for (fact, count) in own.merged(other).stated() {
+        let stated = carrier.facts.integer(fact);
+        if stated != Some(count) {
+            carrier.usage_adjusted |= stated.is_some();
+            carrier.facts.set(fact, FactValue::Integer(count), Source::Trace);
         }
     }
 }

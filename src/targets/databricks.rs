@@ -82,6 +82,8 @@ fn content<'a>(draft: &mut Draft<'_, 'a>, side: Side, key: &'static str) {
     let needs_labels = |existing: Json<'a>| match existing {
         Json::String(_) => false,
         Json::Array(items) if items.iter().all(is_labelled) => false,
+        // A tool's payload may look like messages, and is still a payload.
+        _ if !step.facts.has(side.messages_fact()) => false,
         _ => messages::sniff_messages(existing, side.role(), arena).is_some(),
     };
     let is_text = draft.value(key).is_some_and(|value| value.as_str().is_some());

@@ -150,3 +150,17 @@ fn two_instrumentations_in_different_branches_record_one_call() {
     assert_eq!(total("client", "When?"), 80);
     assert_eq!(total("", "Why?"), 80);
 }
+
+#[test]
+fn a_record_that_leaves_out_the_cache_is_the_same_call() {
+    let bare = |id, parent| chat(id, parent, 2, json!({"gen_ai.response.id": "r"}));
+    let cached = |id, parent, input| {
+        let more = json!({"gen_ai.response.id": "r", "gen_ai.usage.cache_read.input_tokens": 64});
+        chat(id, parent, input, more)
+    };
+    let agent = step(1, 0, "invoke_agent");
+    assert_eq!(counted(&[cached(1, 0, 66), bare(2, 1)]), (66, vec![66]));
+    assert_eq!(counted(&[agent.clone(), bare(2, 1), cached(3, 1, 66)]), (66, vec![66]));
+    assert_eq!(counted(&[agent.clone(), cached(2, 1, 66), bare(3, 1)]), (66, vec![66]));
+    assert_eq!(counted(&[agent, bare(2, 1), cached(3, 1, 70)]), (72, vec![2, 70]));
+}

@@ -148,3 +148,13 @@ fn the_extension_chooses_the_form_and_every_form_holds_the_same_spans() {
         assert!(convert_files(&[path], "--to mlflow") == expected, "{name}");
     }
 }
+
+#[test]
+fn databricks_keeps_a_tools_payload_that_looks_like_messages() {
+    let arguments = r#"{"messages":[{"role":"user","content":"Why?"}]}"#;
+    let tool =
+        json!({"gen_ai.operation.name": "execute_tool", "gen_ai.tool.call.arguments": arguments});
+    let once = convert_one(tool, "databricks");
+    assert_eq!(once["gen_ai.input.messages"], arguments);
+    assert_eq!(convert_one(once.clone(), "databricks"), once);
+}
