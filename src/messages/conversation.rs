@@ -1,8 +1,8 @@
 //! Finds the messages in a payload, whatever holds them, and brings them to one form.
 
 use super::content::{are_blocks, content_parts, known_parts, unwrapped_contents};
+use super::{autogen, pydantic_ai, tools, wrappers};
 use super::{finish_reason, label, langchain, openai_chat, openai_responses, part};
-use super::{pydantic_ai, tools, wrappers};
 use crate::json::{Arena, Json, List, collect};
 use crate::model::{Message, Part, Role};
 
@@ -197,8 +197,12 @@ impl<'a> Reader<'a> {
         };
         let parts = json.get("parts");
         let has_parts = || matches!(parts, Json::Array(_)) && known_parts(parts, arena).is_some();
-        let is_generation =
-            || json.has("text") && (json.has("finish_reason") || json.has("generation_info"));
+        let is_generation = || {
+            json.members().iter().any(|member| member.0 == "text")
+                && ["finish_reason", "generation_info", "tool_calls"]
+                    .iter()
+                    .any(|key| json.has(key))
+        };
         let is_bare_message =
             || kind.is_empty() && has_body() && !json.get("contents").at("0").has("role");
         let inner = json.any(&["message", "delta", "content"]);
@@ -207,6 +211,8 @@ impl<'a> Reader<'a> {
         } else if role.is_none() && openai_responses::is_item(kind) {
             self.add_item(part(json, arena).unwrap_or(Part::Other(json)));
         } else if openai_responses::is_marker(kind) || tools::is_definition_message(json) {
+        } else if let Some(results) = autogen::results(json, arena) {
+            self.push(Message::new(Role::Tool, results));
         } else if let Some(found) = pydantic_ai::messages(json, arena) {
             let finish_reason = stated_reason(json);
             found.into_iter().for_each(|message| self.push(Message { finish_reason, ..message }));
@@ -315,7 +321,7 @@ fn stated_reason(holder: Json<'_>) -> Option<&str> {
 }
 
 fn known_role(name: &str) -> Option<Role<'static>> {
-    const NAMES: [(&str, Role<'static>); 10] = [
+    const NAMES: [(&str, Role<'static>); 12] = [
         ("user", Role::User),
         ("assistant", Role::Assistant),
         ("system", Role::System),
@@ -326,6 +332,8 @@ fn known_role(name: &str) -> Option<Role<'static>> {
         ("ai", Role::Assistant),
         ("chatbot", Role::Assistant),
         ("function", Role::Tool),
+        ("tool-call", Role::Assistant),
+        ("tool-response", Role::Tool),
     ];
     NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|entry| entry.1)
 }

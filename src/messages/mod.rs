@@ -2,6 +2,7 @@
 //! shape of its value, so nothing here knows which convention carried one.
 
 mod anthropic;
+mod autogen;
 mod bedrock;
 mod bodies;
 mod content;

@@ -13,7 +13,9 @@ pub(crate) fn without_call_wrapper<'a>(json: Json<'a>, arena: &'a Arena) -> Json
     if let Some(state) = json.any(&["inputs", "outputs", "input_str", "output"]).non_null() {
         return state.decoded(arena);
     }
-    match (json.members().len(), json.get("args"), json.get("kwargs")) {
+    // smolagents adds a switch of its own.
+    let members = json.members().iter().filter(|member| member.0 != "sanitize_inputs_outputs");
+    match (members.count(), json.get("args"), json.get("kwargs")) {
         (2, Json::Array([]), named) | (1, _, named @ Json::Object(_)) => named,
         (2, Json::Array([only]), Json::Object([])) => *only,
         (2, positional @ Json::Array(_), Json::Object([])) => positional,

@@ -135,3 +135,61 @@ fn laminar_splits_a_prompt_over_two_keys() {
     let said = |index: u8| &written[format!("llm.input_messages.{index}.message.content")];
     assert_eq!([said(0), said(1)], ["Be brief.", "When?"]);
 }
+
+#[test]
+fn autogen_lists_a_turns_results_beside_one_message() {
+    let result =
+        |id, content| json!({"name": "tide", "content": content, "call_id": id}).to_string();
+    let span = json!({
+        "openinference.span.kind": "LLM",
+        "llm.input_messages.0.message.role": "function",
+        "llm.input_messages.0.function.0": result("c1", "six"),
+        "llm.input_messages.0.function.1": result("c2", "seven"),
+    });
+    let parts = &in_genai(span, "input.messages")[0]["parts"];
+    assert_eq!((&parts[0]["id"], &parts[0]["response"]), (&json!("c1"), &json!("six")));
+    assert_eq!((&parts[1]["id"], &parts[1]["response"]), (&json!("c2"), &json!("seven")));
+}
+
+#[test]
+fn smolagents_has_roles_and_a_call_wrapper_of_its_own() {
+    let sent = json!([{"role": "tool-call", "content": "Calling"}, {"role": "tool-response", "content": "six"}]);
+    let sent = &call(sent, json!("Six."))["input.messages"];
+    assert_eq!((&sent[0]["role"], &sent[1]["role"]), (&json!("assistant"), &json!("tool")));
+    let input =
+        json!({"args": [], "sanitize_inputs_outputs": true, "kwargs": {"harbour": "Leith"}});
+    let tool = json!({"openinference.span.kind": "TOOL", "input.value": input.to_string()});
+    assert_eq!(in_genai(tool, "tool.call.arguments"), json!({"harbour": "Leith"}));
+}
+
+#[test]
+fn dspy_answers_with_no_role() {
+    let asks =
+        json!({"id": "c1", "function": {"name": "tide", "arguments": r#"{"harbour":"Leith"}"#}});
+    let written = call(json!("When?"), json!([{"text": null, "tool_calls": [asks]}]));
+    let part = &written["output.messages"][0]["parts"][0];
+    assert_eq!((&part["type"], &part["id"]), (&json!("tool_call"), &json!("c1")));
+}
+
+#[test]
+fn mastras_own_keys_are_read_and_stripped() {
+    let agent = json!({
+        "gen_ai.operation.name": "invoke_agent",
+        "mastra.agent_run.input": "When?",
+        "mastra.agent_run.output": r#"{"text":"Six.","files":[]}"#,
+        "mastra.model_step.output": "Six.",
+        "mastra.metadata.sessionId": "s1",
+    });
+    assert_eq!(in_genai(agent.clone(), "input.messages")[0]["parts"], json!([text("When?")]));
+    assert_eq!(in_genai(agent.clone(), "output.messages")[0]["parts"], json!([text("Six.")]));
+    let stripped = convert_one(agent, "genai --strip-content");
+    assert_eq!(stripped["gen_ai.conversation.id"], "s1");
+    assert!(!["When?", "Six."].iter().any(|words| stripped.to_string().contains(words)));
+}
+
+#[test]
+fn crewais_tasks_are_content() {
+    let crew = json!({"openinference.span.kind": "CHAIN", "crew_tasks": r#"[{"description":"When?"}]"#, "crew_id": "7"});
+    let stripped = convert_one(crew, "openinference --strip-content");
+    assert_eq!((&stripped["crew_tasks"], &stripped["crew_id"]), (&Value::Null, &json!("7")));
+}
