@@ -67,16 +67,24 @@ def speed(binary: Command, dumps: Dumps) -> None:
     commands: dict[str, Command] = {f"`convert --to {to}`": [*binary, "convert", dump, "--to", to] for to in TARGETS}
     commands["`convert --to mlflow -o FILE`"] = [*binary, "convert", dump, *mlflow, "-o", dumps.folder / "out.jsonl"]
     commands |= {f"`{name}`": [*binary, name, dump] for name in ("lint", "detect")}
-    pairs = [("`convert --to mlflow`", "MLflow's translator"), *((name, "`jq -c .`") for name in commands)]
+    pairs = [(name, "`jq -c .`") for name in commands]
     commands["`jq -c .`"] = ["jq", "-c", ".", dump]
     commands |= {f"`convert --jobs {n}`": [*binary, "convert", dump, *mlflow, "--jobs", n] for n in ("1", "2")}
     for name, form in (("protobuf", "proto"), ("JSON", "jsonl")):
         commands[f"{name} in and out"] = [*binary, "convert", dumps.converted(100, form), *mlflow, "--format", form]
     pairs += [("`convert --jobs 2`", "`convert --jobs 1`"), ("protobuf in and out", "JSON in and out")]
-    seconds = race(commands, 7)
-    translated = subprocess.check_output([sys.executable, HERE / "mlflow_translate.py", dump])
-    seconds["MLflow's translator"] = json.loads(translated)["seconds"]
-    ratios("100 MB", seconds, pairs)
+    ratios("100 MB", race(commands, 7), pairs)
+    against_mlflow(commands["`convert --to mlflow`"], dump)
+
+
+def against_mlflow(convert: Command, dump: Path) -> None:
+    """MLflow takes long enough for the machine's speed to drift, so ours is timed before and after each of its runs."""
+    ours, theirs = [run(convert).seconds for _ in range(3)], []
+    for _ in range(5):
+        theirs.append(json.loads(subprocess.check_output([sys.executable, HERE / "mlflow_translate.py", dump]))["seconds"])
+        ours += [run(convert).seconds for _ in range(3)]
+    seconds = {"`convert --to mlflow`": statistics.median(ours), "MLflow's translator": statistics.median(theirs)}
+    ratios("100 MB", seconds, [("`convert --to mlflow`", "MLflow's translator")])
 
 
 def scale(binary: Command, dumps: Dumps) -> None:
