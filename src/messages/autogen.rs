@@ -6,14 +6,14 @@ use crate::model::Part;
 
 /// OpenInference lists the results under `function`, beside the message.
 pub(super) fn results<'a>(item: Json<'a>, arena: &'a Arena) -> Option<&'a [Part<'a>]> {
-    let results = item.get("function").items().iter().map(|result| result.decoded(arena));
-    let results = collect(arena, results);
+    let Json::Array(listed @ [_, ..]) = item.get("function") else { return None };
+    let results = collect(arena, listed.iter().map(|result| result.decoded(arena)));
     let part = |result: &Json<'a>| Part::ToolResult {
         id: label(result.get("call_id")),
         name: label(result.get("name")),
         result: result.get("content"),
         failed: result.get("is_error") == Json::Bool(true),
     };
-    let are_results = !results.is_empty() && results.iter().all(|result| result.has("call_id"));
+    let are_results = results.iter().all(|result| result.has("call_id"));
     are_results.then(|| collect(arena, results.iter().map(part)))
 }

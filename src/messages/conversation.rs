@@ -198,7 +198,7 @@ impl<'a> Reader<'a> {
         let parts = json.get("parts");
         let has_parts = || matches!(parts, Json::Array(_)) && known_parts(parts, arena).is_some();
         let is_generation = || {
-            json.members().iter().any(|member| member.0 == "text")
+            json.has("text")
                 && ["finish_reason", "generation_info", "tool_calls"]
                     .iter()
                     .any(|key| json.has(key))

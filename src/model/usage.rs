@@ -94,15 +94,9 @@ impl Usage {
 
     /// What two records of one call say together.
     pub(crate) fn merged(self, other: Usage) -> Usage {
-        Usage {
-            input: self.input.max(other.input),
-            output: self.output.max(other.output),
-            stated_total: self.stated_total.max(other.stated_total),
-            cache_read: self.cache_read.max(other.cache_read),
-            cache_write: self.cache_write.max(other.cache_write),
-            reasoning: self.reasoning.max(other.reasoning),
-        }
-        .inclusive(false)
+        // Only a stated total can show what was left out, and `max` would work one out.
+        let stated_total = self.stated_total.max(other.stated_total);
+        Usage { stated_total, ..self.max(other) }.inclusive(false)
     }
 
     /// Makes input include cached tokens, and output include reasoning.
