@@ -7,12 +7,12 @@ use std::path::{Path, PathBuf};
 use indicatif::ProgressBar;
 use miette::miette;
 
-use crate::conventions::Registry;
-use crate::convert::{Converter, Format, Options, convert_all};
-use crate::input::{Dump, ReadOptions};
-use crate::lint::{self, Finding, Profile};
-use crate::reader::Reader;
-use crate::targets::Target;
+use crate::commands::convert::{Converter, Format, Options, convert_all};
+use crate::commands::lint::{self, Finding, Profile};
+use crate::commands::reader::Reader;
+use crate::genai::backends::Target;
+use crate::genai::conventions::Registry;
+use crate::io::input::{Dump, ReadOptions};
 
 /// The traces in some files. Only an index is kept in memory; each call reads the spans anew, on
 /// the current rayon pool.

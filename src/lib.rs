@@ -24,35 +24,15 @@
 
 mod api;
 mod cli;
-mod conventions;
-mod convert;
-mod detect;
-mod diff;
-mod explain;
-mod filter;
-mod input;
-mod json;
-mod keys;
-mod lint;
-mod messages;
-mod model;
+mod commands;
+mod genai;
+mod io;
 mod otlp;
-mod output;
-mod page;
-mod reader;
-mod record;
-mod resolve;
-mod send;
-mod settings_file;
-mod show;
-mod targets;
-mod terminal;
-mod transcript;
-mod transport;
+mod text;
 
 pub use api::{Error, Traces};
 #[doc(hidden)]
 pub use cli::run_cli;
-pub use convert::Format;
-pub use lint::{Finding, Profile, Severity};
-pub use targets::Target;
+pub use commands::convert::Format;
+pub use commands::lint::{Finding, Profile, Severity};
+pub use genai::backends::Target;

@@ -6,9 +6,9 @@ use std::sync::Mutex;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::output::{Destination, OutputError};
-use crate::reader::Reader;
-use crate::terminal::{Look, printable};
+use crate::commands::reader::Reader;
+use crate::io::output::{Destination, OutputError};
+use crate::text::terminal::{Terminal, printable};
 
 pub(super) struct Console {
     quiet: bool,
@@ -35,7 +35,7 @@ impl Console {
     pub(super) fn error(&self, error: &miette::Report) {
         let mut text = String::new();
         // Writing to a string cannot fail.
-        let _ = Look::of_stderr().diagnostics().render_report(&mut text, error.as_ref());
+        let _ = Terminal::of_stderr().diagnostics().render_report(&mut text, error.as_ref());
         self.to_stderr(text.trim_end());
     }
 

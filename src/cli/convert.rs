@@ -6,10 +6,10 @@ use wildmatch::WildMatch;
 use super::filtering::FilterArgs;
 use super::reading::{ReadArgs, refuse_to_overwrite};
 use super::{Console, Outcome};
-use crate::convert::{Converter, Format, Options, convert_all};
-use crate::output::Destination;
-use crate::targets::Target;
-use crate::targets::mlflow_trace::Schema;
+use crate::commands::convert::{Converter, Format, Options, convert_all};
+use crate::genai::backends::Target;
+use crate::genai::backends::mlflow_trace::Schema;
+use crate::io::output::Destination;
 
 /// Translate traces to MLflow's schema, the GenAI conventions or OpenInference
 #[derive(clap::Args)]

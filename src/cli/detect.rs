@@ -2,8 +2,8 @@ use std::path::PathBuf;
 
 use super::reading::ReadArgs;
 use super::{Console, Outcome};
-use crate::detect::Census;
-use crate::terminal::Look;
+use crate::commands::detect::ConventionCounts;
+use crate::text::terminal::Terminal;
 
 /// Tell each file's form, and the convention of its spans
 #[derive(clap::Args)]
@@ -32,10 +32,10 @@ enum Format {
 
 pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     let reader = args.read.open(&args.files, console)?;
-    let census = Census::take(&reader)?;
+    let counts = ConventionCounts::take(&reader)?;
     console.print(match args.format {
-        Format::Table => census.tables(Look::of_stdout()),
-        Format::Json => census.json(),
+        Format::Table => counts.tables(Terminal::of_stdout()),
+        Format::Json => counts.json(),
     })?;
     console.input_notes(&reader);
     Ok(Outcome::Fine)

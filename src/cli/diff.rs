@@ -5,8 +5,8 @@ use miette::miette;
 use super::console::is_closed_pipe;
 use super::reading::ReadArgs;
 use super::{Console, Outcome};
-use crate::diff::{self, Comparison, Layout, Profile, Run};
-use crate::terminal::{Look, nearest, printable};
+use crate::commands::diff::{self, Comparison, Layout, Profile, Run};
+use crate::text::terminal::{Terminal, nearest, printable};
 
 /// Compare what two or more dumps, or conventions, say of each kind of step
 #[derive(clap::Args)]
@@ -82,9 +82,11 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
         console.input_notes(&reader);
     }
     let comparison = Comparison::new(&profiles, &runs);
-    let (look, in_full) = (Look::of_stdout(), args.all);
+    let (terminal, in_full) = (Terminal::of_stdout(), args.all);
     let printed = console.print(match args.format {
-        Format::Table => comparison.page(Layout { in_full, width: look.width }).for_terminal(look),
+        Format::Table => {
+            comparison.page(Layout { in_full, width: terminal.width }).for_terminal(terminal)
+        }
         Format::Markdown => comparison.page(Layout { in_full, width: None }).markdown(),
         Format::Json => comparison.json(),
     });

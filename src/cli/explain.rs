@@ -2,8 +2,8 @@ use miette::miette;
 
 use super::reading::MappingArgs;
 use super::{Console, Outcome};
-use crate::terminal::{Look, printable};
-use crate::{explain, lint};
+use crate::commands::{explain, lint};
+use crate::text::terminal::{Terminal, printable};
 
 /// Describe a lint rule, an attribute, a fact or a convention
 #[derive(clap::Args)]
@@ -26,7 +26,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     let registry = args.mappings.registry()?;
     let name = args.name.trim();
-    let page = || Some(explain::explain(name, &registry)?.for_terminal(Look::of_stdout()));
+    let page = || Some(explain::explain(name, &registry)?.for_terminal(Terminal::of_stdout()));
     let text = lint::explain_rule(name).or_else(page).ok_or_else(|| {
         let help = match explain::suggestions(name, &registry, lint::rule_names()).as_slice() {
             [] => {

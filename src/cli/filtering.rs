@@ -1,7 +1,7 @@
 //! The `--filter` option of `show`, `convert` and `lint`.
 
-use crate::filter::{Filter, Search};
-use crate::reader::Reader;
+use crate::commands::filter::{Filter, Search};
+use crate::commands::reader::Reader;
 
 #[derive(clap::Args)]
 pub(super) struct FilterArgs {
@@ -25,7 +25,7 @@ impl FilterArgs {
     pub(super) fn apply(&self, reader: &mut Reader) -> miette::Result<()> {
         if let Some(search) = self.search()? {
             let filter = Filter::new(&search, &reader.registry);
-            reader.keep_only(move |story, arena| filter.matches(story, arena));
+            reader.keep_only(move |trace, arena| filter.matches(trace, arena));
         }
         Ok(())
     }

@@ -5,9 +5,9 @@ use clap_complete::{Generator, Shell};
 use miette::miette;
 
 use super::{Cli, Console, Outcome};
-use crate::output::Destination;
-use crate::terminal::{counted, printable};
-use crate::{explain, lint};
+use crate::commands::{explain, lint};
+use crate::io::output::Destination;
+use crate::text::terminal::{counted, printable};
 
 /// Write shell completions, man pages and the reference docs
 #[derive(clap::Args)]

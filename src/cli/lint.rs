@@ -6,10 +6,10 @@ use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use super::filtering::FilterArgs;
 use super::reading::{ReadArgs, refuse_to_overwrite};
 use super::{Console, Outcome};
-use crate::lint::{self, Baseline, FailOn, Format, Profile, Selector, Settings};
-use crate::output::{Destination, OutputError};
-use crate::reader::Reader;
-use crate::terminal::{Look, counted, printable};
+use crate::commands::lint::{self, Baseline, FailOn, Format, Profile, Selector, Settings};
+use crate::commands::reader::Reader;
+use crate::io::output::{Destination, OutputError};
+use crate::text::terminal::{Terminal, counted, printable};
 
 /// Check spans against what a backend or a convention requires
 #[derive(clap::Args)]
@@ -157,13 +157,13 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
         None => given.unwrap_or_default(),
     };
 
-    let look = if args.output.is_some() { Look::default() } else { Look::of_stdout() };
+    let terminal = if args.output.is_some() { Terminal::default() } else { Terminal::of_stdout() };
     let mut output = Destination::create(args.output.as_deref())?;
     let write = |bytes: &[u8]| {
         console.clear_progress();
         unless_closed(output.write(bytes))
     };
-    let summary = lint::report_all(&reader, &settings, &baseline, (args.format, look), write)?;
+    let summary = lint::report_all(&reader, &settings, &baseline, (args.format, terminal), write)?;
     unless_closed(output.commit())?;
 
     console.input_notes(&reader);

@@ -6,10 +6,10 @@ use clap::builder::RangedU64ValueParser;
 use miette::miette;
 
 use super::Console;
-use crate::conventions::{Registry, load_mapping};
-use crate::input::{Dump, ReadOptions};
-use crate::reader::Reader;
-use crate::terminal::printable;
+use crate::commands::reader::Reader;
+use crate::genai::conventions::{Registry, load_mapping};
+use crate::io::input::{Dump, ReadOptions};
+use crate::text::terminal::printable;
 
 /// Values are read by recursion, and a thread's stack has room for this much of it.
 const MOST_LEVELS: u64 = 1000;

@@ -9,9 +9,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 use miette::miette;
 
 use super::{Console, Outcome};
-use crate::record::{self, Event, IfExists, Listener, Program, Recording};
-use crate::terminal::{counted, printable};
-use crate::transport::Signal;
+use crate::commands::record::{self, Event, IfExists, Listener, Program, Recording};
+use crate::io::transport::Signal;
+use crate::text::terminal::{counted, printable};
 
 /// Receive traces and logs by OTLP, and write them as JSON Lines
 ///

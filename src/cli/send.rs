@@ -11,9 +11,11 @@ use miette::miette;
 
 use super::reading::ReadArgs;
 use super::{Console, Outcome};
-use crate::reader::Reader;
-use crate::send::{self, Compression, Dispatch, Endpoint, EndpointFlag, Event, Protocol, Tally};
-use crate::terminal::counted;
+use crate::commands::reader::Reader;
+use crate::commands::send::{
+    self, Compression, Dispatch, Endpoint, EndpointFlag, Event, Protocol, Tally,
+};
+use crate::text::terminal::counted;
 
 /// Send traces to OTLP backends, converting them for each on the way
 ///

@@ -6,8 +6,8 @@ use miette::miette;
 use super::filtering::FilterArgs;
 use super::reading::ReadArgs;
 use super::{Console, Outcome};
-use crate::show::{Choice, TracePrefix, View, show_all};
-use crate::terminal::{Look, counted};
+use crate::commands::show::{Choice, TracePrefix, View, show_all};
+use crate::text::terminal::{Terminal, counted};
 
 /// Draw each trace as a tree, with its timing, models, tokens and errors
 #[derive(clap::Args)]
@@ -58,7 +58,7 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     let mut reader = args.read.open(&args.files, console)?;
     args.filter.apply(&mut reader)?;
     let limit = if args.all { usize::MAX } else { args.limit };
-    let view = View { look: Look::of_stdout(), messages: args.messages, limit };
+    let view = View { terminal: Terminal::of_stdout(), messages: args.messages, limit };
     let choice = Choice { traces: args.trace, session: args.session, errors: args.errors };
     let tally = show_all(&reader, &choice, view, |text| console.print(text))?;
     console.input_notes(&reader);

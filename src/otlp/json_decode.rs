@@ -10,7 +10,7 @@ use super::span::Entity;
 use super::{
     Attribute, Event, Link, LogRecord, Resource, Scope, Span, SpanKind, Status, StatusCode, Value,
 };
-use crate::json::{Cursor, Json, List, SyntaxError};
+use crate::text::json::{Cursor, Json, List, SyntaxError};
 
 type Result<T> = std::result::Result<T, SyntaxError>;
 

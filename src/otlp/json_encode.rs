@@ -7,7 +7,7 @@ use super::ids::Id;
 use super::span::Entity;
 use super::trace::group_by_origin;
 use super::{Attribute, Event, Link, Resource, Scope, Span, Status, Value};
-use crate::json::write_string;
+use crate::text::json::write_string;
 
 /// What stands before and after the output of [`resource_spans`] in a request.
 pub(crate) const REQUEST_START: &[u8] = br#"{"resourceSpans":["#;
@@ -118,7 +118,7 @@ pub(crate) fn value(item: &Value<'_>, out: &mut Vec<u8>) {
         Value::Str(text) => write_string(text, fields.key("stringValue")),
         Value::Bool(flag) => fields.raw("boolValue", if flag { "true" } else { "false" }),
         Value::Int(number) => fields.quoted("intValue", itoa::Buffer::new().format(number)),
-        Value::Double(number) => crate::json::write_real(number, fields.key("doubleValue")),
+        Value::Double(number) => crate::text::json::write_real(number, fields.key("doubleValue")),
         Value::Bytes(bytes) => fields.quoted("bytesValue", &STANDARD.encode(bytes)),
         Value::Array(items) => {
             Fields::write(fields.key("arrayValue"), |fields| fields.list("values", items, value));

@@ -3,6 +3,7 @@
 mod ids;
 pub(crate) mod json_decode;
 pub(crate) mod json_encode;
+pub(crate) mod keys;
 pub(crate) mod proto_decode;
 pub(crate) mod proto_encode;
 mod span;

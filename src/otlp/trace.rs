@@ -1,7 +1,7 @@
 //! A whole trace, as the input gathers it.
 
 use super::{LogRecord, Resource, Scope, Span, SpanId, TraceId};
-use crate::json::Json;
+use crate::text::json::Json;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Trace<'a> {

@@ -3,7 +3,7 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
-use crate::json::{Arena, Json, collect};
+use crate::text::json::{Arena, Json, collect};
 
 /// OTLP's `AnyValue`.
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,0 +1,225 @@
+//! What a conversion did, and what it could not do.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use indicatif::HumanCount;
+use serde::Serialize;
+
+use crate::genai::backends::mlflow_trace;
+use crate::genai::conventions::NO_CONVENTION;
+use crate::genai::model::{CallRole, FactSet, KeyUse, Parent, TraceFacts};
+use crate::otlp::{Span, SpanId, TraceId};
+use crate::text::terminal::{counted, printable};
+
+const MOST_EXAMPLES: usize = 3;
+/// Keys can hold ids, so there may be any number of them. The rest are counted under one name.
+const MOST_NAMES: usize = 1000;
+const OTHER_NAMES: &str = "(others)";
+
+#[derive(Debug, Default, Serialize)]
+pub(crate) struct Report {
+    pub spans: u64,
+    pub traces: u64,
+    conventions: BTreeMap<&'static str, u64>,
+    /// By fact: values that were written although the span only showed them.
+    derived: Tallies,
+    /// By key: values that start as JSON but do not parse, and were carried as text.
+    unparsed: Tallies,
+    /// By key: attributes in a convention's namespace that nothing read.
+    unread: Tallies,
+    /// What MLflow Trace JSON said of a trace that OTLP has no place for.
+    not_carried: Tallies,
+    /// Spans that record the same model call as another span.
+    counted_once: Tally,
+    orphans: Tally,
+    /// Exact copies of a span, which are written once.
+    repeated_spans: u64,
+    pub unjoined_logs: u64,
+    pub skipped_records: u64,
+    pub filtered_out: u64,
+}
+
+#[derive(Debug, Default, Serialize)]
+struct Tally {
+    count: u64,
+    examples: Vec<Example>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+struct Example {
+    trace_id: TraceId,
+    span_id: SpanId,
+}
+
+impl Tally {
+    fn note(&mut self, span: &Span<'_>) {
+        self.add(1, &[Example { trace_id: span.trace_id, span_id: span.id }]);
+    }
+
+    fn add(&mut self, count: u64, examples: &[Example]) {
+        self.count += count;
+        for example in examples {
+            if self.examples.len() < MOST_EXAMPLES && !self.examples.contains(example) {
+                self.examples.push(*example);
+            }
+        }
+    }
+}
+
+#[derive(Debug, Default, Serialize)]
+struct Tallies(BTreeMap<String, Tally>);
+
+impl Tallies {
+    fn update(&mut self, name: &str, change: impl FnOnce(&mut Tally)) {
+        if let Some(tally) = self.0.get_mut(name) {
+            return change(tally);
+        }
+        let name = if self.0.len() < MOST_NAMES { name } else { OTHER_NAMES };
+        change(self.0.entry(name.to_owned()).or_default());
+    }
+
+    fn note(&mut self, name: &str, span: &Span<'_>) {
+        self.update(name, |tally| tally.note(span));
+    }
+
+    fn add(&mut self, other: Tallies) {
+        for (name, more) in other.0 {
+            self.update(&name, |tally| tally.add(more.count, &more.examples));
+        }
+    }
+
+    fn count(&self) -> u64 {
+        self.0.values().map(|tally| tally.count).sum()
+    }
+
+    /// The most frequent names, for one line.
+    fn named(&self) -> String {
+        const SHOWN: usize = 2;
+        let mut entries: Vec<_> = self.0.iter().collect();
+        entries.sort_by_key(|(_, tally)| std::cmp::Reverse(tally.count));
+        let names = entries.iter().take(SHOWN).map(|(name, _)| printable(name));
+        format!(
+            " ({})",
+            names
+                .chain((entries.len() > SHOWN).then_some("…".into()))
+                .collect::<Vec<_>>()
+                .join(", ")
+        )
+    }
+}
+
+impl Report {
+    pub(super) fn read(&mut self, trace: &TraceFacts<'_>) {
+        self.traces += 1;
+        self.spans += trace.spans.len() as u64;
+        self.repeated_spans += trace.repeats.len() as u64;
+        self.unjoined_logs += trace.unjoined_logs;
+        for span in &trace.spans {
+            *self.conventions.entry(span.convention.unwrap_or(NO_CONVENTION)).or_default() += 1;
+            if span.parent == Parent::Missing {
+                self.orphans.note(&span.raw);
+            }
+            if span.role != CallRole::Own && span.convention.is_some() {
+                self.counted_once.note(&span.raw);
+            }
+            for (attribute, key) in span.raw.attributes.iter().zip(span.keys) {
+                if key.malformed {
+                    self.unparsed.note(attribute.key, &span.raw);
+                } else if key.key_use == KeyUse::Unread {
+                    self.unread.note(&without_indexes(attribute.key), &span.raw);
+                }
+            }
+        }
+    }
+
+    pub(super) fn derived(&mut self, facts: FactSet, span: &Span<'_>) {
+        facts.iter().for_each(|fact| self.derived.note(fact.name(), span));
+    }
+
+    pub(super) fn written_as_otlp(&mut self, trace: &TraceFacts<'_>) {
+        if let (Some(info), Some(span)) = (trace.info, trace.spans.get(trace.root.unwrap_or(0))) {
+            mlflow_trace::lost_in_otlp(info)
+                .for_each(|name| self.not_carried.note(&name, &span.raw));
+        }
+    }
+
+    pub(crate) fn add(&mut self, other: Report) {
+        self.spans += other.spans;
+        self.traces += other.traces;
+        other
+            .conventions
+            .into_iter()
+            .for_each(|(name, spans)| *self.conventions.entry(name).or_default() += spans);
+        self.derived.add(other.derived);
+        self.unparsed.add(other.unparsed);
+        self.unread.add(other.unread);
+        self.not_carried.add(other.not_carried);
+        self.counted_once.add(other.counted_once.count, &other.counted_once.examples);
+        self.orphans.add(other.orphans.count, &other.orphans.examples);
+        self.repeated_spans += other.repeated_spans;
+        self.unjoined_logs += other.unjoined_logs;
+        self.skipped_records += other.skipped_records;
+        self.filtered_out += other.filtered_out;
+    }
+
+    /// What is not in the output in the target's terms, one phrase for each kind.
+    pub(crate) fn untranslated(&self) -> Vec<String> {
+        phrases([
+            (self.unparsed.count(), "payload", format!(" did not parse{}", self.unparsed.named())),
+            (self.unread.count(), "attribute", format!(" unread{}", self.unread.named())),
+            (self.unjoined_logs, "log record", " found no span".to_owned()),
+            (
+                self.not_carried.count(),
+                "item",
+                format!(" of Trace JSON with no place in OTLP{}", self.not_carried.named()),
+            ),
+            (self.skipped_records, "record", " skipped".to_owned()),
+        ])
+    }
+
+    /// The closing line of a run.
+    pub(crate) fn summary(&self) -> String {
+        let mut conventions: Vec<_> = self.conventions.iter().collect();
+        conventions.sort_by_key(|(_, spans)| std::cmp::Reverse(**spans));
+        let conventions: Vec<_> = conventions
+            .iter()
+            .map(|(name, spans)| format!("{} {}", printable(name), HumanCount(**spans)))
+            .collect();
+        let by_convention = if conventions.is_empty() {
+            String::new()
+        } else {
+            format!(" ({})", conventions.join(", "))
+        };
+        let head = format!(
+            "converted {} in {}{by_convention}",
+            counted(self.spans, "span"),
+            counted(self.traces, "trace")
+        );
+        let done = phrases([
+            (self.filtered_out, "trace", " filtered out".to_owned()),
+            (self.derived.count(), "value", " derived".to_owned()),
+            (self.counted_once.count, "repeated call span", " counted once".to_owned()),
+            (self.repeated_spans, "duplicate span", " written once".to_owned()),
+            (self.orphans.count, "orphan", String::new()),
+        ]);
+        [vec![head], done, self.untranslated()].concat().join("; ")
+    }
+}
+
+fn phrases<const N: usize>(counts: [(u64, &str, String); N]) -> Vec<String> {
+    counts
+        .into_iter()
+        .filter(|entry| entry.0 > 0)
+        .map(|(count, noun, rest)| counted(count, noun) + &rest)
+        .collect()
+}
+
+/// `llm.parts.7.kind` as `llm.parts.N.kind`.
+fn without_indexes(key: &str) -> Cow<'_, str> {
+    if !key.bytes().any(|byte| byte.is_ascii_digit()) {
+        return key.into();
+    }
+    let spans = key.split('.').map(|span| if span.parse::<u64>().is_ok() { "N" } else { span });
+    spans.collect::<Vec<_>>().join(".").into()
+}

@@ -1,0 +1,75 @@
+//! A convention's table, as the profile of a dump that uses all of it.
+
+use std::collections::BTreeMap;
+
+use super::kind::{Kind, Topic};
+use super::profile::{Coverage, Profile, Spans, Via};
+use crate::genai::conventions::Convention;
+use crate::genai::conventions::holders::{Holder, holders};
+use crate::genai::model::Fact;
+
+impl Profile {
+    pub(crate) fn of_convention(convention: &'static Convention) -> Self {
+        let tables: Vec<_> = [convention].into_iter().chain(convention.base()).collect();
+        let mut profile =
+            Profile { name: convention.name.to_owned(), is_table: true, ..Profile::default() };
+        profile.conventions.extend(tables.iter().map(|table| (table.name, 1)));
+        let operations = || tables.iter().flat_map(|table| table.operations);
+        // Where no key names the operation, the facts on a span show it.
+        let guesses = convention.guess_operation.is_some() || operations().next().is_none();
+        for kind in Kind::ALL.into_iter().filter(|&kind| kind != Kind::Other) {
+            let names_kind = |key: &str| {
+                let mut values =
+                    operations().filter(|table| table.0 == key).flat_map(|table| table.1);
+                values.any(|value| Some(value.1.family()) == kind.family())
+            };
+            if kind != Kind::Trace && !guesses && !operations().any(|table| names_kind(table.0)) {
+                continue;
+            }
+            let of_kind = &mut profile.kinds[kind as usize];
+            of_kind.spans = Spans::one(false);
+            for fact in kind.topics().into_iter().filter_map(|topic| tabled(kind, topic)) {
+                let mut found = holders(convention, fact, kind.family());
+                found.retain(|holder| fact != Fact::Operation || names_kind(holder.key));
+                let mut carriers = preferred(&found);
+                let has_key = found.iter().any(|holder| !holder.key.contains('#'));
+                let keyless = keyless(convention, fact).filter(|_| !has_key);
+                carriers.extend(keyless.map(|via| ((via, String::new()), 1)));
+                if !carriers.is_empty() {
+                    let coverage = Coverage { spans: Spans::one(false), carriers, derivable: 0 };
+                    of_kind.facts.insert(Topic::Fact(fact), coverage);
+                }
+            }
+        }
+        profile
+    }
+}
+
+/// A trace's input, output and totals come from its spans, and any span can record an exception.
+fn tabled(kind: Kind, topic: Topic) -> Option<Fact> {
+    let Topic::Fact(fact) = topic else { return None };
+    let is_of_spans = kind == Kind::Trace && (fact.is_usage() || fact.is_content());
+    (!is_of_spans && fact != Fact::ErrorType).then_some(fact)
+}
+
+/// Of a table's spellings of one thing, the first. `explain` lists them all.
+fn preferred(holders: &[Holder]) -> BTreeMap<(Via, String), u64> {
+    let first = holders.iter().enumerate().filter(|&(position, holder)| {
+        holders[..position]
+            .iter()
+            .all(|earlier| (earlier.table, earlier.field) != (holder.table, holder.field))
+    });
+    let via = |holder: &Holder| if holder.is_inside { Via::Inside } else { Via::Attribute };
+    first.map(|(_, holder)| ((via(holder), holder.key.to_owned()), 1)).collect()
+}
+
+/// How a convention has a fact with no key for it.
+fn keyless(convention: &Convention, fact: Fact) -> Option<Via> {
+    match fact {
+        Fact::ToolName | Fact::AgentName => Some(Via::SpanName),
+        Fact::TotalTokens if !holders(convention, Fact::OutputTokens, None).is_empty() => {
+            Some(Via::Implied)
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,75 @@
+//! Compares what dumps, or conventions' tables, say of each kind of span.
+
+mod bounded;
+mod comparison;
+mod from_tables;
+mod json;
+mod kind;
+mod matrix;
+mod observe;
+mod profile;
+mod sides;
+mod tally;
+mod values;
+mod verdict;
+
+pub(crate) use comparison::Comparison;
+pub(crate) use profile::Profile;
+pub(crate) use values::Run;
+
+use std::ops::ControlFlow;
+
+use crate::commands::reader::{Reader, TraceBatch};
+use crate::text::page::Page;
+use tally::Tally;
+
+/// Reads a dump once. Its values are kept only if there is a `run` to keep them in.
+pub(crate) fn read(
+    name: String,
+    reader: &Reader,
+    mut run: Option<&mut Run>,
+) -> miette::Result<Profile> {
+    let keeps_values = run.is_some();
+    let work = |batch: TraceBatch<'_>| {
+        let arena = batch.arena;
+        let (mut tally, mut values) = (Tally::default(), Run::default());
+        for trace in batch {
+            tally.add(&trace, &reader.registry);
+            if keeps_values {
+                values.add(&trace, arena);
+            }
+        }
+        (tally.into_profile(), values)
+    };
+    let mut whole = Profile { name, ..Profile::default() };
+    reader.process(work, |(profile, values)| {
+        whole.merge(profile);
+        if let Some(run) = &mut run {
+            run.append(values);
+        }
+        Ok(ControlFlow::Continue(()))
+    })?;
+    Ok(whole)
+}
+
+/// How to lay a comparison out.
+#[derive(Clone, Copy)]
+pub(crate) struct Layout {
+    /// Long lists are not cut short.
+    pub in_full: bool,
+    /// The columns that a table may take.
+    pub width: Option<usize>,
+}
+
+impl Comparison<'_> {
+    pub(crate) fn page(&self, layout: Layout) -> Page {
+        let mut page = Page::default();
+        page.list(self.inputs.iter().enumerate().map(|(index, input)| sides::legend(index, input)));
+        match self.inputs {
+            [_, _] => sides::write(&mut page, self, layout),
+            _ => matrix::write(&mut page, self, layout),
+        }
+        verdict::write(&mut page, self);
+        page
+    }
+}

@@ -1,0 +1,202 @@
+//! Two inputs side by side: first what a switch would cost.
+
+use indicatif::HumanCount;
+
+use super::comparison::{Change, Comparison, FactRow, KindComparison, Row};
+use super::kind::Kind;
+use super::profile::{Above, Coverage, KeyCount, Profile, Via};
+use super::{Layout, values};
+use crate::text::page::{Page, Table, Text, Tone};
+use crate::text::terminal::counted;
+
+/// Of each kind's keys or names, and of each fact's carriers.
+const MOST_ROWS: usize = 6;
+const MOST_CARRIERS: usize = 3;
+
+/// `A` to `Z`, then `AA`, as in a spreadsheet.
+pub(super) fn label(index: usize) -> String {
+    let last = char::from(b'A' + (index % 26) as u8);
+    if index < 26 { last.to_string() } else { format!("{}{last}", label(index / 26 - 1)) }
+}
+
+pub(super) fn legend(index: usize, input: &Profile) -> Text {
+    let name = Text::from(format!("{}: ", label(index))).code(&input.name);
+    let others = input.conventions.keys().copied().filter(|&name| name != "none");
+    if input.is_table {
+        let bases = others.filter(|&name| name != input.name);
+        return bases.fold(name, |name, base| name.words(", with the keys of ").code(base));
+    }
+    let counts = [counted(input.traces, "trace"), counted(input.spans, "span")];
+    let about: Vec<_> = counts.iter().map(String::as_str).chain(others).collect();
+    name.words(format!(" ({})", about.join(", ")))
+}
+
+pub(super) fn write(page: &mut Page, comparison: &Comparison<'_>, layout: Layout) {
+    let sides = Sides { comparison, layout, has_counts: !comparison.inputs[0].is_table };
+    page.titled_table(3, "Facts that B lacks", sides.facts(Change::is_loss));
+    page.titled_table(3, "Facts that A lacks", sides.facts(Change::is_gain));
+    if let Some(values) = &comparison.values {
+        values::write(page, values, layout);
+    }
+    page.titled_table(3, "Facts in both", sides.facts(|change| change <= Change::Changed));
+
+    let spans = |key: &KeyCount| count(&key.spans);
+    let types = |key: &KeyCount| Text::from(key.types.names().join(", "));
+    let code = |name: &&str| Text::of_code(name);
+    page.titled_table(3, "Type changes", sides.rows("Key", |kind| &kind.type_changes, code, types));
+    let unexplained = sides.rows("Key", |kind| &kind.unexplained_keys, code, spans);
+    page.titled_table(3, "Keys that no convention explains", unexplained);
+    sides.other_keys(page);
+    page.titled_table(3, "Span names", sides.rows("Name", |kind| &kind.names, code, count));
+    let shape = sides.rows("SpanFacts", |kind| &kind.parents, place, count);
+    page.titled_table(3, "Shape of the tree", shape);
+}
+
+struct Sides<'c, 'p> {
+    comparison: &'c Comparison<'p>,
+    layout: Layout,
+    has_counts: bool,
+}
+
+impl<'p> Sides<'_, 'p> {
+    fn title(&self, kind: &KindComparison<'_>) -> Vec<Text> {
+        let noun = if kind.kind == Kind::Trace { "trace" } else { "span" };
+        let spans = kind.sides.iter().map(|side| match (side.spans.all, side.spans.failed) {
+            (0, _) => Text::from("none"),
+            _ if !self.has_counts => Text::default(),
+            (all, 0) => counted(all, noun).into(),
+            (all, failed) => {
+                format!("{}, {} failed", counted(all, noun), HumanCount(failed)).into()
+            }
+        });
+        [kind.kind.title().into()].into_iter().chain(spans).collect()
+    }
+
+    fn facts(&self, wanted: fn(Change) -> bool) -> Table {
+        let mut table = Table::new(["Fact", "A", "B"]);
+        for kind in &self.comparison.kinds {
+            let rows = kind.facts.iter().filter(|row| wanted(row.change()));
+            table.group(self.title(kind), rows.map(|row| self.fact(kind, row)));
+        }
+        table
+    }
+
+    fn fact(&self, kind: &KindComparison<'_>, row: &FactRow<'_>) -> Vec<Text> {
+        let tone = match row.change() {
+            change if change.is_loss() => Tone::Bad,
+            change if change.is_gain() => Tone::Good,
+            _ => Tone::Plain,
+        };
+        let [a, mut b] =
+            [0, 1].map(|side| self.carriers(row.cells[side], kind.sides[side].spans.all));
+        if row.change() == Change::Same {
+            b = Text::from("the same").toned(Tone::Faint);
+        }
+        vec![Text::of_code(row.topic.name()).toned(tone), a, b]
+    }
+
+    fn carriers(&self, coverage: &Coverage, of: u64) -> Text {
+        let mut carriers: Vec<_> = coverage.carriers.iter().collect();
+        if carriers.is_empty() {
+            let words = if coverage.derivable > 0 { "– (convert derives it)" } else { "–" };
+            return Text::from(words).toned(Tone::Faint);
+        }
+        carriers.sort_by_key(|&(_, &spans)| std::cmp::Reverse(spans));
+        let share = |spans| match spans == of {
+            true => String::new(),
+            false => format!(" ({} of {})", HumanCount(spans), HumanCount(of)),
+        };
+        let (shown, rest) = self.cut(&carriers, MOST_CARRIERS);
+        let lines = shown.iter().map(|&((via, name), &spans)| {
+            let place = match via {
+                Via::Attribute => "",
+                Via::Inside => "in ",
+                Via::Event => "event ",
+                Via::Resource => "resource ",
+                Via::SpanName => "the span's name",
+                Via::Implied => "implied",
+            };
+            Text::from(place).code(name).words(share(spans))
+        });
+        Text::lines(lines.chain((!rest.is_empty()).then(|| more(rest.len()))))
+    }
+
+    /// They are mostly bookkeeping and second spellings, so a line for each side will do.
+    fn other_keys(&self, page: &mut Page) {
+        let only_in = |side: usize| {
+            let rows = self.comparison.kinds.iter().flat_map(|kind| {
+                let own = kind.other_keys.iter().filter(move |row| row.cells[side].spans > 0);
+                own.map(|row| (row.name, kind.kind))
+            });
+            let mut rows: Vec<_> = rows.collect();
+            rows.sort_unstable();
+            let keys: Vec<_> = rows.chunk_by(|a, b| a.0 == b.0).collect();
+            let (shown, rest) = self.cut(&keys, MOST_ROWS);
+            let named = shown.iter().map(|rows| {
+                let kinds: Vec<_> = rows.iter().map(|row| row.1.title()).collect();
+                Text::of_code(rows[0].0).words(format!(" ({})", kinds.join(", ")))
+            });
+            let named =
+                Text::with_commas(named.chain((!rest.is_empty()).then(|| more(rest.len()))));
+            (!keys.is_empty()).then(|| Text::from(format!("{}: ", label(side))).then(named))
+        };
+        let lines: Vec<_> = [0, 1].into_iter().filter_map(only_in).collect();
+        if !lines.is_empty() {
+            page.heading(3, "Other keys that only one side has");
+            page.list(lines);
+        }
+    }
+
+    /// For each kind, the rows that differ and then the others.
+    fn rows<N, C>(
+        &self,
+        heading: &str,
+        of_kind: for<'k> fn(&'k KindComparison<'p>) -> &'k Vec<Row<N, C>>,
+        name: impl Fn(&N) -> Text,
+        cell: impl Fn(&C) -> Text,
+    ) -> Table {
+        let mut table = Table::new([heading, "A", "B"]);
+        for kind in &self.comparison.kinds {
+            let mut rows: Vec<_> = of_kind(kind).iter().collect();
+            rows.sort_by_key(|row| !row.differs);
+            let (shown, rest) = self.cut(&rows, MOST_ROWS);
+            let shown = shown.iter().map(|row| {
+                let name =
+                    name(&row.name).toned(if row.differs { Tone::Notice } else { Tone::Plain });
+                [name].into_iter().chain(row.cells.iter().map(&cell)).collect()
+            });
+            let more = (!rest.is_empty()).then(|| vec![more(rest.len()).toned(Tone::Faint)]);
+            table.group([kind.kind.title().into()], shown.chain(more));
+        }
+        table
+    }
+
+    /// A line that says "1 more" might as well be that one.
+    fn cut<'i, T>(&self, items: &'i [T], most: usize) -> (&'i [T], &'i [T]) {
+        items.split_at(if self.layout.in_full || items.len() <= most + 1 {
+            items.len()
+        } else {
+            most
+        })
+    }
+}
+
+fn more(count: usize) -> Text {
+    Text::prose(&format!("{} more (`--all`)", HumanCount(count as u64)))
+}
+
+fn count(&spans: &u64) -> Text {
+    if spans == 0 {
+        Text::from("–").toned(Tone::Faint)
+    } else {
+        HumanCount(spans).to_string().into()
+    }
+}
+
+fn place(above: &Above) -> Text {
+    match above {
+        Above::Nothing => "at the root".into(),
+        Above::Missing => "under a missing span".into(),
+        Above::SpanFacts(kind) => format!("under {}", kind.title()).into(),
+    }
+}

@@ -1,0 +1,195 @@
+//! Finds the values that a clause looks at, in whichever convention a span has them.
+
+use super::syntax::Field;
+use crate::genai::conventions::Registry;
+use crate::genai::keys;
+use crate::genai::model::{self, Fact, FactValue, Operation, Part, SpanFacts, TraceFacts};
+use crate::otlp::{Attributes, Value};
+use crate::text::json::{Arena, Json, List};
+
+type OperationNames = &'static [(&'static str, Operation)];
+
+pub(super) enum Subject {
+    /// An attribute as it is, and what its key means in the conventions.
+    Attribute(String, Meaning),
+    SpanName,
+    SpanStatus,
+    TraceStatus,
+    TraceMilliseconds,
+}
+
+pub(super) enum Meaning {
+    None,
+    Operation(OperationNames),
+    Fact(Fact),
+    /// A fact of the whole trace, and the keys that may hold it on a resource.
+    TraceFact(Fact, Vec<&'static str>),
+}
+
+impl Subject {
+    pub(super) fn new(field: &Field, registry: &Registry) -> Self {
+        let attribute = |key: &str| Subject::Attribute(key.to_owned(), meaning(key, registry));
+        match field {
+            Field::Attribute(key) => attribute(key),
+            Field::SpanType => attribute(keys::mlflow::SPAN_TYPE),
+            Field::SpanName => Subject::SpanName,
+            Field::SpanStatus => Subject::SpanStatus,
+            Field::TraceStatus => Subject::TraceStatus,
+            Field::TraceMilliseconds => Subject::TraceMilliseconds,
+        }
+    }
+
+    /// Conventions differ in which spans carry the session and the user, so any span may.
+    pub(super) fn belongs_to_trace(&self) -> bool {
+        self.is_same_on_every_span()
+            || matches!(self, Subject::Attribute(_, Meaning::TraceFact(..)))
+    }
+
+    pub(super) fn is_same_on_every_span(&self) -> bool {
+        matches!(self, Subject::TraceStatus | Subject::TraceMilliseconds)
+    }
+
+    pub(super) fn values<'a>(
+        &self,
+        trace: &TraceFacts<'a>,
+        span: &SpanFacts<'a>,
+        arena: &'a Arena,
+    ) -> List<'a, Json<'a>> {
+        let mut values = Values(List::new_in(arena), arena);
+        match self {
+            Subject::SpanName => values.0.push(span.raw.name.into()),
+            Subject::SpanStatus => values.0.push(span.raw.status.code.name().into()),
+            Subject::TraceStatus => values.0.push(trace_status(trace).into()),
+            Subject::TraceMilliseconds => {
+                let time = trace.time();
+                let milliseconds = (time.end - time.start) / 1_000_000;
+                values.0.push(Json::int(arena, milliseconds.cast_signed()));
+            }
+            Subject::Attribute(key, meaning) => {
+                values.add_attribute(span.raw.attributes.value(key));
+                match meaning {
+                    Meaning::None => {}
+                    Meaning::Operation(names) => {
+                        let name = span.operation().and_then(|found| name_of(found, key, names));
+                        values.0.extend(name.map(Json::String));
+                    }
+                    Meaning::Fact(fact) => values.add_fact(span, *fact),
+                    Meaning::TraceFact(fact, holders) => {
+                        values.add_fact(span, *fact);
+                        for holder in holders {
+                            values.add_attribute(span.raw.origin.resource.attributes.value(holder));
+                        }
+                    }
+                }
+            }
+        }
+        values.0
+    }
+}
+
+fn meaning(key: &str, registry: &Registry) -> Meaning {
+    let conventions = registry.conventions();
+    // The last table for a key is the most general one.
+    let mut tables = conventions.iter().flat_map(|convention| convention.operations);
+    if let Some((_, names)) = tables.rfind(|table| table.0 == key) {
+        return Meaning::Operation(names);
+    }
+    match registry.general_fact(key) {
+        Some(fact @ (Fact::Session | Fact::User | Fact::TraceName)) => {
+            let rows = conventions.iter().flat_map(|convention| convention.keys);
+            let holders = rows.filter(|row| row.1 == model::Field::Is(fact)).map(|row| row.0);
+            let general = holders.filter(|key| registry.general_fact(key) == Some(fact));
+            Meaning::TraceFact(fact, general.collect())
+        }
+        Some(fact) => Meaning::Fact(fact),
+        None => Meaning::None,
+    }
+}
+
+/// What a key's convention calls an operation or, failing that, the nearest of its family.
+fn name_of(operation: Operation, key: &str, names: OperationNames) -> Option<&'static str> {
+    let operation = match operation {
+        // The GenAI conventions have no name for a model call of no particular kind.
+        Operation::Llm if key == keys::genai::OPERATION => Operation::Chat,
+        other => other,
+    };
+    let find = |wanted| names.iter().find(|entry| entry.1 == wanted).map(|entry| entry.0);
+    find(operation).or_else(|| match operation.family() {
+        model::Family::ModelCall => find(Operation::Llm),
+        model::Family::Agent => find(Operation::InvokeAgent),
+        model::Family::Workflow => find(Operation::Chain),
+        _ => None,
+    })
+}
+
+/// As MLflow tells it: by the root, without which a trace has not ended.
+fn trace_status(trace: &TraceFacts<'_>) -> &'static str {
+    match trace.root {
+        Some(root) if trace.spans[root].raw.failed() => "ERROR",
+        Some(_) => "OK",
+        None => "IN_PROGRESS",
+    }
+}
+
+struct Values<'a>(List<'a, Json<'a>>, &'a Arena);
+
+impl<'a> Values<'a> {
+    fn add_attribute(&mut self, value: Option<Value<'a>>) {
+        let Some(json) = value.map(|value| value.to_json(self.1)) else { return };
+        // MLflow's SDK quotes every string.
+        let is_quoted = json.as_str().is_some_and(|text| text.starts_with('"'));
+        self.add(if is_quoted { json.decoded(self.1) } else { json });
+    }
+
+    /// A list counts both as its JSON text and as each of its items.
+    fn add(&mut self, json: Json<'a>) {
+        match json {
+            Json::Null => {}
+            Json::Array(_) | Json::Object(_) => {
+                self.0.push(Json::String(json.encode(self.1)));
+                self.0.extend(json.items().iter().copied());
+            }
+            scalar => self.0.push(scalar),
+        }
+    }
+
+    fn add_fact(&mut self, span: &SpanFacts<'a>, fact: Fact) {
+        let value = match fact {
+            Fact::TotalTokens => span.facts.usage().total().map(FactValue::Integer),
+            _ => span.facts.get(fact),
+        };
+        match value {
+            None | Some(FactValue::Operation(_)) => {}
+            Some(FactValue::Text(text)) => self.add(text.into()),
+            Some(FactValue::Texts(texts)) => texts.iter().for_each(|&text| self.add(text.into())),
+            Some(FactValue::Integer(number)) => self.add(Json::int(self.1, number)),
+            Some(FactValue::Real(number)) => self.add(Json::real(self.1, number)),
+            Some(FactValue::Flag(flag)) => self.add(Json::Bool(flag)),
+            Some(FactValue::Payload(json)) => self.add(json),
+            Some(FactValue::Messages(messages)) => {
+                messages.iter().for_each(|message| self.add_parts(message.parts));
+            }
+            Some(FactValue::Parts(parts)) => self.add_parts(parts),
+            Some(FactValue::Tools(tools)) => {
+                tools.iter().for_each(|tool| self.add(tool.name.into()))
+            }
+            Some(FactValue::Documents(documents)) => {
+                documents.iter().for_each(|document| self.add(document.content.into()));
+            }
+        }
+    }
+
+    fn add_parts(&mut self, parts: &[Part<'a>]) {
+        for &part in parts {
+            match part {
+                Part::Text(text) | Part::Reasoning(text) => self.add(text.into()),
+                Part::ToolCall { name, arguments, .. } => {
+                    self.add(name.into());
+                    self.add(arguments);
+                }
+                Part::ToolResult { result: json, .. } | Part::Other(json) => self.add(json),
+                Part::Media(_) => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Gathers the repeats of one instrumentation bug into one entry with a count.
+
+use std::cmp::Reverse;
+use std::hash::BuildHasher;
+
+use foldhash::HashMap;
+use foldhash::quality::FixedState;
+
+use super::excerpt::Excerpt;
+use crate::commands::lint::finding::{Finding, Hit};
+use crate::otlp::TraceId;
+use crate::text::terminal::counted;
+
+/// Past this many, the further bugs of a rule share one group, so that memory stays bounded.
+const MOST_GROUPS: usize = 2_000;
+const MOST_NAMES: usize = 4;
+
+pub(super) struct Group {
+    pub first: Finding,
+    pub excerpt: Excerpt,
+    pub count: u64,
+    pub traces: u64,
+    /// The first few distinct names of its spans.
+    pub span_names: Vec<String>,
+    last_trace: TraceId,
+    key: u64,
+}
+
+impl Group {
+    /// `12 spans in 3 traces`, unless there is only one.
+    pub(super) fn extent(&self) -> Option<String> {
+        (self.count > 1).then(|| {
+            format!("{} in {}", counted(self.count, "span"), counted(self.traces, "trace"))
+        })
+    }
+
+    /// The first finding's message, with how often it was found.
+    pub(super) fn message(&self) -> String {
+        let extent = self.extent().map_or(String::new(), |extent| format!(" Found on {extent}."));
+        self.first.message() + &extent
+    }
+
+    fn note_name(&mut self, name: &str) {
+        if self.span_names.len() < MOST_NAMES && !self.span_names.iter().any(|known| known == name)
+        {
+            self.span_names.push(name.to_owned());
+        }
+    }
+}
+
+pub(super) struct Groups {
+    by_file: bool,
+    list: Vec<Group>,
+    positions: HashMap<u64, usize>,
+}
+
+impl Groups {
+    pub(super) fn new(by_file: bool) -> Self {
+        Groups { by_file, list: Vec::new(), positions: HashMap::default() }
+    }
+
+    pub(super) fn add(&mut self, hit: Hit<'_>, files: &[String]) {
+        let span = &hit.span.span.raw;
+        let file = self.by_file.then_some(span.place.file);
+        let source = (hit.span.scope(), hit.span.service(), file);
+        let bug = (hit.rule.name, hit.severity, hit.attribute_pattern(), hit.variant);
+        let key = FixedState::default().hash_one((bug, source));
+        let position = *self.positions.entry(key).or_insert(self.list.len());
+        if position == self.list.len() {
+            self.list.push(Group {
+                first: hit.to_finding(files),
+                excerpt: Excerpt::of(&hit),
+                count: 0,
+                traces: 1,
+                span_names: Vec::new(),
+                last_trace: span.trace_id,
+                key,
+            });
+        }
+        let group = &mut self.list[position];
+        group.count += 1;
+        group.traces += u64::from(group.last_trace != span.trace_id);
+        group.last_trace = span.trace_id;
+        group.note_name(span.name);
+    }
+
+    pub(super) fn merge(&mut self, later: Groups) {
+        for mut group in later.list {
+            if self.list.len() >= MOST_GROUPS && !self.positions.contains_key(&group.key) {
+                group.key =
+                    FixedState::default().hash_one((group.first.rule, group.first.severity));
+            }
+            let position = *self.positions.entry(group.key).or_insert(self.list.len());
+            let Some(known) = self.list.get_mut(position) else {
+                self.list.push(group);
+                continue;
+            };
+            known.count += group.count;
+            known.traces += group.traces;
+            group.span_names.iter().for_each(|name| known.note_name(name));
+        }
+    }
+
+    pub(super) fn worst_first(mut self) -> Vec<Group> {
+        self.list.sort_by_key(|group| Reverse(group.first.severity));
+        self.list
+    }
+}

@@ -1,0 +1,103 @@
+//! One file for each report format. JSON and SARIF stream every finding; the others group repeats.
+
+mod excerpt;
+mod github;
+mod groups;
+mod human;
+mod json;
+mod junit;
+mod sarif;
+
+use groups::Groups;
+
+use super::finding::Hit;
+use super::settings::Settings;
+use super::summary::Summary;
+use crate::text::terminal::Terminal;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Format {
+    /// Diagnostics with repeats grouped, then a summary table
+    Human,
+    /// Every finding, and a summary
+    Json,
+    /// SARIF 2.1.0, for code scanning
+    Sarif,
+    /// JUnit XML, for a CI system's test report
+    Junit,
+    /// Annotations for GitHub Actions
+    Github,
+}
+
+/// What a report's end needs to know.
+pub(super) struct Context<'c> {
+    pub settings: &'c Settings,
+    pub summary: &'c Summary,
+    pub terminal: Terminal,
+}
+
+/// The report on one batch, or on all the batches so far.
+pub(super) struct Report {
+    format: Format,
+    groups: Groups,
+    /// A batch's items of the streamed list, each after a comma.
+    items: Vec<u8>,
+    list_is_open: bool,
+}
+
+impl Report {
+    pub(super) fn new(format: Format) -> Self {
+        let groups = Groups::new(format != Format::Human);
+        Report { format, groups, items: Vec::new(), list_is_open: false }
+    }
+
+    pub(super) fn add(&mut self, hit: Hit<'_>, files: &[String]) {
+        let item = match self.format {
+            Format::Json => json::item,
+            Format::Sarif => sarif::item,
+            Format::Human | Format::Junit | Format::Github => return self.groups.add(hit, files),
+        };
+        self.items.extend_from_slice(b",\n");
+        item(&hit.to_finding(files), &mut self.items);
+    }
+
+    /// Takes in the next batch, and writes as much as can be written yet.
+    pub(super) fn merge(
+        &mut self,
+        batch: Report,
+        mut write: impl FnMut(&[u8]) -> miette::Result<()>,
+    ) -> miette::Result<()> {
+        self.groups.merge(batch.groups);
+        match batch.items.split_first() {
+            None => Ok(()),
+            Some((_comma, items)) if !self.list_is_open => {
+                self.list_is_open = true;
+                write(self.opening().as_bytes())?;
+                write(items)
+            }
+            Some(_) => write(&batch.items),
+        }
+    }
+
+    fn opening(&self) -> &'static str {
+        match self.format {
+            Format::Json => json::OPENING,
+            Format::Sarif => sarif::OPENING,
+            Format::Human | Format::Junit | Format::Github => "",
+        }
+    }
+
+    /// All that is not written yet.
+    pub(super) fn finish(self, context: &Context<'_>) -> String {
+        let opening = if self.list_is_open { "" } else { self.opening() };
+        let groups = self.groups.worst_first();
+        let rest = match self.format {
+            Format::Human => human::report(&groups, context),
+            Format::Json => json::closing(context),
+            Format::Sarif => sarif::closing(context),
+            Format::Junit => junit::report(&groups, context),
+            Format::Github => github::report(&groups, context),
+        };
+        [opening, &rest].concat()
+    }
+}

@@ -1,0 +1,88 @@
+//! A span's name and kind.
+
+use super::prelude::*;
+use crate::otlp::SpanKind;
+
+pub(super) static SPAN_NAME: Rule = Rule {
+    name: "span-name",
+    summary: "The name is not `{operation} {model, tool or agent}`",
+    why: "Backends group and search spans by name. The name is the operation, then the model, tool, \
+          agent, workflow or data source. Where that is unknown, it is the bare operation.",
+    severity: "warning; error on the root in `agent`",
+    profiles: &[Genai, Agent],
+    bad: r#"
+span "openai.chat"
+  gen_ai.operation.name = "chat"
+  gen_ai.request.model = "gpt-4o""#,
+    good: r#"
+span "chat gpt-4o"
+  gen_ai.operation.name = "chat"
+  gen_ai.request.model = "gpt-4o""#,
+    check: Check::Span(name),
+};
+
+pub(super) static SPAN_KIND: Rule = Rule {
+    name: "span-kind",
+    summary: "The span kind does not suit the operation",
+    why: "Service maps take a `CLIENT` span for a call to another service, and a `SERVER` span for \
+          a request received. Tools and workflows are `INTERNAL`. Embeddings, retrievals and \
+          `create_agent` are `CLIENT`. Model calls and `invoke_agent` are `CLIENT` when remote and \
+          `INTERNAL` when in the process. A span with no kind is left alone.",
+    severity: "warning",
+    profiles: &[Genai, Agent],
+    bad: r#"
+span "execute_tool search" kind=SERVER
+  gen_ai.operation.name = "execute_tool""#,
+    good: r#"
+span "execute_tool search" kind=INTERNAL
+  gen_ai.operation.name = "execute_tool""#,
+    check: Check::Span(kind),
+};
+
+/// What follows the operation in the span's name.
+pub(super) fn after_operation<'a>(span: &LintedSpan<'a>) -> Option<&'a str> {
+    let rest = span.name().strip_prefix(span.spec?.name())?.strip_prefix(' ')?;
+    Some(rest).filter(|rest| !rest.is_empty())
+}
+
+fn name(span: &LintedSpan<'_>, found: &mut Found<'_>) {
+    let Some(spec) = span.spec.filter(|_| span.native.has_any(&[Genai, Agent])) else { return };
+    let subject = span.text(spec.named_after);
+    let is_right = match (subject, after_operation(span)) {
+        (Some(subject), named) => named == Some(subject),
+        // The name knows more than the attributes do, which is for `required-attribute` to say.
+        (None, Some(_)) => spec.operation != Operation::Retrieval,
+        (None, None) => span.name() == spec.name(),
+    };
+    if is_right {
+        return;
+    }
+    let severity = Severity::error_if(span.is_root && span.native.has(Agent));
+    found.report_variant(span, severity, At::Name, spec.name(), || {
+        let expected = subject.map_or(spec.name().into(), |name| format!("{} {name}", spec.name()));
+        say(
+            format!("The span is named {}, not {}", Quoted(span.name()), Quoted(&expected)),
+            "Searches and dashboards that go by the standard name will miss it",
+            or_convert(format_args!("Name it {}", Quoted(&expected)), Genai),
+        )
+    });
+}
+
+fn kind(span: &LintedSpan<'_>, found: &mut Found<'_>) {
+    let Some(spec) = span.spec.filter(|_| span.native.has_any(&[Genai, Agent])) else { return };
+    let kind = span.span.raw.kind;
+    let is_agent_in_process = kind == SpanKind::Internal
+        && spec.operation.family() == Family::Agent
+        && !span.native.has(Genai);
+    if kind == SpanKind::Unspecified || spec.kinds.contains(&kind) || is_agent_in_process {
+        return;
+    }
+    found.report_variant(span, Warning, At::Kind, spec.name(), || {
+        let kinds: Vec<_> = spec.kinds.iter().map(|kind| kind.name()).collect();
+        say(
+            format!("The kind {} does not suit `{}`", kind.name(), spec.name()),
+            "Service maps will be wrong about whether the step leaves the process",
+            format!("Set the span's kind to {}", kinds.join(" or ")),
+        )
+    });
+}

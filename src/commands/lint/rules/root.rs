@@ -1,0 +1,212 @@
+//! What backends read from a trace's root span alone.
+
+use super::prelude::*;
+use crate::commands::lint::ingest::Side;
+
+const ROOT_SEVERITY: &str = "error; warning, except in `agent`, if no span of the trace records \
+                             it, since content capture may be off on purpose";
+
+pub(super) static ROOT_INPUT: Rule = Rule {
+    name: "root-input",
+    summary: "The root span has no input",
+    why: "The trace list shows the root's input, and never a child's. `mlflow` takes any attribute \
+          that MLflow translates, `databricks` wants `gen_ai.input.messages`, `openinference` \
+          `input.value`, and `agent` `mlflow.spanInputs`. The finding names the span that has it.",
+    severity: ROOT_SEVERITY,
+    profiles: &[Mlflow, Databricks, OpenInference, Agent],
+    bad: r#"
+span "POST /ask"
+  span "answer"
+    mlflow.spanType = "AGENT"
+    mlflow.spanInputs = "Where is my order?""#,
+    good: r#"
+span "POST /ask"
+  mlflow.spanInputs = "Where is my order?"
+  span "answer"
+    mlflow.spanType = "AGENT"
+    mlflow.spanInputs = "Where is my order?""#,
+    check: Check::Trace(|linted, found| content(linted, &ingest::INPUT, found)),
+};
+
+pub(super) static ROOT_OUTPUT: Rule = Rule {
+    name: "root-output",
+    summary: "The root span has no output",
+    why: "The trace list shows the root's output, and never a child's. A streamed answer is often \
+          set on whichever span is current when the stream ends: keep hold of the root, and set it \
+          there. The attributes mirror those of `root-input`. A root that failed needs no output.",
+    severity: ROOT_SEVERITY,
+    profiles: &[Mlflow, Databricks, OpenInference, Agent],
+    bad: r#"
+span "POST /ask"
+  span "answer"
+    mlflow.spanType = "AGENT"
+    mlflow.spanOutputs = "It ships today.""#,
+    good: r#"
+span "POST /ask"
+  mlflow.spanOutputs = "It ships today."
+  span "answer"
+    mlflow.spanType = "AGENT"
+    mlflow.spanOutputs = "It ships today.""#,
+    check: Check::Trace(|linted, found| {
+        let has_one =
+            |root: &LintedSpan<'_>| !root.failed() && root.family() != Some(Family::Embedding);
+        if linted.root().is_some_and(has_one) {
+            content(linted, &ingest::OUTPUT, found);
+        }
+    }),
+};
+
+pub(super) static ROOT_AGENT: Rule = Rule {
+    name: "root-agent",
+    summary: "The root span is not `invoke_agent`",
+    why: "An agent's trace is listed under its root's name and type. If a web framework's span is \
+          the root, every trace is called `POST /` and none is known as a run of the agent.",
+    severity: "error",
+    profiles: &[Agent],
+    bad: r#"
+span "POST /ask"
+  span "invoke_agent"
+    gen_ai.operation.name = "invoke_agent""#,
+    good: r#"
+span "invoke_agent"
+  gen_ai.operation.name = "invoke_agent""#,
+    check: Check::Trace(agent),
+};
+
+pub(super) static ROOT_USAGE: Rule = Rule {
+    name: "root-usage",
+    summary: "The root span lacks the trace's token usage",
+    why: "Databricks reads a trace's tokens from the root, and does not add up the children's. The \
+          root's counts must cover every call of the trace.",
+    severity: "error",
+    profiles: &[Databricks],
+    bad: r#"
+span "invoke_agent"
+  gen_ai.operation.name = "invoke_agent"
+  span "chat"
+    gen_ai.operation.name = "chat"
+    gen_ai.usage.input_tokens = 150"#,
+    good: r#"
+span "invoke_agent"
+  gen_ai.operation.name = "invoke_agent"
+  gen_ai.usage.input_tokens = 150
+  span "chat"
+    gen_ai.operation.name = "chat"
+    gen_ai.usage.input_tokens = 150"#,
+    check: Check::Trace(usage),
+};
+
+/// The span, other than the root, with the trace's first input or its last output.
+pub(super) fn holder<'s, 'a>(
+    linted: &'s LintedTrace<'a>,
+    side: &Side,
+) -> Option<&'s LintedSpan<'a>> {
+    let holders =
+        linted.in_order().filter(|span| !span.is_root && span.states(side.facts).is_some());
+    holders.min_by_key(|holder| {
+        let converses = matches!(holder.family(), Some(Family::Agent | Family::ModelCall));
+        let span = &holder.span.raw;
+        (!converses, if std::ptr::eq(side, &ingest::INPUT) { span.start } else { !span.end })
+    })
+}
+
+fn content(linted: &LintedTrace<'_>, side: &'static Side, found: &mut Found<'_>) {
+    let Some(root) = linted.root() else { return };
+    let lacks = |key| !root.value(key).is_some_and(ingest::is_filled);
+    let mut report = |profile: Profile, key: &'static str| {
+        let (own, holder) = (root.states(side.facts), holder(linted, side));
+        let is_held = own.is_some() || holder.is_some();
+        found.report(root, Severity::error_if(is_held || profile == Agent), At::Key(key), || {
+            let word = side.word;
+            let problem = match (own, holder) {
+                (Some(own), _) => {
+                    format!("The root has its {word} in {}, but not in `{key}`", Quoted(own))
+                }
+                (None, Some(holder)) => format!(
+                    "The root has no {word}, though the span {} ({}) has one",
+                    Quoted(holder.name()),
+                    holder.span.raw.id
+                ),
+                (None, None) => format!("The root has no {word}, and no other span records one"),
+            };
+            let effect = match profile {
+                OpenInference => format!("Phoenix will list the trace with no {word}"),
+                _ => format!("The {} column of the trace list will be empty", side.column),
+            };
+            let set = match profile {
+                Mlflow => format!("Set `{key}` or `{}` on the root", side.genai),
+                _ => format!("Set `{key}` on the root"),
+            };
+            let fix = if is_held {
+                or_convert(set, profile)
+            } else {
+                set + ", or switch on content capture"
+            };
+            say(problem, effect, fix)
+        });
+    };
+    if root.read_by.has(Agent) && lacks(side.mlflow) {
+        report(Agent, side.mlflow);
+    } else if root.read_by.has(Mlflow) && side.shown(root).is_none() {
+        report(Mlflow, side.mlflow);
+    }
+    if root.read_by.has(Databricks) && lacks(side.genai) {
+        report(Databricks, side.genai);
+    }
+    if root.read_by.has(OpenInference) && !root.has(side.openinference) {
+        // On a span of its own convention, `required-attribute` speaks unless a child can be named.
+        let is_required = root.native.has(Agent)
+            || root.native.has(OpenInference) && holder(linted, side).is_none();
+        if !is_required {
+            report(OpenInference, side.openinference);
+        }
+    }
+}
+
+fn agent(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
+    let is_agent = |span: &&LintedSpan<'_>| span.operation() == Some(Operation::InvokeAgent);
+    let is_named_so = |root: &&LintedSpan<'_>| {
+        is_agent(root) && (root.spec.is_some() || !root.has(genai::OPERATION))
+    };
+    let Some(root) = linted.root().filter(|root| !is_named_so(root)) else { return };
+    found.report(root, Error, At::Key(genai::OPERATION), || {
+        let fix = match linted.in_order().filter(|span| !span.is_root).find(is_agent) {
+            Some(agent) => format!("Start {} as the root of its trace", Quoted(agent.name())),
+            None => format!(
+                "Wrap the run in a root span whose `{}` is `invoke_agent`",
+                genai::OPERATION
+            ),
+        };
+        say(
+            format!("The root {} is not an `invoke_agent` span", Quoted(root.name())),
+            "The trace will not be listed as a run of the agent",
+            fix,
+        )
+    });
+}
+
+fn usage(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
+    let Some(root) = linted.root().filter(|root| root.read_by.has(Databricks)) else { return };
+    let total = linted.trace.total;
+    let counts = [(genai::INPUT_TOKENS, total.input), (genai::OUTPUT_TOKENS, total.output)];
+    let stated = |key| root.json(key).and_then(Json::as_i64);
+    let Some((key, _)) = counts.into_iter().find(|&(key, total)| stated(key) < total) else {
+        return;
+    };
+    found.report(root, Error, At::Key(key), || {
+        let wanted =
+            counts.iter().filter_map(|&(key, total)| Some(format!("`{key}` to {}", total?)));
+        let (problem, effect) = match stated(key) {
+            Some(count) => (
+                format!("The root's `{key}` is {count}, less than the trace's calls used"),
+                "Databricks will show too few tokens for the trace",
+            ),
+            None => (
+                format!("The root has no `{key}`"),
+                "Databricks will show no such count for the trace",
+            ),
+        };
+        let wanted = wanted.collect::<Vec<_>>().join(" and ");
+        say(problem, effect, or_convert(format_args!("On the root, set {wanted}"), Databricks))
+    });
+}

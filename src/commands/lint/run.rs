@@ -1,0 +1,110 @@
+//! Lints a whole input, batch by batch, in memory that does not grow with it.
+
+use std::collections::BTreeSet;
+use std::ops::ControlFlow;
+
+use super::baseline::{Baseline, Kind};
+use super::finding::{Finding, Hit};
+use super::linter::Linter;
+use super::profile::Profile;
+use super::report::{Context, Format, Report};
+use super::settings::Settings;
+use super::summary::Summary;
+use crate::commands::reader::Reader;
+use crate::text::terminal::Terminal;
+
+/// Writes the report through `write`, in pieces.
+pub(crate) fn report_all(
+    reader: &Reader,
+    settings: &Settings,
+    baseline: &Baseline,
+    (format, terminal): (Format, Terminal),
+    mut write: impl FnMut(&[u8]) -> miette::Result<()> + Send,
+) -> miette::Result<Summary> {
+    let files = file_names(reader);
+    let mut whole = Report::new(format);
+    let summary = lint(
+        reader,
+        (settings, baseline),
+        || Report::new(format),
+        |part, hit| part.add(hit, &files),
+        |part| whole.merge(part, &mut write),
+    )?;
+    write(whole.finish(&Context { settings, summary: &summary, terminal }).as_bytes())?;
+    Ok(summary)
+}
+
+/// A baseline that accepts every finding of the input.
+pub(crate) fn baseline_of(
+    reader: &Reader,
+    settings: &Settings,
+) -> miette::Result<(Baseline, Summary)> {
+    let mut kinds = BTreeSet::new();
+    let summary = lint(
+        reader,
+        (settings, &Baseline::default()),
+        BTreeSet::new,
+        |part, hit| _ = part.insert(Kind::of(&hit)),
+        |part| {
+            kinds.extend(part);
+            Ok(())
+        },
+    )?;
+    Ok((Baseline::new(kinds), summary))
+}
+
+/// Every finding of the default rules under these profiles, in the order of the input.
+pub(crate) fn findings(reader: &Reader, profiles: &[Profile]) -> miette::Result<Vec<Finding>> {
+    let (files, mut all) = (file_names(reader), Vec::new());
+    let settings = Settings { profiles: profiles.to_vec(), ..Settings::default() };
+    lint(
+        reader,
+        (&settings, &Baseline::default()),
+        Vec::new,
+        |part, hit| part.push(hit.to_finding(&files)),
+        |part| {
+            all.extend(part);
+            Ok(())
+        },
+    )?;
+    Ok(all)
+}
+
+fn file_names(reader: &Reader) -> Vec<String> {
+    reader.dump.files().iter().map(|file| file.path.clone()).collect()
+}
+
+/// Gathers each batch's findings in a `T`, in parallel, and hands those to `merge` in order.
+fn lint<T: Send>(
+    reader: &Reader,
+    (settings, baseline): (&Settings, &Baseline),
+    start: impl Fn() -> T + Sync,
+    add: impl Fn(&mut T, Hit<'_>) + Sync,
+    mut merge: impl FnMut(T) -> miette::Result<()> + Send,
+) -> miette::Result<Summary> {
+    let (linter, mut whole) = (Linter::new(settings), Summary::default());
+    reader.process(
+        |batch| {
+            let (arena, mut part, mut summary) = (batch.arena, start(), Summary::default());
+            for trace in batch {
+                summary.traces += 1;
+                summary.spans += trace.spans.len() as u64;
+                summary.genai_spans += linter.check(&trace, arena, |hit| {
+                    if baseline.accepts(&hit) {
+                        summary.baselined += 1;
+                    } else {
+                        summary.by_rule.entry(hit.rule.name).or_default()[hit.severity as usize] +=
+                            1;
+                        add(&mut part, hit);
+                    }
+                });
+            }
+            (part, summary)
+        },
+        |(part, summary)| {
+            whole.merge(summary);
+            merge(part).map(ControlFlow::Continue)
+        },
+    )?;
+    Ok(whole)
+}

@@ -1,0 +1,213 @@
+//! What v1.41.1 of the GenAI conventions says of operations and attributes.
+
+use crate::genai::keys::genai::*;
+use crate::genai::model::Operation;
+use crate::otlp::SpanKind::{self, Client, Internal};
+use crate::otlp::Value;
+
+pub(super) const NAMESPACE: &str = "gen_ai.";
+/// Not a standard operation, but MLflow and Databricks take it for a model call.
+pub(super) const RESPONSE_OPERATION: &str = "response";
+
+/// The requirements on the spans of one operation.
+#[derive(Debug)]
+pub(super) struct Spec {
+    pub operation: Operation,
+    /// The attribute whose value follows the operation in the span's name.
+    pub named_after: &'static str,
+    pub kinds: &'static [SpanKind],
+    /// Besides the operation.
+    pub required: &'static [&'static str],
+    /// Without those that only some requests have, such as penalties and cache counts.
+    pub recommended: &'static [&'static str],
+}
+
+impl Spec {
+    pub(super) fn name(&self) -> &'static str {
+        self.operation.name()
+    }
+
+    pub(super) fn named(name: &str) -> Option<&'static Spec> {
+        SPECS.iter().find(|spec| spec.name() == name)
+    }
+
+    pub(super) fn of(operation: Operation) -> Option<&'static Spec> {
+        let operation = match operation {
+            Operation::Llm => Operation::Chat,
+            Operation::Chain | Operation::Task => Operation::Workflow,
+            other => other,
+        };
+        SPECS.iter().find(|spec| spec.operation == operation)
+    }
+}
+
+const fn inference(operation: Operation) -> Spec {
+    Spec {
+        operation,
+        named_after: REQUEST_MODEL,
+        kinds: &[Client, Internal],
+        required: &[PROVIDER],
+        recommended: &[
+            RESPONSE_MODEL,
+            RESPONSE_ID,
+            FINISH_REASONS,
+            INPUT_TOKENS,
+            OUTPUT_TOKENS,
+            TEMPERATURE,
+            TOP_P,
+            MAX_TOKENS,
+            SERVER_ADDRESS,
+        ],
+    }
+}
+
+pub(super) static SPECS: [Spec; 9] = [
+    inference(Operation::Chat),
+    inference(Operation::GenerateContent),
+    inference(Operation::TextCompletion),
+    Spec {
+        operation: Operation::Embeddings,
+        named_after: REQUEST_MODEL,
+        kinds: &[Client],
+        required: &[PROVIDER],
+        recommended: &[RESPONSE_MODEL, INPUT_TOKENS, EMBEDDING_DIMENSIONS, SERVER_ADDRESS],
+    },
+    Spec {
+        operation: Operation::Retrieval,
+        named_after: DATA_SOURCE,
+        kinds: &[Client],
+        required: &[],
+        recommended: &[TOP_K, SERVER_ADDRESS],
+    },
+    Spec {
+        operation: Operation::CreateAgent,
+        named_after: AGENT_NAME,
+        kinds: &[Client],
+        required: &[PROVIDER],
+        recommended: &[SERVER_ADDRESS],
+    },
+    Spec {
+        operation: Operation::InvokeAgent,
+        named_after: AGENT_NAME,
+        kinds: &[Internal, Client],
+        required: &[PROVIDER],
+        recommended: &[FINISH_REASONS, INPUT_TOKENS, OUTPUT_TOKENS, TEMPERATURE, MAX_TOKENS],
+    },
+    Spec {
+        operation: Operation::ExecuteTool,
+        named_after: TOOL_NAME,
+        kinds: &[Internal],
+        required: &[TOOL_NAME],
+        recommended: &[TOOL_CALL_ID, TOOL_DESCRIPTION, TOOL_TYPE],
+    },
+    Spec {
+        operation: Operation::Workflow,
+        named_after: WORKFLOW_NAME,
+        kinds: &[Internal],
+        required: &[],
+        recommended: &[],
+    },
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Type {
+    Text,
+    Texts,
+    Int,
+    Double,
+    Bool,
+    Any,
+}
+
+impl Type {
+    pub(super) fn admits(self, value: Value<'_>) -> bool {
+        match (self, value) {
+            (Type::Texts, Value::Array(items)) => items.iter().all(|item| item.as_str().is_some()),
+            // JavaScript has one number type, so its SDK exports a temperature of 1.0 as an integer.
+            (Type::Double, Value::Double(_) | Value::Int(_)) => true,
+            (Type::Text, Value::Str(_)) | (Type::Int, Value::Int(_)) => true,
+            (Type::Bool, Value::Bool(_)) | (Type::Any, _) => true,
+            _ => false,
+        }
+    }
+
+    pub(super) fn described(self) -> &'static str {
+        ["a string", "an array of strings", "an integer", "a number", "a boolean", "any value"]
+            [self as usize]
+    }
+}
+
+/// Every current attribute of the registry.
+pub(super) const REGISTRY: &[(&str, Type)] = &[
+    (OPERATION, Type::Text),
+    (PROVIDER, Type::Text),
+    (REQUEST_MODEL, Type::Text),
+    (MAX_TOKENS, Type::Int),
+    (CHOICE_COUNT, Type::Int),
+    (TEMPERATURE, Type::Double),
+    (TOP_P, Type::Double),
+    (TOP_K, Type::Double),
+    (STOP_SEQUENCES, Type::Texts),
+    (FREQUENCY_PENALTY, Type::Double),
+    (PRESENCE_PENALTY, Type::Double),
+    (ENCODING_FORMATS, Type::Texts),
+    (SEED, Type::Int),
+    (STREAM, Type::Bool),
+    (RESPONSE_ID, Type::Text),
+    (RESPONSE_MODEL, Type::Text),
+    (FINISH_REASONS, Type::Texts),
+    (TIME_TO_FIRST_CHUNK, Type::Double),
+    (INPUT_TOKENS, Type::Int),
+    (OUTPUT_TOKENS, Type::Int),
+    (CACHE_READ_TOKENS, Type::Int),
+    (CACHE_WRITE_TOKENS, Type::Int),
+    (REASONING_TOKENS, Type::Int),
+    (CONVERSATION_ID, Type::Text),
+    (AGENT_ID, Type::Text),
+    (AGENT_NAME, Type::Text),
+    (AGENT_DESCRIPTION, Type::Text),
+    (AGENT_VERSION, Type::Text),
+    (TOOL_NAME, Type::Text),
+    (TOOL_CALL_ID, Type::Text),
+    (TOOL_DESCRIPTION, Type::Text),
+    (TOOL_TYPE, Type::Text),
+    (TOOL_ARGUMENTS, Type::Any),
+    (TOOL_RESULT, Type::Any),
+    (TOOL_DEFINITIONS, Type::Any),
+    (DATA_SOURCE, Type::Text),
+    (OUTPUT_TYPE, Type::Text),
+    (EMBEDDING_DIMENSIONS, Type::Int),
+    (DOCUMENTS, Type::Any),
+    (RETRIEVAL_QUERY, Type::Text),
+    (SYSTEM_INSTRUCTIONS, Type::Any),
+    (INPUT_MESSAGES, Type::Any),
+    (OUTPUT_MESSAGES, Type::Any),
+    (WORKFLOW_NAME, Type::Text),
+    ("gen_ai.evaluation.name", Type::Text),
+    ("gen_ai.evaluation.score.value", Type::Double),
+    ("gen_ai.evaluation.score.label", Type::Text),
+    ("gen_ai.evaluation.explanation", Type::Text),
+    ("gen_ai.prompt.name", Type::Text),
+    ("gen_ai.token.type", Type::Text),
+];
+
+/// Each old attribute, and the one that took its place.
+pub(super) const DEPRECATED: &[(&str, &str)] = &[
+    (SYSTEM, PROVIDER),
+    (PROMPT_TOKENS, INPUT_TOKENS),
+    (COMPLETION_TOKENS, OUTPUT_TOKENS),
+    (PROMPT, INPUT_MESSAGES),
+    (COMPLETION, OUTPUT_MESSAGES),
+    ("gen_ai.openai.request.seed", SEED),
+    ("gen_ai.openai.request.response_format", OUTPUT_TYPE),
+    ("gen_ai.openai.request.service_tier", "openai.request.service_tier"),
+    ("gen_ai.openai.response.service_tier", "openai.response.service_tier"),
+    ("gen_ai.openai.response.system_fingerprint", "openai.response.system_fingerprint"),
+];
+
+/// The type of a current attribute.
+pub(super) fn type_of(key: &str) -> Option<Type> {
+    static TYPES: std::sync::LazyLock<foldhash::HashMap<&str, Type>> =
+        std::sync::LazyLock::new(|| REGISTRY.iter().copied().collect());
+    key.starts_with(NAMESPACE).then(|| TYPES.get(key).copied())?
+}

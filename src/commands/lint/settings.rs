@@ -1,0 +1,162 @@
+//! What to check and when to fail, from the command line and `spanglish.toml` together.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use wildmatch::WildMatch;
+
+use super::finding::{Hit, Severity};
+use super::profile::Profile;
+use super::rules::{OPT_IN, RULES, Rule};
+use super::semconv::Spec;
+use super::subject::LintedSpan;
+use crate::text::terminal::{nearest, printable};
+
+#[derive(Debug)]
+pub(crate) struct Settings {
+    pub profiles: Vec<Profile>,
+    /// None means every rule that is on by default.
+    pub select: Option<Vec<Selector>>,
+    pub ignore: Vec<Selector>,
+    pub fail_on: FailOn,
+    pub max_warnings: Option<u64>,
+    pub allow_empty: bool,
+    pub baseline: Option<PathBuf>,
+    /// None switches the rule off.
+    pub(super) severities: Vec<(&'static Rule, Option<Severity>)>,
+    pub(super) exemptions: Vec<Exemption>,
+    pub(super) requirements: Vec<Requirement>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Settings {
+            profiles: Profile::DEFAULT.to_vec(),
+            select: None,
+            ignore: Vec::new(),
+            fail_on: FailOn::default(),
+            max_warnings: None,
+            allow_empty: false,
+            baseline: None,
+            severities: Vec::new(),
+            exemptions: Vec::new(),
+            requirements: Vec::new(),
+        }
+    }
+}
+
+impl Settings {
+    /// The rules to run, each with the severity that replaces its own.
+    pub(super) fn rules(&self) -> impl Iterator<Item = (&'static Rule, Option<Severity>)> {
+        RULES.iter().filter_map(|&rule| {
+            let stated = self.severities.iter().find(|entry| entry.0 == rule).map(|entry| entry.1);
+            let is_on = match &self.select {
+                Some(selected) if selected.contains(&Selector(Some(rule))) => true,
+                Some(selected) => selected.contains(&Selector(None)) && stated != Some(None),
+                None => stated.map_or(!OPT_IN.contains(&rule), |severity| severity.is_some()),
+            };
+            let applies = rule.profiles.iter().any(|profile| self.profiles.contains(profile));
+            let is_ignored = self.ignore.iter().any(|selector| selector.covers(rule));
+            (is_on && applies && !is_ignored).then_some((rule, stated.flatten()))
+        })
+    }
+
+    /// The rules that were selected by name, but that none of the profiles has.
+    pub(crate) fn idle_rules(&self) -> impl Iterator<Item = (&'static str, Profile)> {
+        let named = self.select.iter().flatten().filter_map(|selector| selector.0);
+        named
+            .filter(|rule| !rule.profiles.iter().any(|profile| self.profiles.contains(profile)))
+            .map(|rule| (rule.name, rule.profiles[0]))
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum FailOn {
+    #[default]
+    Error,
+    Warning,
+    Never,
+}
+
+/// One rule, or `all`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Selector(pub(super) Option<&'static Rule>);
+
+impl Selector {
+    const ALL: &str = "all";
+
+    pub(crate) fn names() -> impl Iterator<Item = &'static str> {
+        super::rule_names().chain([Self::ALL])
+    }
+
+    pub(super) fn covers(self, rule: &Rule) -> bool {
+        self.0.is_none_or(|own| own == rule)
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("there is no rule `{}`", printable(.0))]
+pub(crate) struct UnknownRule(String);
+
+impl UnknownRule {
+    pub(crate) fn help(&self) -> String {
+        match nearest(&self.0, Selector::names()) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None => format!("the rules are {}", Vec::from_iter(super::rule_names()).join(", ")),
+        }
+    }
+}
+
+impl FromStr for Selector {
+    type Err = UnknownRule;
+
+    fn from_str(name: &str) -> Result<Self, UnknownRule> {
+        match RULES.iter().find(|rule| rule.name == name) {
+            None if name != Self::ALL => Err(UnknownRule(name.to_owned())),
+            rule => Ok(Selector(rule.copied())),
+        }
+    }
+}
+
+/// Findings to leave out: those that match every part that is given.
+#[derive(Debug)]
+pub(super) struct Exemption {
+    pub rules: Vec<Selector>,
+    pub span_names: Vec<WildMatch>,
+    pub scopes: Vec<WildMatch>,
+    pub services: Vec<WildMatch>,
+    pub attributes: Vec<WildMatch>,
+}
+
+impl Exemption {
+    pub(super) fn covers(&self, hit: &Hit<'_>) -> bool {
+        let matches = |patterns: &[WildMatch], text: Option<&str>| {
+            patterns.is_empty()
+                || text.is_some_and(|text| patterns.iter().any(|pattern| pattern.matches(text)))
+        };
+        (self.rules.is_empty() || self.rules.iter().any(|selector| selector.covers(hit.rule)))
+            && matches(&self.attributes, hit.at.key())
+            && matches(&self.span_names, Some(hit.span.name()))
+            && matches(&self.scopes, Some(hit.span.scope()))
+            && matches(&self.services, Some(hit.span.service()))
+    }
+}
+
+/// Attributes that a team wants on the spans of some operations.
+#[derive(Debug)]
+pub(super) struct Requirement {
+    /// Empty means every operation.
+    pub operations: Vec<String>,
+    pub attributes: Vec<String>,
+}
+
+impl Requirement {
+    /// A span in another convention goes by the operation that it would have in the standard.
+    pub(super) fn applies_to(&self, span: &LintedSpan<'_>) -> bool {
+        let Some(operation) = span.operation() else { return false };
+        let names = [Some(operation.name()), Spec::of(operation).map(Spec::name)];
+        self.operations.is_empty()
+            || self.operations.iter().any(|wanted| names.contains(&Some(wanted.as_str())))
+    }
+}

@@ -1,0 +1,79 @@
+//! From files to resolved traces: the part of the pipeline that every command shares.
+
+use std::ops::ControlFlow;
+
+use crate::genai::conventions::{Registry, is_genai_record};
+use crate::genai::model::TraceFacts;
+use crate::genai::resolve;
+use crate::io::input::Dump;
+use crate::otlp::Trace;
+use crate::text::json::Arena;
+
+type Predicate = Box<dyn for<'a> Fn(&TraceFacts<'a>, &'a Arena) -> bool + Send + Sync>;
+
+pub(crate) struct Reader {
+    pub dump: Dump,
+    pub registry: Registry,
+    keep: Option<Predicate>,
+}
+
+impl Reader {
+    pub(crate) fn new(dump: Dump, registry: Registry) -> Self {
+        Reader { dump, registry, keep: None }
+    }
+
+    /// Leaves out the traces that do not match.
+    pub(crate) fn keep_only(
+        &mut self,
+        matches: impl for<'a> Fn(&TraceFacts<'a>, &'a Arena) -> bool + Send + Sync + 'static,
+    ) {
+        self.keep = Some(Box::new(matches));
+    }
+
+    /// Runs `work` on each batch in parallel, and `consume` on the results in the input's order.
+    pub(crate) fn process<T: Send>(
+        &self,
+        work: impl Fn(TraceBatch<'_>) -> T + Sync,
+        consume: impl FnMut(T) -> miette::Result<ControlFlow<()>> + Send,
+    ) -> miette::Result<()> {
+        self.dump.process(
+            |batch| {
+                let stray_logs = batch.stray_logs.iter().filter(|log| is_genai_record(log)).count();
+                work(TraceBatch {
+                    arena: batch.arena,
+                    stray_logs: stray_logs as u64,
+                    left_out: 0,
+                    traces: batch.traces.into_iter(),
+                    reader: self,
+                })
+            },
+            consume,
+        )
+    }
+}
+
+/// The traces of one batch, each read and resolved when its turn comes.
+pub(crate) struct TraceBatch<'a> {
+    pub arena: &'a Arena,
+    /// GenAI log records whose trace has no span in the input.
+    pub stray_logs: u64,
+    /// The traces so far that did not match the filter.
+    pub left_out: u64,
+    traces: std::vec::IntoIter<Trace<'a>>,
+    reader: &'a Reader,
+}
+
+impl<'a> Iterator for TraceBatch<'a> {
+    type Item = TraceFacts<'a>;
+
+    fn next(&mut self) -> Option<TraceFacts<'a>> {
+        for raw in self.traces.by_ref() {
+            let trace = resolve::read_trace(&raw, &self.reader.registry, self.arena);
+            if self.reader.keep.as_ref().is_none_or(|matches| matches(&trace, self.arena)) {
+                return Some(trace);
+            }
+            self.left_out += 1;
+        }
+        None
+    }
+}

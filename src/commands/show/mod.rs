@@ -1,0 +1,126 @@
+//! Draws traces as trees, the same for every convention.
+
+mod choice;
+mod conversation;
+mod heading;
+mod tree;
+
+pub(crate) use choice::{Choice, TracePrefix};
+
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::commands::reader::{Reader, TraceBatch};
+use crate::genai::conventions::Registry;
+use crate::genai::model::TraceFacts;
+use crate::genai::resolve;
+use crate::text::json::Arena;
+use crate::text::terminal::Terminal;
+
+/// For a file or a pipe.
+const DEFAULT_WIDTH: usize = 120;
+const NARROWEST: usize = 30;
+
+#[derive(Clone, Copy)]
+pub(crate) struct View {
+    pub terminal: Terminal,
+    pub messages: bool,
+    /// The most traces to draw.
+    pub limit: usize,
+}
+
+/// How many traces there were.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Tally {
+    pub read: u64,
+    pub chosen: u64,
+    pub drawn: u64,
+}
+
+/// Draws the first chosen traces as they are read, and counts the rest.
+pub(crate) fn show_all(
+    reader: &Reader,
+    choice: &Choice,
+    view: View,
+    mut print: impl FnMut(&str) -> miette::Result<()> + Send,
+) -> miette::Result<Tally> {
+    let is_full = AtomicBool::new(view.limit == 0);
+    let work = |mut batch: TraceBatch<'_>| {
+        let (arena, registry) = (batch.arena, &reader.registry);
+        let (mut tally, mut drawings) = (Tally::default(), Vec::new());
+        for trace in batch.by_ref() {
+            tally.read += 1;
+            if choice.includes(&trace, registry, arena) {
+                tally.chosen += 1;
+                if drawings.len() < view.limit && !is_full.load(Ordering::Relaxed) {
+                    drawings.push(view.draw(trace, registry, arena));
+                }
+            }
+        }
+        tally.read += batch.left_out;
+        (tally, drawings)
+    };
+    let mut whole = Tally::default();
+    reader.process(work, |(tally, drawings)| {
+        whole.read += tally.read;
+        whole.chosen += tally.chosen;
+        let mut text = String::new();
+        for drawing in drawings.iter().take(view.limit - whole.drawn as usize) {
+            text.extend([if whole.drawn == 0 { "" } else { "\n" }, drawing]);
+            whole.drawn += 1;
+        }
+        is_full.store(whole.drawn as usize == view.limit, Ordering::Relaxed);
+        if !text.is_empty() {
+            print(&text)?;
+        }
+        Ok(ControlFlow::Continue(()))
+    })?;
+    Ok(whole)
+}
+
+impl View {
+    fn width(self) -> usize {
+        self.terminal.width.unwrap_or(DEFAULT_WIDTH).max(NARROWEST)
+    }
+
+    fn draw<'a>(self, mut trace: TraceFacts<'a>, registry: &Registry, arena: &'a Arena) -> String {
+        resolve::lift(&mut trace, registry, arena);
+        let mut lines = heading::lines(&trace, registry, arena, self);
+        lines.extend(tree::lines(&trace, self));
+        if self.messages {
+            lines.push(String::new());
+            lines.extend(conversation::lines(&trace, arena, self));
+        }
+        lines.iter().flat_map(|line| [line.trim_end(), "\n"]).collect()
+    }
+}
+
+/// At most six columns wide, for any duration under a year.
+fn duration(nanoseconds: u64) -> String {
+    const UNITS: [(f64, f64, &str); 5] = [
+        (1e3, 999.5, "µs"),
+        (1e6, 999.5, "ms"),
+        (1e9, 99.95, "s"),
+        (6e10, 99.95, "m"),
+        (3.6e12, 99.95, "h"),
+    ];
+    let fitting = UNITS.iter().find(|(unit, most, _)| (nanoseconds as f64 / unit) < *most);
+    let (unit, _, name) = fitting.copied().unwrap_or((8.64e13, 0.0, "d"));
+    let amount = nanoseconds as f64 / unit;
+    let decimals = usize::from(amount < 99.95 && unit > 1e3);
+    format!("{amount:.decimals$}{name}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_duration_takes_the_unit_that_keeps_it_short() {
+        let shown = [0, 999_499, 999_600, 123_456_789, 1_250_000_001, 150_000_000_000, u64::MAX];
+        assert_eq!(
+            shown.map(duration),
+            ["0µs", "999µs", "1.0ms", "123ms", "1.3s", "2.5m", "213504d"]
+        );
+    }
+}

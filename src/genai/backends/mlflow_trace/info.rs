@@ -1,0 +1,226 @@
+//! A trace's `info`: what the input's own said, and for the rest what its spans show.
+
+use foldhash::HashSet;
+use jiff::Timestamp;
+
+use super::Schema;
+use super::spans::{number, text};
+use crate::genai::backends::mlflow::token_usage;
+use crate::genai::keys::{self, mlflow};
+use crate::genai::model::{Fact, Role, TraceFacts};
+use crate::otlp::{Attributes, Span};
+use crate::text::json::{Arena, Json, Member, Object, collect};
+
+const METADATA: [&str; 2] = ["trace_metadata", "request_metadata"];
+const PREVIEWS: [&str; 2] = ["request_preview", "response_preview"];
+const ASSESSMENTS: &str = "assessments";
+
+const SCHEMA_VERSION: &str = "mlflow.trace_schema.version";
+const USAGE: &str = "mlflow.trace.tokenUsage";
+const INPUTS_AND_OUTPUTS: [&str; 2] = ["mlflow.traceInputs", "mlflow.traceOutputs"];
+
+/// MLflow's own limits, in characters.
+const METADATA_LENGTH: usize = 250;
+const PREVIEW_LENGTH: usize = 1000;
+
+const NANOSECONDS_PER_MILLISECOND: u64 = 1_000_000;
+
+pub(super) struct Info<'s, 'a> {
+    pub trace: &'s TraceFacts<'a>,
+    pub spans: &'s [Span<'a>],
+    /// The root's input and output, as JSON text.
+    pub request: Option<&'a str>,
+    pub response: Option<&'a str>,
+    pub arena: &'a Arena,
+}
+
+impl<'a> Info<'_, 'a> {
+    fn given(&self) -> Json<'a> {
+        self.trace.info.unwrap_or_default()
+    }
+
+    fn root(&self) -> Option<&Span<'a>> {
+        self.trace.root.map(|root| &self.spans[root])
+    }
+
+    pub(super) fn request_id(&self, schema: Schema) -> &'a str {
+        let prefix = if schema == Schema::V3 { "tr-" } else { "" };
+        let given = self.given().any(&["trace_id", "request_id"]).as_str();
+        given.unwrap_or_else(|| text(format_args!("{prefix}{}", self.trace.id), self.arena))
+    }
+
+    pub(super) fn build(&self, schema: Schema) -> Json<'a> {
+        let (given, arena) = (self.given(), self.arena);
+        let experiment = given.at("trace_location.mlflow_experiment.experiment_id").non_null();
+        // Every MLflow store has a default experiment, with this id.
+        let experiment =
+            experiment.or(given.get("experiment_id").non_null()).unwrap_or(Json::String("0"));
+        let shown = self.root().map(std::slice::from_ref).unwrap_or(self.spans);
+        let start = shown.iter().map(|span| span.start).min().unwrap_or_default();
+        let end = shown.iter().map(|span| span.end).max().unwrap_or_default();
+        let duration = given.any(&["execution_duration_ms", "execution_time_ms"]).non_null();
+        let duration = duration.unwrap_or_else(|| {
+            number(end.saturating_sub(start) / NANOSECONDS_PER_MILLISECOND, arena)
+        });
+        let started = given
+            .get("request_time")
+            .as_str()
+            .and_then(|time| time.parse().ok())
+            .map(|time: Timestamp| time.as_millisecond());
+        let started = started
+            .or(given.get("timestamp_ms").as_i64())
+            .unwrap_or((start / NANOSECONDS_PER_MILLISECOND) as i64);
+        let stated = given
+            .any(&["state", "status"])
+            .as_str()
+            .filter(|state| matches!(*state, "OK" | "ERROR" | "IN_PROGRESS"));
+        let state = stated.unwrap_or(
+            self.root().map_or("IN_PROGRESS", |root| if root.failed() { "ERROR" } else { "OK" }),
+        );
+        let assessments = Json::Array(given.get(ASSESSMENTS).items());
+
+        let info = Object::new(arena);
+        match schema {
+            Schema::V2 => info
+                .with("request_id", self.request_id(schema))
+                .with("experiment_id", experiment)
+                .with("timestamp_ms", Json::int(arena, started))
+                .with("execution_time_ms", duration)
+                .with("status", state)
+                .with(METADATA[1], self.metadata("2"))
+                .with("tags", self.tags())
+                .with(ASSESSMENTS, assessments),
+            Schema::V3 => {
+                let in_experiment = Object::new(arena).with("experiment_id", experiment);
+                let location = Object::new(arena)
+                    .with("type", "MLFLOW_EXPERIMENT")
+                    .with("mlflow_experiment", in_experiment);
+                let started = Timestamp::from_millisecond(started).unwrap_or_default();
+                info.with("trace_id", self.request_id(schema))
+                    .with("client_request_id", given.get("client_request_id"))
+                    .with(
+                        "trace_location",
+                        given.get("trace_location").non_null().unwrap_or(location.build()),
+                    )
+                    .with("request_time", text(format_args!("{started:.3}"), arena))
+                    .with("execution_duration_ms", duration)
+                    .with("state", state)
+                    .with(METADATA[0], self.metadata("3"))
+                    .with("tags", self.tags())
+                    .with(
+                        PREVIEWS[0],
+                        given.get(PREVIEWS[0]).as_str().or(self.preview(
+                            Fact::InputMessages,
+                            Role::User,
+                            self.request,
+                        )),
+                    )
+                    .with(
+                        PREVIEWS[1],
+                        given.get(PREVIEWS[1]).as_str().or(self.preview(
+                            Fact::OutputMessages,
+                            Role::Assistant,
+                            self.response,
+                        )),
+                    )
+                    .with(ASSESSMENTS, Some(assessments).filter(|list| !list.is_empty()))
+            }
+        }
+        .build()
+    }
+
+    fn preview(&self, messages: Fact, role: Role<'_>, whole: Option<&'a str>) -> Option<&'a str> {
+        let messages = self.trace.spans[self.trace.root?].facts.messages(messages);
+        let words = messages
+            .iter()
+            .rev()
+            .filter(|message| message.role == role)
+            .find_map(|message| message.texts().next());
+        Some(shortened(whole.map(|whole| words.unwrap_or(whole))?, PREVIEW_LENGTH))
+    }
+
+    fn metadata(&self, version: &'a str) -> Json<'a> {
+        let (given, arena) = (self.given().any(&METADATA), self.arena);
+        let total = token_usage(self.trace.total, arena)
+            .filter(|&total| !given.get(USAGE).decoded(arena).covers(total));
+        let corrected = Object::new(arena)
+            .with(SCHEMA_VERSION, version)
+            .with(USAGE, total.map(|total| total.encode(arena)));
+        let of_spans = |key| {
+            self.root().into_iter().chain(self.spans).find_map(|span| span.attributes.text(key))
+        };
+        let shown = Object::new(arena)
+            .with(mlflow::SESSION, of_spans(keys::SESSION_ID))
+            .with(mlflow::TRACE_USER, of_spans(keys::USER_ID))
+            .with(INPUTS_AND_OUTPUTS[0], self.request.map(|json| shortened(json, METADATA_LENGTH)))
+            .with(
+                INPUTS_AND_OUTPUTS[1],
+                self.response.map(|json| shortened(json, METADATA_LENGTH)),
+            );
+        first_of_each(
+            [corrected.build(), given, shown.build()].into_iter().flat_map(Json::members).copied(),
+            arena,
+        )
+    }
+
+    /// As in MLflow's ingest, the resource's attributes are tags too.
+    fn tags(&self) -> Json<'a> {
+        let top = self.root().or(self.spans.first());
+        let on_root = top
+            .into_iter()
+            .flat_map(|span| span.attributes)
+            .filter_map(|item| Some((item.key.strip_prefix(mlflow::TAG_PREFIX)?, item.value)));
+        let of_resource = top
+            .into_iter()
+            .flat_map(|span| span.origin.resource.attributes)
+            .map(|item| (item.key, item.value));
+        let shown = on_root
+            .chain(of_resource)
+            .map(|(key, value)| (key, value.to_json(self.arena).to_text(self.arena).into()));
+        first_of_each(self.given().get("tags").members().iter().copied().chain(shown), self.arena)
+    }
+}
+
+fn first_of_each<'a>(members: impl Iterator<Item = Member<'a>>, arena: &'a Arena) -> Json<'a> {
+    let mut seen = HashSet::default();
+    Json::Object(collect(arena, members.filter(|member| seen.insert(member.0))))
+}
+
+fn shortened(text: &str, characters: usize) -> &str {
+    text.char_indices().nth(characters).map_or(text, |(end, _)| &text[..end])
+}
+
+/// What an `info` says that spans have no place for, and MLflow would not work out again.
+pub(crate) fn lost_in_otlp(info: Json<'_>) -> impl Iterator<Item = String> {
+    let is_kept = |key: &str| {
+        key.starts_with("mlflow.trace.")
+            || key == SCHEMA_VERSION
+            || INPUTS_AND_OUTPUTS.contains(&key)
+    };
+    let metadata = info
+        .any(&METADATA)
+        .members()
+        .iter()
+        .filter(move |(key, value)| !is_kept(key) && !value.is_empty());
+    let assessments = info.get(ASSESSMENTS).items().iter().map(|_| ASSESSMENTS.to_owned());
+    assessments.chain(metadata.map(|(key, _)| format!("metadata {key}")))
+}
+
+/// Assessments go too: expectations and rationales quote the conversation.
+pub(crate) fn without_content<'a>(info: Json<'a>, arena: &'a Arena) -> Json<'a> {
+    let without = |object: Json<'a>, keys: &[&str]| {
+        collect(arena, object.members().iter().filter(|member| !keys.contains(&member.0)).copied())
+    };
+    let members =
+        without(info, &[PREVIEWS[0], PREVIEWS[1], ASSESSMENTS]).iter().map(|&(key, value)| {
+            (
+                key,
+                if METADATA.contains(&key) {
+                    Json::Object(without(value, &INPUTS_AND_OUTPUTS))
+                } else {
+                    value
+                },
+            )
+        });
+    Json::Object(collect(arena, members))
+}

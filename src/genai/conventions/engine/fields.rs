@@ -1,0 +1,178 @@
+//! What it means for an attribute to hold each kind of field.
+
+use super::index::Row;
+use super::reading::Reading;
+use super::registry::Hit;
+use super::unflatten::unflatten;
+use super::{coerce, providers};
+use crate::genai::conventions::KeyPattern;
+use crate::genai::model::{
+    Fact, FactKind, FactValue, Family, Field, KeyUse, Part, Role, Source, Usage,
+};
+use crate::genai::payloads;
+use crate::text::json::{Json, List, collect};
+
+/// A key that holds just one fact is surer of it than a payload that happens to include it.
+pub(super) fn phase(row: &Row) -> u8 {
+    match (row.field, row.pattern) {
+        (Field::Note, _) => 3,
+        (Field::Content, _) => 2,
+        (Field::Request | Field::Settings | Field::Response, _) | (_, KeyPattern::Member(..)) => 1,
+        _ => 0,
+    }
+}
+
+/// Reads the attributes that the rows apply to. The hits of one row must be adjacent.
+pub(super) fn apply(reading: &mut Reading<'_>, hits: &[Hit<'_>]) {
+    for group in hits.chunk_by(|a, b| a.0.rank == b.0.rank) {
+        let (row, first) = group[0];
+        let key_use = match row.pattern {
+            KeyPattern::Prefix(_) => KeyUse::Holds(row.field),
+            KeyPattern::Exact(key) => {
+                let json = reading.value_at(first, kind_of(row.field));
+                // A payload of no known shape was not read. One that does not parse is reported as such.
+                let is_read = read(reading, row.field, json, Source::Key(key)) || json.is_empty();
+                if !is_read && !kind_of(row.field).is_scalar() && !reading.keys[first].malformed {
+                    continue;
+                }
+                KeyUse::Holds(row.field)
+            }
+            KeyPattern::Member(key, path) => {
+                let json = reading.payload_at(first).at(path);
+                read(reading, row.field, json, Source::Inside(key));
+                KeyUse::Searched
+            }
+            KeyPattern::Indexed(prefix) => {
+                let arena = reading.arena();
+                let attributes =
+                    group.iter().map(|&(_, position)| reading.span.attributes[position]);
+                let entries =
+                    attributes.map(|item| (&item.key[prefix.len()..], item.value.to_json(arena)));
+                let json = unflatten(&mut List::from_iter_in(entries, arena), arena);
+                read(reading, row.field, json, Source::Key(row.written));
+                KeyUse::Indexed(row.field)
+            }
+        };
+        for &(_, position) in group {
+            let current = &mut reading.keys[position].key_use;
+            if matches!(current, KeyUse::Foreign | KeyUse::Unread | KeyUse::Searched) {
+                *current = key_use;
+            }
+        }
+    }
+}
+
+fn kind_of(field: Field) -> FactKind {
+    match field {
+        Field::Is(fact) => fact.kind(),
+        Field::Name | Field::AnswerText | Field::AnswerReasoning | Field::Model | Field::Host => {
+            FactKind::Text
+        }
+        Field::Content | Field::Note => FactKind::Text,
+        _ => FactKind::Payload,
+    }
+}
+
+/// False if the value has no shape that the field can have.
+pub(super) fn read<'a>(
+    reading: &mut Reading<'a>,
+    field: Field,
+    json: Json<'a>,
+    source: Source<'a>,
+) -> bool {
+    let arena = reading.arena();
+    let family = reading.family();
+    match field {
+        // Databricks, Strands and Gemini CLI put any span's input and output under message keys.
+        Field::Is(fact @ (Fact::InputMessages | Fact::OutputMessages))
+            if matches!(family, Some(Family::Tool | Family::Retriever | Family::Embedding)) =>
+        {
+            let role = if fact == Fact::InputMessages { Role::User } else { Role::Assistant };
+            let carried = payloads::sniff_messages(json, role, arena)
+                .and_then(|found| payloads::carried_value(found, arena));
+            let fact = if fact == Fact::InputMessages { Fact::Input } else { Fact::Output };
+            reading.offer(fact, carried.unwrap_or(json), source);
+        }
+        Field::Is(fact) => return reading.offer(fact, json, source),
+        Field::Name => {
+            let fact = match family {
+                Some(Family::Tool) => Fact::ToolName,
+                Some(Family::Workflow) => Fact::WorkflowName,
+                _ => Fact::AgentName,
+            };
+            reading.offer(fact, json, source);
+        }
+        Field::AnswerText | Field::AnswerReasoning => {
+            let part = if field == Field::AnswerText { Part::Text } else { Part::Reasoning };
+            add_to_answer(reading, (!json.is_empty()).then(|| part(json.to_text(arena))), source);
+        }
+        Field::AnswerToolCalls => match json {
+            Json::String(text) => {
+                add_to_answer(reading, (!text.is_empty()).then_some(Part::Text(text)), source)
+            }
+            _ => add_to_answer(reading, payloads::tool_calls(json, arena), source),
+        },
+        Field::Embeddings => {
+            for (fact, path) in [
+                (Fact::EmbeddingTexts, "embedding.text"),
+                (Fact::EmbeddingVectors, "embedding.vector"),
+            ] {
+                let values =
+                    collect(arena, json.items().iter().filter_map(|item| item.at(path).non_null()));
+                if !values.is_empty() {
+                    reading.offer(fact, Json::Array(values), source);
+                }
+            }
+        }
+        Field::Conversation => _ = reading.hints.conversation.get_or_insert((json, source)),
+        Field::Settings => payloads::request_facts(json, &mut |fact, value| {
+            _ = reading.offer(fact, value, source.inside())
+        }),
+        // ADK writes `{}` for these on a tool's span, and when content capture is off.
+        Field::Request | Field::Response if json.is_empty() => {}
+        // Another key may hold the input or output in plainer form, without the facts around it.
+        Field::Request if reading.facts.has(Fact::Input) => {
+            let is_call = family.is_some_and(Family::is_call);
+            return !is_call || read(reading, Field::Settings, json, source);
+        }
+        Field::Response if reading.facts.has(Fact::Output) => {
+            reading.hints.response = Some((json, source))
+        }
+        Field::Request => _ = reading.offer(Fact::Input, json, source),
+        Field::Response => _ = reading.offer(Fact::Output, json, source),
+        Field::Usage | Field::InclusiveUsage => {
+            let usage = payloads::usage(json, field == Field::InclusiveUsage);
+            offer_usage(reading, usage, source.inside());
+            return !usage.is_empty();
+        }
+        Field::Model => {
+            if let Some(FactValue::Text(model)) = coerce::fact(Fact::RequestModel, json, arena) {
+                reading.hints.model.get_or_insert((model, source));
+            }
+        }
+        Field::Host => {
+            // The host knows better than the client library, which many providers share.
+            reading.hints.provider =
+                json.as_str().and_then(providers::of_host).or(reading.hints.provider);
+        }
+        Field::Content | Field::Note => {}
+    }
+    true
+}
+
+fn add_to_answer<'a>(
+    reading: &mut Reading<'a>,
+    parts: impl IntoIterator<Item = Part<'a>>,
+    source: Source<'a>,
+) {
+    reading.hints.answer.extend(parts);
+    if !reading.hints.answer.is_empty() {
+        reading.hints.answer_source.get_or_insert(source);
+    }
+}
+
+pub(super) fn offer_usage<'a>(reading: &mut Reading<'a>, usage: Usage, source: Source<'a>) {
+    for (fact, count) in usage.stated() {
+        reading.facts.fill(fact, FactValue::Integer(count), source);
+    }
+}

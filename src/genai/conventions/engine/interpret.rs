@@ -1,0 +1,294 @@
+//! Finds the facts inside a span's input and output, and derives those that the span shows.
+
+use super::fields::{self, offer_usage};
+use super::reading::Reading;
+use crate::genai::keys;
+use crate::genai::model::{Fact, FactValue, Family, Field, Message, Role, Source, Usage};
+use crate::genai::payloads;
+use crate::otlp::Attributes;
+use crate::text::json::{Json, collect};
+
+/// A span's payload, the messages that may be in it, and who says them unless they tell.
+const SIDES: [(Fact, Fact, Role<'static>); 2] = [
+    (Fact::Input, Fact::InputMessages, Role::User),
+    (Fact::Output, Fact::OutputMessages, Role::Assistant),
+];
+
+pub(super) fn finish(reading: &mut Reading<'_>) {
+    match reading.family() {
+        Some(Family::ModelCall) => model_call(reading),
+        Some(Family::Tool) => tool(reading),
+        Some(Family::Retriever) => retriever(reading),
+        Some(Family::Embedding) => embedding(reading),
+        Some(Family::Agent | Family::Workflow | Family::Other) | None => enclosing_span(reading),
+    }
+    model_and_provider(reading);
+    usage(reading);
+    error_type(reading);
+}
+
+fn payload<'a>(reading: &Reading<'a>, fact: Fact) -> Option<(Json<'a>, Source<'a>)> {
+    reading.facts.payload(fact).zip(reading.facts.source(fact))
+}
+
+/// The settings in the request, and the id, model and usage in the response.
+fn request_and_response(reading: &mut Reading<'_>) {
+    if let Some((request, source)) = payload(reading, Fact::Input) {
+        fields::read(reading, Field::Settings, request, source);
+        let tools = payloads::tools_among(request, reading.arena());
+        reading.offer(Fact::ToolDefinitions, tools, source.inside());
+    }
+    for (response, source) in
+        payload(reading, Fact::Output).into_iter().chain(reading.hints.response)
+    {
+        if payloads::is_response(response) {
+            response_facts(reading, response, source.inside());
+        }
+    }
+}
+
+fn response_facts<'a>(reading: &mut Reading<'a>, response: Json<'a>, source: Source<'a>) {
+    let usage = payloads::response_facts(response, &mut |fact, value| {
+        _ = reading.offer(fact, value, source)
+    });
+    let usage = payloads::usage(usage, false);
+    // The provider's own answer shows whether the instrumentation's count left out the cache.
+    let counted = reading.facts.integer(Fact::InputTokens);
+    if counted.is_some() && usage.uncached_input() == counted && usage.input != counted {
+        reading.facts.remove(Fact::InputTokens);
+    }
+    offer_usage(reading, usage, source);
+}
+
+fn model_call(reading: &mut Reading<'_>) {
+    let arena = reading.arena();
+    if let Some((chunks, source)) = payload(reading, Fact::Output)
+        && let Some(response) = payloads::assembled(chunks, arena)
+    {
+        reading.facts.set(Fact::Output, FactValue::Payload(response), source.inside());
+    }
+    request_and_response(reading);
+    conversation(reading, false);
+    // A payload of no known shape is still what was sent or received.
+    for (whole, fact, role) in SIDES {
+        if let Some(json) = reading.facts.payload(whole).filter(|json| !json.is_empty())
+            && !reading.facts.has(fact)
+            && payloads::sniff_messages(json, role, arena).is_none()
+        {
+            let message = payloads::text_message(json.to_text(arena), role, arena);
+            reading.facts.set(fact, FactValue::Messages(message), Source::Derived);
+        }
+    }
+
+    let (answers, failed) = (reading.facts.messages(Fact::OutputMessages), reading.hints.failed);
+    let Some(source) = reading.facts.source(Fact::OutputMessages) else { return };
+    let stated = reading.facts.texts(Fact::FinishReasons);
+    if stated.is_empty() {
+        let is_stated = answers.iter().all(|answer| answer.finish_reason.is_some());
+        let reasons =
+            collect(arena, answers.iter().map(|answer| answer.finish_reason_or_evident(failed)));
+        reading.facts.set(
+            Fact::FinishReasons,
+            FactValue::Texts(reasons),
+            if is_stated { source.inside() } else { Source::Derived },
+        );
+    } else if answers.iter().any(|answer| answer.finish_reason.is_none()) {
+        let with_reason = |(index, answer): (usize, &Message<'_>)| {
+            stated.get(index).or(stated.last()).copied().filter(|_| answer.finish_reason.is_none())
+        };
+        let answers = answers.iter().enumerate().map(|(index, answer)| Message {
+            finish_reason: with_reason((index, answer)).or(answer.finish_reason),
+            ..*answer
+        });
+        reading.facts.set(
+            Fact::OutputMessages,
+            FactValue::Messages(collect(arena, answers)),
+            source,
+        );
+    }
+}
+
+/// An agent, a chain or any other span whose input and output may be a conversation.
+fn enclosing_span(reading: &mut Reading<'_>) {
+    match reading.family() {
+        Some(Family::Agent) => name_from_span(reading, Fact::AgentName),
+        Some(Family::Workflow) => name_from_span(reading, Fact::WorkflowName),
+        _ => {}
+    }
+    conversation(reading, true);
+}
+
+/// Fills in the messages from the best place that has them.
+fn conversation(reading: &mut Reading<'_>, encloses: bool) {
+    let arena = reading.arena();
+    if let Some(source) = reading.hints.answer_source {
+        let parts = arena.alloc_slice_copy(&reading.hints.answer);
+        let answer = arena.alloc([Message::new(Role::Assistant, parts)]);
+        reading.facts.fill(Fact::OutputMessages, FactValue::Messages(answer), source);
+    }
+    for (whole, fact, role) in SIDES {
+        // Of a LangChain graph's messages, OpenInference flattens only the first, or only its role.
+        let known =
+            reading.facts.messages(fact).iter().filter(|message| !message.parts.is_empty()).count();
+        let may_know_more = known == 0 || known == 1 && encloses && role == Role::User;
+        let Some((json, source)) = payload(reading, whole).filter(|_| may_know_more) else {
+            continue;
+        };
+        let json = payloads::without_call_wrapper(json, arena);
+        let text =
+            if encloses { payloads::sole_text(json) } else { payloads::prompt_text(json, role) };
+        let found = payloads::sniff_messages(json, role, arena)
+            // A graph returns its whole state, of which only the end is new.
+            .map(|found| {
+                if encloses && role == Role::Assistant { payloads::answer_of(found) } else { found }
+            })
+            .or_else(|| {
+                text.filter(|text| !text.is_empty())
+                    .map(|text| payloads::text_message(text, role, arena))
+            })
+            .or_else(|| (!encloses).then(|| payloads::parts_message(json, role, arena))?);
+        if let Some(found) = found.filter(|found| found.len() > known) {
+            reading.facts.set(fact, FactValue::Messages(found), source.inside());
+        }
+    }
+    if let Some((json, source)) = reading.hints.conversation {
+        let all = payloads::messages(json, Role::User, arena);
+        let last = |wanted: fn(Role<'_>) -> bool| {
+            all.iter().rposition(|message| wanted(message.role)).map_or(0, |at| at + 1)
+        };
+        let answer_start = last(|role| role != Role::Assistant);
+        let question_end = if encloses { last(|role| role == Role::User) } else { answer_start };
+        for (fact, found) in [
+            (Fact::InputMessages, &all[..question_end]),
+            (Fact::OutputMessages, &all[answer_start..]),
+        ] {
+            if !found.is_empty() {
+                reading.facts.fill(fact, FactValue::Messages(found), source.inside());
+            }
+        }
+    }
+    // Targets with no key for instructions put them among the messages, even if there is no other.
+    let is_system = |message: &Message<'_>| message.role == Role::System;
+    if reading.facts.has(Fact::SystemInstructions)
+        && reading.facts.messages(Fact::InputMessages).iter().all(is_system)
+    {
+        reading.facts.remove(Fact::InputMessages);
+    }
+}
+
+fn tool(reading: &mut Reading<'_>) {
+    let arena = reading.arena();
+    name_from_span(reading, Fact::ToolName);
+    if let Some((input, source)) = payload(reading, Fact::Input) {
+        reading.offer(Fact::ToolArguments, payloads::without_call_wrapper(input, arena), source);
+    }
+    if let Some((output, source)) = payload(reading, Fact::Output) {
+        let (result, call_id) =
+            payloads::tool_result(payloads::without_call_wrapper(output, arena));
+        reading.offer(Fact::ToolResult, result.decoded(arena), source);
+        reading.offer(Fact::ToolCallId, call_id, source.inside());
+    }
+}
+
+fn retriever(reading: &mut Reading<'_>) {
+    let arena = reading.arena();
+    if let Some((input, source)) = payload(reading, Fact::Input) {
+        let input = payloads::without_call_wrapper(input, arena);
+        let named = input.any(&["query", "question", "query_str", "q", "input", "text"]).as_str();
+        let positional = input.any(&["args"]).non_null().unwrap_or(input).at("0").as_str();
+        if let Some(query) = payloads::sole_text(input).or(named).or(positional) {
+            reading.facts.fill(Fact::RetrievalQuery, FactValue::Text(query), source.inside());
+        }
+    }
+    if let Some((output, source)) = payload(reading, Fact::Output) {
+        reading.offer(Fact::Documents, payloads::without_call_wrapper(output, arena), source);
+    }
+}
+
+fn embedding(reading: &mut Reading<'_>) {
+    let arena = reading.arena();
+    request_and_response(reading);
+    if let Some((input, source)) = payload(reading, Fact::Input) {
+        let input = payloads::without_call_wrapper(input, arena);
+        let texts =
+            if input.is_object() { input.any(&["input", "texts", "contents"]) } else { input };
+        reading.offer(Fact::EmbeddingTexts, texts, source.inside());
+    }
+    if let Some((output, source)) = payload(reading, Fact::Output) {
+        reading.offer(Fact::EmbeddingVectors, payloads::vectors(output, arena), source.inside());
+    }
+}
+
+/// Most SDKs name a span after the tool, agent or chain, some with the operation in front.
+fn name_from_span(reading: &mut Reading<'_>, fact: Fact) {
+    let name = reading.name();
+    let operation = reading.facts.operation().map_or("", |operation| operation.name());
+    let name = match name.strip_prefix(operation) {
+        Some("") => return,
+        Some(rest) => rest.strip_prefix(' ').unwrap_or(name),
+        None => name,
+    };
+    reading.offer(fact, name.into(), Source::SpanName);
+}
+
+fn model_and_provider(reading: &mut Reading<'_>) {
+    let facts = &mut reading.facts;
+    if let Some((model, source)) = reading.hints.model {
+        match (facts.text(Fact::RequestModel), facts.text(Fact::ResponseModel)) {
+            (None, answered) if answered != Some(model) => {
+                facts.set(Fact::RequestModel, FactValue::Text(model), source)
+            }
+            (Some(asked), None) if asked != model => {
+                facts.set(Fact::ResponseModel, FactValue::Text(model), source)
+            }
+            _ => {}
+        }
+    }
+    if let Some(model) = facts.text(Fact::ResponseModel) {
+        facts.fill(Fact::RequestModel, FactValue::Text(model), Source::Derived);
+    }
+    let is_call = facts.operation().is_some_and(|operation| operation.family().is_call());
+    if let Some(provider) = reading.hints.provider.filter(|_| is_call) {
+        facts.fill(Fact::Provider, FactValue::Text(provider), Source::Derived);
+    }
+}
+
+fn usage(reading: &mut Reading<'_>) {
+    let stated = reading.facts.usage();
+    if stated.is_empty() {
+        return;
+    }
+    let own = match reading.payload(keys::spanglish::OWN_USAGE) {
+        own @ Json::Object(_) => {
+            Usage::from_fn(|fact| own.get(fact.name()).as_i64().filter(|&count| count >= 0))
+        }
+        _ => stated.inclusive(reading.hints.cache_is_apart),
+    };
+    if own == stated {
+        return;
+    }
+    reading.hints.usage_adjusted = true;
+    let sources = Usage::FACTS.map(|fact| reading.facts.source(fact));
+    Usage::FACTS.into_iter().for_each(|fact| reading.facts.remove(fact));
+    for (fact, count) in own.stated() {
+        let source = Usage::FACTS
+            .iter()
+            .zip(sources)
+            .find_map(|(&known, source)| source.filter(|_| known == fact));
+        reading.facts.set(
+            fact,
+            FactValue::Integer(count),
+            source.unwrap_or(Source::Key(keys::spanglish::OWN_USAGE)),
+        );
+    }
+}
+
+fn error_type(reading: &mut Reading<'_>) {
+    if reading.hints.failed {
+        let exceptions =
+            reading.span.events.iter().filter(|event| event.name == keys::EXCEPTION_EVENT);
+        let class = exceptions.rev().find_map(|event| event.attributes.text(keys::EXCEPTION_TYPE));
+        let class = class.filter(|class| !class.is_empty()).unwrap_or(keys::OTHER_ERROR);
+        reading.facts.fill(Fact::ErrorType, FactValue::Text(class), Source::Derived);
+    }
+}

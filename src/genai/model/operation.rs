@@ -1,0 +1,117 @@
+//! The kinds of operation.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Operation {
+    Chat,
+    GenerateContent,
+    TextCompletion,
+    /// A model call whose convention does not say of which kind.
+    Llm,
+    Embeddings,
+    Retrieval,
+    Rerank,
+    ExecuteTool,
+    InvokeAgent,
+    CreateAgent,
+    Workflow,
+    Chain,
+    Task,
+    Prompt,
+    Parser,
+    Memory,
+    Guardrail,
+    Evaluator,
+    /// The span says that it is a span, but not which.
+    Unknown,
+}
+
+/// Operations that hold the same facts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Family {
+    Agent,
+    Workflow,
+    ModelCall,
+    Tool,
+    Retriever,
+    Embedding,
+    Other,
+}
+
+impl Operation {
+    /// Each operation with its name in mapping files and reports.
+    pub(crate) const NAMED: [(&str, Operation); 19] = [
+        ("chat", Self::Chat),
+        ("generate_content", Self::GenerateContent),
+        ("text_completion", Self::TextCompletion),
+        ("llm", Self::Llm),
+        ("embeddings", Self::Embeddings),
+        ("retrieval", Self::Retrieval),
+        ("rerank", Self::Rerank),
+        ("execute_tool", Self::ExecuteTool),
+        ("invoke_agent", Self::InvokeAgent),
+        ("create_agent", Self::CreateAgent),
+        ("invoke_workflow", Self::Workflow),
+        ("chain", Self::Chain),
+        ("task", Self::Task),
+        ("prompt", Self::Prompt),
+        ("parser", Self::Parser),
+        ("memory", Self::Memory),
+        ("guardrail", Self::Guardrail),
+        ("evaluator", Self::Evaluator),
+        ("unknown", Self::Unknown),
+    ];
+
+    pub(crate) fn name(self) -> &'static str {
+        Self::NAMED[self as usize].0
+    }
+
+    /// Whether the two differ no more than conventions' words for one thing do.
+    pub(crate) fn is_like(self, other: Operation) -> bool {
+        let has_synonyms = matches!(self.family(), Family::ModelCall | Family::Workflow);
+        self == other || has_synonyms && self.family() == other.family()
+    }
+
+    pub(crate) fn family(self) -> Family {
+        match self {
+            Self::Chat | Self::GenerateContent | Self::TextCompletion | Self::Llm => {
+                Family::ModelCall
+            }
+            Self::Embeddings => Family::Embedding,
+            Self::Retrieval => Family::Retriever,
+            Self::ExecuteTool => Family::Tool,
+            Self::InvokeAgent | Self::CreateAgent => Family::Agent,
+            Self::Workflow | Self::Chain | Self::Task => Family::Workflow,
+            Self::Rerank
+            | Self::Prompt
+            | Self::Parser
+            | Self::Memory
+            | Self::Guardrail
+            | Self::Evaluator
+            | Self::Unknown => Family::Other,
+        }
+    }
+}
+
+impl Family {
+    /// Whether such a span is one request to a model, with its own tokens.
+    pub(crate) fn is_call(self) -> bool {
+        matches!(self, Family::ModelCall | Family::Embedding)
+    }
+
+    /// Whether such a span is made of others, with an input and output of any shape.
+    pub(crate) fn encloses(self) -> bool {
+        matches!(self, Family::Agent | Family::Workflow | Family::Other)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_operation_finds_its_own_name() {
+        for (name, operation) in Operation::NAMED {
+            assert_eq!(operation.name(), name);
+        }
+    }
+}

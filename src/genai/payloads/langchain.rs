@@ -1,0 +1,46 @@
+//! LangChain's messages, in each way that it serialises them, and its standard content blocks.
+
+use super::{media, tool_call};
+use crate::genai::model::{MediaSource, Part, Role};
+use crate::text::json::{Arena, Json};
+
+/// The fields of an object that `dumpd` or `messages_to_dict` wrapped; any other value as it is.
+pub(super) fn unwrapped(json: Json<'_>) -> Json<'_> {
+    match json.members() {
+        [("lc", _), ..] if json.get("kwargs").is_object() => json.get("kwargs"),
+        [("type", _), ("data", data)] | [("data", data), ("type", _)] if data.is_object() => *data,
+        _ if json.get("type") == Json::String("constructor") => json.get("kwargs"),
+        _ => json,
+    }
+}
+
+/// The role and the fields of a LangChain message.
+pub(super) fn message(json: Json<'_>) -> Option<(Role<'_>, Json<'_>)> {
+    let fields = unwrapped(json);
+    let class = json.get("id").items().last().and_then(|class| class.as_str());
+    let kind = class.or(json.get("type").as_str())?;
+    let role = match kind.trim_end_matches("Chunk").trim_end_matches("Message") {
+        "human" | "Human" => Role::User,
+        "ai" | "AI" => Role::Assistant,
+        "system" | "System" => Role::System,
+        "tool" | "Tool" | "function" | "Function" => Role::Tool,
+        _ => return None,
+    };
+    fields.has("content").then_some((role, fields))
+}
+
+pub(super) fn part<'a>(kind: &'a str, block: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
+    let text = |key| block.get(key).as_str();
+    match kind {
+        "tool_call" => tool_call(block.get("id"), block.get("name"), block.get("args"), arena),
+        "reasoning" => text("reasoning").map(Part::Reasoning),
+        "image" | "audio" | "video" | "file" => {
+            let inline = text("base64").or(text("data")).map(MediaSource::Base64);
+            let source = inline
+                .or(text("url").map(MediaSource::Uri))
+                .or(text("file_id").map(MediaSource::FileId))?;
+            Some(media::part(text("type").filter(|_| kind != "file"), text("mime_type"), source))
+        }
+        _ => None,
+    }
+}

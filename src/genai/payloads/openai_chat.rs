@@ -1,0 +1,65 @@
+//! OpenAI Chat Completions, which most other shapes extend.
+
+use super::{media, tool_call};
+use crate::genai::model::{MediaSource, Part};
+use crate::text::json::{Arena, Json, List};
+
+pub(super) fn part<'a>(kind: &'a str, part: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
+    Some(match kind {
+        "text" => Part::Text(part.get("text").as_str()?),
+        "refusal" => Part::Text(part.get("refusal").as_str()?),
+        "image_url" => {
+            let image = part.get("image_url");
+            media::from_text(Some("image"), None, image.as_str().or(image.get("url").as_str())?)
+        }
+        "input_audio" => {
+            let audio = part.get("input_audio");
+            let format = audio.get("format").as_str();
+            let mime_type = format.map(|format| media::mime_type("audio", format, arena));
+            media::part(Some("audio"), mime_type, MediaSource::Base64(audio.get("data").as_str()?))
+        }
+        "file" => return file(None, part.get("file")),
+        _ => return None,
+    })
+}
+
+pub(super) fn file<'a>(modality: Option<&'a str>, file: Json<'a>) -> Option<Part<'a>> {
+    Some(match file.any(&["file_data", "file_url", "image_url"]).as_str() {
+        Some(text) => media::from_text(modality, None, text),
+        None => media::part(modality, None, MediaSource::FileId(file.get("file_id").as_str()?)),
+    })
+}
+
+/// The reasoning that compatible APIs put beside the content.
+pub(super) fn reasoning(message: Json<'_>) -> Option<Part<'_>> {
+    let text = message.any(&["reasoning_content", "reasoning"]).as_str();
+    text.filter(|text| !text.is_empty()).map(Part::Reasoning)
+}
+
+/// Adds what a message has beside its content: a refusal, speech and tool calls.
+pub(super) fn add_side_parts<'a>(message: Json<'a>, parts: &mut List<'a, Part<'a>>) {
+    let arena = parts.bump();
+    let spoken = [message.get("refusal"), message.get("audio").get("transcript")];
+    parts.extend(spoken.into_iter().filter_map(Json::as_str).map(Part::Text));
+
+    // LangChain repeats Anthropic's `tool_use` blocks in `tool_calls`.
+    if parts.iter().any(|part| matches!(part, Part::ToolCall { .. })) {
+        return;
+    }
+    let calls = message.any(&["tool_calls", "toolCalls"]).decoded(arena);
+    parts.extend(calls.items().iter().map(|&item| listed_call(item, arena)));
+    let legacy = message.get("function_call");
+    let arguments = legacy.any(&["arguments", "arguments_json"]);
+    parts.extend(tool_call(Json::Null, legacy.get("name"), arguments, arena));
+}
+
+/// One item of a list of tool calls. Frameworks flatten, rename or wrap OpenAI's fields.
+pub(super) fn listed_call<'a>(item: Json<'a>, arena: &'a Arena) -> Part<'a> {
+    let item = item.decoded(arena);
+    let call = item.get("tool_call").non_null().unwrap_or(item);
+    let function = call.any(&["function", "custom"]).non_null().unwrap_or(call);
+    let id = call.any(&["call_id", "toolCallId", "id"]);
+    let arguments = function.any(&["arguments", "args", "input"]);
+    tool_call(id, function.any(&["name", "toolName"]), arguments, arena)
+        .unwrap_or(Part::Other(item))
+}

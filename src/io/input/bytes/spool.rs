@@ -1,0 +1,101 @@
+//! Keeps bytes that cannot be read twice: in memory at first, then in one unnamed temporary file.
+
+use std::fs::File;
+use std::io::{self, Seek, SeekFrom, Write};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::store::read_exact_at;
+use crate::io::input::error::Cause;
+
+const BLOCK: usize = if cfg!(test) { 1000 } else { 1 << 20 };
+const MEMORY: usize = if cfg!(test) { 2500 } else { 24 << 20 };
+
+/// The room that all spools of one dump share.
+#[derive(Default)]
+pub(in crate::io::input) struct Scratch {
+    asked: AtomicUsize,
+    file: Mutex<Option<Arc<File>>>,
+}
+
+impl Scratch {
+    fn keep(&self, bytes: &[u8]) -> io::Result<Block> {
+        let add = |asked: usize| Some(asked + bytes.len()).filter(|&sum| sum <= MEMORY);
+        if self.asked.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).is_ok() {
+            return Ok(Block::Memory(bytes.into()));
+        }
+        let mut slot = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut file = match &*slot {
+            Some(file) => Arc::clone(file),
+            None => Arc::clone(slot.insert(Arc::new(tempfile::tempfile()?))),
+        };
+        let offset = file.seek(SeekFrom::End(0))?;
+        file.write_all(bytes)?;
+        Ok(Block::Disk(file, offset))
+    }
+}
+
+enum Block {
+    Memory(Box<[u8]>),
+    Disk(Arc<File>, u64),
+}
+
+/// Bytes that are appended, then closed, then read.
+#[derive(Default)]
+pub(in crate::io::input) struct Spool {
+    /// All but the last are `BLOCK` long.
+    blocks: Vec<Block>,
+    pending: Vec<u8>,
+    length: u64,
+}
+
+impl Spool {
+    pub(in crate::io::input) fn len(&self) -> u64 {
+        self.length
+    }
+
+    pub(in crate::io::input) fn append(
+        &mut self,
+        mut bytes: &[u8],
+        scratch: &Scratch,
+    ) -> Result<(), Cause> {
+        self.length += bytes.len() as u64;
+        while let Some(part) = bytes.split_off(..BLOCK - self.pending.len()) {
+            self.pending.extend_from_slice(part);
+            self.flush(scratch)?;
+        }
+        self.pending.extend_from_slice(bytes);
+        Ok(())
+    }
+
+    pub(in crate::io::input) fn close(&mut self, scratch: &Scratch) -> Result<(), Cause> {
+        self.flush(scratch)?;
+        self.pending = Vec::new();
+        Ok(())
+    }
+
+    fn flush(&mut self, scratch: &Scratch) -> Result<(), Cause> {
+        if !self.pending.is_empty() {
+            self.blocks.push(scratch.keep(&self.pending).map_err(Cause::Scratch)?);
+            self.pending.clear();
+        }
+        Ok(())
+    }
+
+    pub(super) fn read(&self, mut out: &mut [u8], mut offset: u64) -> io::Result<()> {
+        while !out.is_empty() {
+            let within = (offset % BLOCK as u64) as usize;
+            let (part, rest) = out.split_at_mut(out.len().min(BLOCK - within));
+            match self.blocks.get((offset / BLOCK as u64) as usize) {
+                Some(Block::Memory(bytes)) if within + part.len() <= bytes.len() => {
+                    part.copy_from_slice(&bytes[within..within + part.len()]);
+                }
+                Some(Block::Disk(file, start)) => read_exact_at(file, part, start + within as u64)?,
+                _ => return Err(io::ErrorKind::UnexpectedEof.into()),
+            }
+            offset += part.len() as u64;
+            out = rest;
+        }
+        Ok(())
+    }
+}

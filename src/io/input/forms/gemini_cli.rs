@@ -1,0 +1,114 @@
+//! Gemini CLI's `telemetry.outfile`: the JavaScript SDK's own objects, private fields and all.
+
+use super::fields::{self, AttributeList, count, text};
+use super::{Converter, Form, Found, Refusal, time};
+use crate::otlp::{Event, Link, LogRecord, Resource, Span, SpanKind, Value};
+use crate::text::json::{Arena, Json};
+
+pub(super) static CONVERTER: Converter = Converter {
+    form: Form { with_text: Some(NAME), ..Form::named(NAME) },
+    keys: &["_spanContext", "hrTime", "_hrTime", "scopeMetrics"],
+    recognises: |record| is_span(record) || is_log_record(record) || is_metrics(record),
+    read,
+};
+
+const NAME: &str = "gemini-cli-outfile";
+
+fn is_span(json: Json<'_>) -> bool {
+    json.has("_spanContext") && json.has("startTime")
+}
+
+fn is_log_record(json: Json<'_>) -> bool {
+    (json.has("hrTime") || json.has("_hrTime")) && json.has("attributes")
+}
+
+fn is_metrics(json: Json<'_>) -> bool {
+    json.has("scopeMetrics") && json.has("resource")
+}
+
+fn read<'a>(json: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
+    let arena = found.arena;
+    if is_span(json) {
+        let scope = json.any(&["instrumentationScope", "instrumentationLibrary"]);
+        let resource = resource(json.get("resource"), arena);
+        found.span(span(json, arena)?, resource, fields::scope(scope, arena));
+    } else if is_log_record(json) {
+        found.logs.push(log_record(json, arena)?);
+    } else {
+        let scopes = json.get("scopeMetrics").items().iter();
+        found.metrics += scopes.map(|scope| scope.get("metrics").items().len() as u64).sum::<u64>();
+    }
+    Ok(())
+}
+
+fn span<'a>(json: Json<'a>, arena: &'a Arena) -> Result<Span<'a>, Refusal> {
+    let context = json.get("_spanContext");
+    let parent = json.at("parentSpanContext.spanId").non_null().unwrap_or(json.get("parentSpanId"));
+    let start = time::pair(json.get("startTime"))?;
+    let event = |json: Json<'a>| {
+        Ok(Event {
+            time: time::pair(json.get("time"))?,
+            name: text(json.get("name")),
+            attributes: fields::attributes(json.get("attributes"), arena),
+            dropped_attributes: count(json.get("droppedAttributesCount")),
+        })
+    };
+    let link = |json: Json<'a>| {
+        Ok(Link {
+            trace_id: fields::optional_id(json.at("context.traceId"))?,
+            span_id: fields::optional_id(json.at("context.spanId"))?,
+            attributes: fields::attributes(json.get("attributes"), arena),
+            ..Link::default()
+        })
+    };
+    Ok(Span {
+        trace_id: fields::id(context.get("traceId"))?,
+        id: fields::id(context.get("spanId"))?,
+        parent_id: fields::parent_id(parent)?,
+        flags: count(context.get("traceFlags")),
+        name: text(json.get("name")),
+        // JavaScript counts the kinds from 0, and OTLP from 1.
+        kind: SpanKind::from_number(u64::from(count(json.get("kind"))) + 1).unwrap_or_default(),
+        start,
+        end: match time::pair(json.get("endTime"))? {
+            0 => start.saturating_add(time::pair(json.get("_duration"))?),
+            end => end,
+        },
+        attributes: fields::attributes(json.get("attributes"), arena),
+        dropped_attributes: count(json.get("_droppedAttributesCount")),
+        events: fields::list(json.get("events"), arena, event)?,
+        dropped_events: count(json.get("_droppedEventsCount")),
+        links: fields::list(json.get("links"), arena, link)?,
+        dropped_links: count(json.get("_droppedLinksCount")),
+        status: fields::status(json.at("status.code"), json.at("status.message")),
+        ..Span::default()
+    })
+}
+
+fn log_record<'a>(json: Json<'a>, arena: &'a Arena) -> Result<LogRecord<'a>, Refusal> {
+    let context = json.any(&["_spanContext", "spanContext"]);
+    Ok(LogRecord {
+        trace_id: fields::optional_id(context.get("traceId"))?,
+        span_id: fields::optional_id(context.get("spanId"))?,
+        time: time::pair(json.any(&["_hrTime", "hrTime"]))?,
+        event_name: text(json.any(&["_eventName", "eventName"])),
+        body: Value::from_json(json.any(&["_body", "body"]), arena),
+        attributes: fields::attributes(json.get("attributes"), arena),
+    })
+}
+
+fn resource<'a>(json: Json<'a>, arena: &'a Arena) -> Resource<'a> {
+    let merged = fields::attributes(json.any(&["_attributes", "attributes"]), arena);
+    let mut attributes = AttributeList::new(merged, arena);
+    // Of a key that several detectors give, the first counts. A value still awaited is `{}`.
+    let mut seen = foldhash::HashSet::default();
+    for pair in json.get("_rawAttributes").items().iter().filter(|_| merged.is_empty()) {
+        if let [Json::String(key), value] = *pair.items()
+            && !matches!(value, Json::Null | Json::Object([]))
+            && seen.insert(key)
+        {
+            attributes.push(key, value);
+        }
+    }
+    Resource { schema_url: text(json.get("_schemaUrl")), ..fields::resource(attributes.build()) }
+}

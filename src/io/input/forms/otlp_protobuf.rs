@@ -1,0 +1,250 @@
+//! OTLP protobuf: one request, or the Collector's records, each behind its length.
+//!
+//! Requests for traces, logs and metrics have the same outer fields. Only their items differ.
+
+use prost::encoding::{WireType, decode_key, decode_varint};
+
+use super::Form;
+use crate::io::input::ReadOptions;
+use crate::io::input::bytes::{Extent, Window};
+use crate::io::input::error::Fault;
+use crate::io::input::scan::{self, Encoding, Group, Item, Result, Segment};
+use crate::otlp::TraceId;
+
+const MALFORMED: &str = "a protobuf field is malformed";
+const CUT_OFF: &str = "the protobuf message is cut off, or its length is wrong";
+/// Where `ResourceSpans` had its spans before OTLP 0.19.
+const OLD_SCOPES: u32 = 1000;
+
+pub(in crate::io::input) fn scan(
+    window: Window<'_>,
+    is_framed: bool,
+    options: &ReadOptions,
+) -> Segment {
+    let mut scanner = Scanner { window, segment: Segment::default(), options };
+    let name = if is_framed { "otlp-protobuf-records" } else { "otlp-protobuf" };
+    scanner.segment.form = Some(Form::named(name));
+    let result = if is_framed { scanner.records() } else { scanner.message() };
+    let mut segment = scanner.segment;
+    segment.faults.extend(result.err());
+    segment.has_traces |= segment.entries.is_empty() && segment.metrics == 0;
+    segment.close();
+    segment
+}
+
+struct Scanner<'s> {
+    window: Window<'s>,
+    segment: Segment,
+    options: &'s ReadOptions,
+}
+
+/// A field whose tag and length have been read.
+#[derive(Clone, Copy)]
+struct Field {
+    number: u32,
+    wire_type: WireType,
+    start: u64,
+    end: u64,
+}
+
+impl Field {
+    fn is_message(self, number: u32) -> bool {
+        self.number == number && self.wire_type == WireType::LengthDelimited
+    }
+}
+
+impl Scanner<'_> {
+    /// Each resource counts as a record, since requests in a row look like one request.
+    fn message(&mut self) -> Result<()> {
+        let end = self.window.len();
+        while self.window.offset() < end {
+            self.segment.records.push(self.window.offset());
+            let field = self.field(u64::MAX)?;
+            if field.end > end {
+                // The whole spans before the cut are worth saving.
+                let fault =
+                    Fault::invalid(self.segment.records.last().copied().unwrap_or(0), CUT_OFF);
+                let saved = if field.is_message(1) { self.resource(field.end).err() } else { None };
+                return Err(saved.filter(|fault| !fault.cause.is_skippable()).unwrap_or(fault));
+            }
+            if field.is_message(1) {
+                self.skippable(|scanner| scanner.resource(field.end))?;
+            }
+            self.window.seek(field.end);
+        }
+        Ok(())
+    }
+
+    fn records(&mut self) -> Result<()> {
+        while self.window.offset() < self.window.len() {
+            let start = self.window.offset();
+            self.segment.records.push(start);
+            let length = self.window.ahead(4)?.first_chunk().copied().map(u32::from_be_bytes);
+            let end = length.map(|length| start + 4 + u64::from(length));
+            let end = end.filter(|&end| end <= self.window.len());
+            let end = end.ok_or(Fault::invalid(start, CUT_OFF))?;
+            self.window.advance(4);
+            self.skippable(|scanner| {
+                scanner.fields(end, |scanner, field| match field.is_message(1) {
+                    true => scanner.resource(field.end),
+                    false => Ok(()),
+                })
+            })?;
+            self.window.seek(end);
+        }
+        Ok(())
+    }
+
+    /// Reads a record whose end is known, so that the next can be read even if this one is broken.
+    fn skippable(&mut self, read: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let entries = self.segment.entries.len();
+        let Err(fault) = read(self) else { return Ok(()) };
+        self.segment.entries.truncate(entries);
+        if !(self.options.skip_invalid && fault.cause.is_skippable()) {
+            return Err(fault);
+        }
+        self.segment.faults.push(fault);
+        Ok(())
+    }
+
+    fn resource(&mut self, end: u64) -> Result<()> {
+        let (mut shared, mut scopes) = (Group::default(), Vec::new());
+        let result = self.fields(end, |scanner, field| {
+            if field.is_message(1) && shared.resource.length == 0 {
+                shared.resource = scanner.part(field)?;
+            } else if field.is_message(2) || field.is_message(OLD_SCOPES) {
+                let first = scanner.segment.entries.len();
+                let mut group = Group { encoding: Encoding::Protobuf, ..Group::default() };
+                let result = scanner.scope(field.end, &mut group);
+                scopes.push((first..scanner.segment.entries.len(), group));
+                result?;
+            } else if field.is_message(3) {
+                shared.resource_schema = scanner.part(field)?;
+            }
+            Ok(())
+        });
+        self.segment.assign_scopes(scopes, shared);
+        result
+    }
+
+    fn scope(&mut self, end: u64, group: &mut Group) -> Result<()> {
+        let mut kind = None;
+        self.fields(end, |scanner, field| {
+            if field.is_message(1) {
+                group.scope = scanner.part(field)?;
+            } else if field.is_message(2) {
+                let item = match kind {
+                    Some(item) => item,
+                    None => *kind.insert(scanner.kind_of(field)?),
+                };
+                group.item = item.unwrap_or_default();
+                match item {
+                    Some(item) => scanner.item(item, field)?,
+                    None => scanner.segment.metrics += 1,
+                }
+            } else if field.is_message(3) {
+                group.scope_schema = scanner.part(field)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Tells a span from a log record by the types of its fields. A metric gives `None`.
+    fn kind_of(&mut self, item: Field) -> Result<Option<Item>> {
+        use WireType::{LengthDelimited, SixtyFourBit, ThirtyTwoBit, Varint};
+        let (mut certain, mut first, mut second) = (None, None, None);
+        self.fields(item.end, |_, field| {
+            match (field.number, field.wire_type) {
+                (7 | 8, SixtyFourBit) | (6, Varint) | (15, LengthDelimited) => {
+                    certain = Some(Item::Span);
+                }
+                (1 | 11, SixtyFourBit) | (2, Varint) | (8, ThirtyTwoBit) => {
+                    certain = certain.or(Some(Item::LogRecord));
+                }
+                (1, _) => first = Some(field.end - field.start),
+                (2, _) => second = Some(field.end - field.start),
+                _ => {}
+            }
+            Ok(())
+        })?;
+        self.window.seek(item.start);
+        Ok(certain.or(match (first, second) {
+            (None | Some(0 | 8 | 16), Some(8)) => Some(Item::Span),
+            (None, _) => Some(Item::LogRecord),
+            _ => None,
+        }))
+    }
+
+    fn item(&mut self, item: Item, message: Field) -> Result<()> {
+        self.segment.has_traces |= item == Item::Span;
+        self.require(message)?;
+        let mut trace_id = Ok(TraceId::default());
+        while self.window.offset() < message.end {
+            let field = self.field(message.end)?;
+            if field.is_message(if item == Item::Span { 1 } else { 9 }) {
+                let digits = self.window.ahead(16)?.get(..(field.end - field.start) as usize);
+                let fault = Fault::invalid(field.start, "an id has the wrong length");
+                trace_id = digits.and_then(TraceId::from_bytes).ok_or(fault);
+                break;
+            }
+            self.window.seek(field.end);
+        }
+        match (trace_id, scan::extent(message.start, message.end, self.options)) {
+            (Ok(trace_id), Ok(extent)) => self.segment.push(trace_id, extent, 0),
+            (Err(fault), _) | (_, Err(fault)) => self.segment.faults.push(fault),
+        }
+        Ok(())
+    }
+
+    fn part(&mut self, field: Field) -> Result<Extent> {
+        self.require(field)?;
+        self.segment.first_copy(scan::extent(field.start, field.end, self.options)?, &self.window)
+    }
+
+    /// Fails unless all of the field is in the file.
+    fn require(&self, field: Field) -> Result<()> {
+        (field.end <= self.window.len()).then_some(()).ok_or(Fault::invalid(field.start, CUT_OFF))
+    }
+
+    fn fields(
+        &mut self,
+        end: u64,
+        mut visit: impl FnMut(&mut Self, Field) -> Result<()>,
+    ) -> Result<()> {
+        while self.window.offset() < end {
+            let field = self.field(end)?;
+            visit(self, field)?;
+            self.window.seek(field.end);
+        }
+        Ok(())
+    }
+
+    /// Reads a tag and a length, in a message that stops at `end`.
+    fn field(&mut self, end: u64) -> Result<Field> {
+        const LONGEST_HEADER: usize = 20;
+        let offset = self.window.offset();
+        let bytes = self.window.ahead(LONGEST_HEADER)?;
+        let mut rest = bytes;
+        let header = decode_key(&mut rest).ok().and_then(|(number, wire_type)| {
+            let length = match wire_type {
+                WireType::Varint => decode_varint(&mut rest).map(|_| 0).ok()?,
+                WireType::LengthDelimited => decode_varint(&mut rest).ok()?,
+                WireType::SixtyFourBit => 8,
+                WireType::ThirtyTwoBit => 4,
+                WireType::StartGroup | WireType::EndGroup => return None,
+            };
+            Some((number, wire_type, length))
+        });
+        let (number, wire_type, length) = header.ok_or(Fault::invalid(offset, MALFORMED))?;
+        let passed = bytes.len() - rest.len();
+        self.window.advance(passed);
+        let start = self.window.offset();
+        let field_end = start.checked_add(length).filter(|&field_end| field_end <= end);
+        Ok(Field {
+            number,
+            wire_type,
+            start,
+            end: field_end.ok_or(Fault::invalid(offset, CUT_OFF))?,
+        })
+    }
+}

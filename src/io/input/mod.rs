@@ -1,0 +1,67 @@
+//! Reads trace files of every form, and hands them over as batches of whole traces.
+//!
+//! Exporters scatter a trace's spans over batches and files, so the input is read twice. The first
+//! pass (`scan`, `forms`) only notes where each span stands and which trace it belongs to. The
+//! second (`batch`) fetches and decodes a few whole traces at a time. Memory then follows the
+//! number of spans, not their size or their order.
+
+mod batch;
+mod bytes;
+mod dump;
+mod error;
+mod file;
+mod forms;
+mod index;
+mod paths;
+mod pipeline;
+mod scan;
+mod sniff;
+
+pub(crate) use batch::Batch;
+pub(crate) use dump::Dump;
+pub(crate) use error::InputError;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ReadOptions {
+    /// Leave out what is cut off or corrupt, instead of failing.
+    pub skip_invalid: bool,
+    pub max_depth: usize,
+    pub max_span_bytes: u64,
+    /// How many times its own size a compressed file may grow to.
+    pub max_expansion: u64,
+}
+
+impl ReadOptions {
+    const DEFAULT: Self = ReadOptions {
+        skip_invalid: false,
+        max_depth: crate::text::json::DEFAULT_MAX_DEPTH,
+        max_span_bytes: 256 << 20,
+        max_expansion: 500,
+    };
+}
+
+impl Default for ReadOptions {
+    fn default() -> Self {
+        Self::DEFAULT
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct FileInfo {
+    /// As it was given; `-` for standard input.
+    pub path: String,
+    pub form: &'static str,
+    pub compression: Option<&'static str>,
+    pub log_records: u64,
+    pub metrics: u64,
+}
+
+/// A file in a folder that holds no traces.
+#[derive(Clone, Debug)]
+pub(crate) struct PassedOver {
+    pub path: String,
+    pub reason: String,
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,7 @@
+//! Where spans come from and where they go: files, memory and the network.
+//!
+//! Nothing here knows what a span's attributes mean.
+
+pub(crate) mod input;
+pub(crate) mod output;
+pub(crate) mod transport;

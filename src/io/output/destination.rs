@@ -1,0 +1,148 @@
+//! Where output goes. A file appears whole or not at all.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use flate2::write::GzEncoder;
+
+use super::draft::Draft;
+use crate::text::terminal::printable;
+
+#[derive(Debug, thiserror::Error)]
+#[error("cannot write {}: {cause}", printable(.name))]
+pub(crate) struct OutputError {
+    name: String,
+    cause: io::Error,
+}
+
+impl OutputError {
+    /// Whether the reader has left, as `head` does. That is no error.
+    pub(crate) fn is_closed_pipe(&self) -> bool {
+        self.cause.kind() == io::ErrorKind::BrokenPipe
+    }
+}
+
+impl miette::Diagnostic for OutputError {
+    fn help(&self) -> Option<Box<dyn std::fmt::Display + '_>> {
+        use io::ErrorKind as Kind;
+        Some(Box::new(match self.cause.kind() {
+            Kind::NotFound | Kind::NotADirectory => "create its folder first",
+            Kind::IsADirectory => "give the name of a file, not of a folder",
+            Kind::StorageFull | Kind::QuotaExceeded | Kind::FileTooLarge => {
+                "make room, or write to a name that ends in .zst or .gz"
+            }
+            _ => "check that the file and its folder can be written to",
+        }))
+    }
+}
+
+pub(crate) struct Destination {
+    name: String,
+    writer: Writer,
+    /// Absent for a stream, which cannot be replaced.
+    draft: Option<Draft>,
+}
+
+type Sink = BufWriter<Box<dyn Write + Send>>;
+
+enum Writer {
+    Plain(Sink),
+    Gzip(Box<GzEncoder<Sink>>),
+    Zstd(zstd::Encoder<'static, Sink>),
+}
+
+impl Destination {
+    /// No path, or `-`, is standard output. A name that ends in `.gz` or `.zst` is compressed.
+    pub(crate) fn create(path: Option<&Path>) -> Result<Self, OutputError> {
+        let path = path.filter(|&path| path != Path::new("-"));
+        let name = path.map_or("standard output".into(), |path| path.display().to_string());
+        let opened = open(path).and_then(|(sink, draft)| {
+            let sink = BufWriter::with_capacity(64 << 10, sink);
+            let extension = path.and_then(Path::extension).map(|text| text.to_ascii_lowercase());
+            let writer = match extension.as_ref().and_then(|text| text.to_str()) {
+                Some("gz") => {
+                    Writer::Gzip(Box::new(GzEncoder::new(sink, flate2::Compression::new(3))))
+                }
+                Some("zst" | "zstd") => {
+                    let mut encoder = zstd::Encoder::new(sink, zstd::DEFAULT_COMPRESSION_LEVEL)?;
+                    encoder.include_checksum(true)?;
+                    Writer::Zstd(encoder)
+                }
+                _ => Writer::Plain(sink),
+            };
+            Ok((writer, draft))
+        });
+        match opened {
+            Ok((writer, draft)) => Ok(Destination { name, writer, draft }),
+            Err(cause) => Err(OutputError { name, cause }),
+        }
+    }
+
+    pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<(), OutputError> {
+        let written = match &mut self.writer {
+            Writer::Plain(sink) => sink.write_all(bytes),
+            Writer::Gzip(encoder) => encoder.write_all(bytes),
+            Writer::Zstd(encoder) => encoder.write_all(bytes),
+        };
+        written.map_err(|cause| OutputError { name: self.name.clone(), cause })
+    }
+
+    /// Puts the file in its place. Without this, what was there before stays.
+    pub(crate) fn commit(self) -> Result<(), OutputError> {
+        let Destination { name, writer, draft } = self;
+        let sink = match writer {
+            Writer::Plain(sink) => Ok(sink),
+            Writer::Gzip(encoder) => encoder.finish(),
+            Writer::Zstd(encoder) => encoder.finish(),
+        };
+        let flushed = sink.and_then(|mut sink| sink.flush());
+        let published = flushed.and_then(|()| draft.map_or(Ok(()), Draft::publish));
+        published.map_err(|cause| OutputError { name, cause })
+    }
+}
+
+fn open(path: Option<&Path>) -> io::Result<(Box<dyn Write + Send>, Option<Draft>)> {
+    let Some(path) = path else { return Ok((standard_output(), None)) };
+    if path == Path::new("/dev/stdout") {
+        return Ok((standard_output(), None));
+    }
+    let existing = fs::metadata(path).ok();
+    let target = follow_links(path)?;
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) || is_descriptor(&target) {
+        return Ok((Box::new(OpenOptions::new().append(true).open(path)?), None));
+    }
+    if existing.is_some() {
+        // A rename would replace even a file that its owner has made read-only.
+        OpenOptions::new().append(true).open(&target)?;
+    }
+    let (draft, file) = Draft::create(target, existing.map(|metadata| metadata.permissions()))?;
+    Ok((Box::new(file), Some(draft)))
+}
+
+/// The standard library's handle would search every write for its last line feed.
+fn standard_output() -> Box<dyn Write + Send> {
+    #[cfg(unix)]
+    if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
+        return Box::new(File::from(descriptor));
+    }
+    Box::new(io::stdout())
+}
+
+/// Whether the path names a file that the shell has opened for us.
+fn is_descriptor(path: &Path) -> bool {
+    path.starts_with("/dev/fd") || path.starts_with("/proc")
+}
+
+/// The file that a symbolic link leads to, though it may not exist yet.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    const MOST_LINKS: usize = 40;
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        match fs::read_link(&path) {
+            Ok(target) if !is_descriptor(&path) => path.set_file_name(target),
+            _ => return Ok(path),
+        }
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
+}

@@ -1,0 +1,15 @@
+//! Attribute names that any span may have, whether or not it is about a model.
+
+pub(crate) const SESSION_ID: &str = "session.id";
+pub(crate) const USER_ID: &str = "user.id";
+pub(crate) const ERROR_TYPE: &str = "error.type";
+/// Its value for an error of no known type.
+pub(crate) const OTHER_ERROR: &str = "_OTHER";
+pub(crate) const SERVICE_NAME: &str = "service.name";
+pub(crate) const EXCEPTION_EVENT: &str = "exception";
+pub(crate) const EXCEPTION_TYPE: &str = "exception.type";
+pub(crate) const EXCEPTION_MESSAGE: &str = "exception.message";
+
+/// A backend's own id, where OTLP cannot hold it.
+pub(crate) const ORIGINAL_TRACE_ID: &str = "spanglish.original_trace_id";
+pub(crate) const ORIGINAL_SPAN_ID: &str = "spanglish.original_span_id";
