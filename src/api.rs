@@ -1,11 +1,8 @@
-//! The library's entry points: open trace files, then convert or lint them.
+//! The library's entry points: open trace files or bytes, then convert or lint them.
 
 use std::fmt;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-
-use indicatif::ProgressBar;
-use miette::miette;
 
 use crate::commands::convert::{Converter, Format, Options, convert_all};
 use crate::commands::lint::{self, Finding, Profile};
@@ -13,9 +10,10 @@ use crate::commands::reader::Reader;
 use crate::genai::backends::Target;
 use crate::genai::conventions::Registry;
 use crate::io::input::{Dump, ReadOptions};
+use crate::io::output::WriterSink;
 
-/// The traces in some files. Only an index is kept in memory; each call reads the spans anew, on
-/// the current rayon pool.
+/// The traces in some files, or in bytes. Of files, only an index is kept in memory. Each call reads
+/// the spans anew, on the current rayon pool.
 pub struct Traces {
     reader: Reader,
 }
@@ -29,20 +27,46 @@ impl Traces {
     pub fn open(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Error> {
         let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
         if paths.is_empty() {
-            return Err(Error::new(miette!("no file was given")));
+            return Err(Error::new("no file was given"));
         }
-        let dump = Dump::open(&paths, &ReadOptions::default(), &ProgressBar::hidden());
-        Ok(Traces { reader: Reader::new(dump.map_err(Error::new)?, Registry::with_mappings(&[])) })
+        let dump = Dump::open(&paths, &ReadOptions::default(), Box::new(()));
+        dump.map(Traces::new).map_err(Error::new)
+    }
+
+    /// Reads the content of one file from memory, in any form that the command reads. Nothing is
+    /// written to the disk, so compressed content is unpacked in memory. Errors and findings call
+    /// the file `<bytes>`.
+    ///
+    /// ```
+    /// use spanglish::{Format, Target, Traces};
+    ///
+    /// let bytes = std::fs::read("testdata/captures/openinference-openai-weather/trace.otlp.json")?;
+    /// let mut converted = Vec::new();
+    /// Traces::from_bytes(bytes)?.convert(&[Target::Genai], Format::Proto, &mut converted)?;
+    /// assert_eq!(Traces::from_bytes(converted)?.trace_count(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the bytes are corrupt or hold no traces.
+    pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self, Error> {
+        let dump = Dump::from_bytes("<bytes>", bytes.into().into(), &ReadOptions::default());
+        dump.map(Traces::new).map_err(Error::new)
+    }
+
+    fn new(dump: Dump) -> Self {
+        Traces { reader: Reader::new(dump, Registry::with_mappings(&[])) }
     }
 
     /// How many traces the files hold.
     pub fn trace_count(&self) -> u64 {
-        self.reader.dump.trace_count()
+        self.reader.source.trace_count()
     }
 
     /// How many spans the files hold. One that was exported twice counts twice.
     pub fn span_count(&self) -> u64 {
-        self.reader.dump.span_count()
+        self.reader.source.span_count()
     }
 
     /// Writes every span with the attributes of all the targets, as `spanglish convert` does.
@@ -55,14 +79,13 @@ impl Traces {
         &self,
         targets: &[Target],
         format: Format,
-        mut output: impl Write + Send,
+        output: impl Write + Send,
     ) -> Result<(), Error> {
         let options = Options { targets: targets.to_vec(), format, ..Options::default() };
         let converter = Converter::new(options).map_err(Error::new)?;
-        let unwritten = |cause| miette!("cannot write the output: {cause}");
-        convert_all(&self.reader, &converter, |bytes| output.write_all(bytes).map_err(unwritten))
-            .map_err(Error::new)?;
-        output.flush().map_err(|cause| Error::new(unwritten(cause)))
+        let mut sink = WriterSink(output);
+        convert_all(&self.reader, &converter, &mut sink).map_err(Error::new)?;
+        sink.flush().map_err(Error::new)
     }
 
     /// The findings of the default rules under these profiles, in the order of the input.
@@ -78,7 +101,7 @@ impl Traces {
 
 impl fmt::Debug for Traces {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let paths = self.reader.dump.files().iter().map(|file| &file.path);
+        let paths = self.reader.source.files().iter().map(|file| &file.path);
         formatter.debug_tuple("Traces").field(&paths.collect::<Vec<_>>()).finish()
     }
 }

@@ -6,8 +6,10 @@ use std::sync::Mutex;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use crate::commands::CommandError;
 use crate::commands::reader::Reader;
-use crate::io::output::{Destination, OutputError};
+use crate::io::output::{Destination, OutputError, Sink};
+use crate::io::source::Progress;
 use crate::text::terminal::{Terminal, printable};
 
 pub(super) struct Console {
@@ -41,10 +43,12 @@ impl Console {
 
     /// Writes data to standard output.
     pub(super) fn print(&self, text: impl AsRef<[u8]>) -> miette::Result<()> {
-        self.clear_progress();
-        let mut stdout = Destination::create(None)?;
-        stdout.write(text.as_ref())?;
-        Ok(stdout.commit()?)
+        Ok(self.stdout().write(text.as_ref())?)
+    }
+
+    /// A sink that prints each piece at once.
+    pub(super) fn stdout(&self) -> impl Sink {
+        Stdout(self)
     }
 
     /// A bar of bytes, which only a terminal shows.
@@ -68,7 +72,7 @@ impl Console {
 
     /// Names the files that were passed over and the records that were skipped.
     pub(super) fn input_notes(&self, reader: &Reader) {
-        for file in reader.dump.passed_over() {
+        for file in reader.source.passed_over() {
             self.note(format_args!(
                 "passed over {}: {}",
                 printable(&file.path),
@@ -76,7 +80,7 @@ impl Console {
             ));
         }
         // Data was left out, so these are shown even with `--quiet`.
-        for record in reader.dump.skipped() {
+        for record in reader.source.skipped() {
             self.to_stderr(format_args!("skipped {}", printable(&record)));
         }
     }
@@ -94,6 +98,35 @@ impl Console {
     }
 }
 
+struct Stdout<'c>(&'c Console);
+
+impl Sink for Stdout<'_> {
+    fn write(&mut self, bytes: &[u8]) -> Result<(), OutputError> {
+        self.0.clear_progress();
+        let mut stdout = Destination::create(None)?;
+        stdout.write(bytes)?;
+        stdout.commit()
+    }
+}
+
+impl Progress for ProgressBar {
+    fn set_total(&self, bytes: u64) {
+        self.set_length(bytes);
+    }
+
+    fn set_done(&self, bytes: u64) {
+        self.set_position(bytes);
+    }
+
+    fn advance(&self, bytes: u64) {
+        self.inc(bytes);
+    }
+}
+
 pub(super) fn is_closed_pipe(error: &miette::Report) -> bool {
-    error.downcast_ref::<OutputError>().is_some_and(OutputError::is_closed_pipe)
+    let output = match error.downcast_ref() {
+        Some(CommandError::Output(output)) => Some(output),
+        _ => error.downcast_ref::<OutputError>(),
+    };
+    output.is_some_and(OutputError::is_closed_pipe)
 }

@@ -114,10 +114,10 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     let report_file =
         args.report.as_deref().map(|path| Destination::create(Some(path))).transpose()?;
     let mut output = Destination::create(args.output.as_deref())?;
-    let mut report = convert_all(&reader, &converter, |bytes| Ok(output.write(bytes)?))?;
+    let mut report = convert_all(&reader, &converter, &mut output)?;
     output.commit()?;
 
-    report.skipped_records = reader.dump.skipped().len() as u64;
+    report.skipped_records = reader.source.skipped().len() as u64;
     if let Some(mut file) = report_file {
         file.write(format!("{:#}\n", serde_json::json!(report)).as_bytes())?;
         file.commit()?;

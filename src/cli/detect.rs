@@ -32,7 +32,7 @@ enum Format {
 
 pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     let reader = args.read.open(&args.files, console)?;
-    let counts = ConventionCounts::take(&reader)?;
+    let counts = ConventionCounts::read(&reader)?;
     console.print(match args.format {
         Format::Table => counts.tables(Terminal::of_stdout()),
         Format::Json => counts.json(),

@@ -47,7 +47,8 @@ impl ReadArgs {
             max_span_bytes: self.max_span_bytes,
             max_expansion: self.max_expansion,
         };
-        Ok(Reader::new(Dump::open(files, &options, &console.progress("reading"))?, registry))
+        let progress = Box::new(console.progress("reading"));
+        Ok(Reader::new(Dump::open(files, &options, progress)?, registry))
     }
 }
 

@@ -142,7 +142,7 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     let observe = |event: Event<'_>| progress.observe(event);
     let dispatch = Dispatch::new(&endpoints, &options, &observe)?;
     let reader = args.read.open(&args.files, console)?;
-    progress.start(reader.dump.span_count() * endpoints.len() as u64);
+    progress.start(reader.source.span_count() * endpoints.len() as u64);
     let (tallies, result) = dispatch.send(&reader);
 
     console.input_notes(&reader);
@@ -201,7 +201,7 @@ impl Progress<'_> {
 
 /// A conversion moves the messages in GenAI log records onto their spans. Nothing else sends them.
 fn warn_of_unsent_logs(reader: &Reader, endpoints: &[Endpoint], console: &Console) {
-    let records = reader.dump.files().iter().map(|file| file.log_records).sum();
+    let records = reader.source.files().iter().map(|file| file.log_records).sum();
     for endpoint in endpoints.iter().filter(|endpoint| records > 0 && endpoint.targets.is_empty()) {
         let (records, name) = (counted(records, "log record"), endpoint.name());
         console.warn(format_args!("{name} gets spans only, not the input's {records}; genai={name} would keep their messages"));

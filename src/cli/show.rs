@@ -60,18 +60,18 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     let limit = if args.all { usize::MAX } else { args.limit };
     let view = View { terminal: Terminal::of_stdout(), messages: args.messages, limit };
     let choice = Choice { traces: args.trace, session: args.session, errors: args.errors };
-    let tally = show_all(&reader, &choice, view, |text| console.print(text))?;
+    let counts = show_all(&reader, &choice, view, &mut console.stdout())?;
     console.input_notes(&reader);
 
-    if tally.chosen == 0 {
-        let cause = format!("no trace matches, of {} read", HumanCount(tally.read));
+    if counts.chosen == 0 {
+        let cause = format!("no trace matches, of {} read", HumanCount(counts.read));
         // An id names a trace that should be there. The other options only ask whether any is.
         if !choice.traces.is_empty() {
             return Err(miette!(help = "leave out --trace to see the traces' ids", "{cause}"));
         }
         console.note(cause);
-    } else if tally.chosen > tally.drawn {
-        let left = counted(tally.chosen - tally.drawn, "more trace");
+    } else if counts.chosen > counts.drawn {
+        let left = counted(counts.chosen - counts.drawn, "more trace");
         console.note(format_args!("\n{left} not shown: use --limit N or --all"));
     }
     Ok(Outcome::Fine)

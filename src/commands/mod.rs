@@ -6,6 +6,7 @@
 pub(crate) mod convert;
 pub(crate) mod detect;
 pub(crate) mod diff;
+mod error;
 pub(crate) mod explain;
 pub(crate) mod filter;
 pub(crate) mod lint;
@@ -13,3 +14,5 @@ pub(crate) mod reader;
 pub(crate) mod record;
 pub(crate) mod send;
 pub(crate) mod show;
+
+pub(crate) use error::CommandError;

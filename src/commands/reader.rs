@@ -1,25 +1,27 @@
-//! From files to resolved traces: the part of the pipeline that every command shares.
+//! Takes whole traces from a source, reads their facts and resolves them. Every command that
+//! looks at traces starts here.
 
 use std::ops::ControlFlow;
 
 use crate::genai::conventions::{Registry, is_genai_record};
 use crate::genai::model::TraceFacts;
 use crate::genai::resolve;
-use crate::io::input::Dump;
+use crate::io::input::InputError;
+use crate::io::source::Source;
 use crate::otlp::Trace;
 use crate::text::json::Arena;
 
 type Predicate = Box<dyn for<'a> Fn(&TraceFacts<'a>, &'a Arena) -> bool + Send + Sync>;
 
 pub(crate) struct Reader {
-    pub dump: Dump,
+    pub source: Box<dyn Source>,
     pub registry: Registry,
     keep: Option<Predicate>,
 }
 
 impl Reader {
-    pub(crate) fn new(dump: Dump, registry: Registry) -> Self {
-        Reader { dump, registry, keep: None }
+    pub(crate) fn new(source: impl Source + 'static, registry: Registry) -> Self {
+        Reader { source: Box::new(source), registry, keep: None }
     }
 
     /// Leaves out the traces that do not match.
@@ -31,12 +33,12 @@ impl Reader {
     }
 
     /// Runs `work` on each batch in parallel, and `consume` on the results in the input's order.
-    pub(crate) fn process<T: Send>(
+    pub(crate) fn process<T: Send, E: From<InputError> + Send>(
         &self,
         work: impl Fn(TraceBatch<'_>) -> T + Sync,
-        consume: impl FnMut(T) -> miette::Result<ControlFlow<()>> + Send,
-    ) -> miette::Result<()> {
-        self.dump.process(
+        consume: impl FnMut(T) -> Result<ControlFlow<()>, E> + Send,
+    ) -> Result<(), E> {
+        self.source.process(
             |batch| {
                 let stray_logs = batch.stray_logs.iter().filter(|log| is_genai_record(log)).count();
                 work(TraceBatch {

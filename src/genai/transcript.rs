@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use crate::genai::model::{Document, Fact, Facts, Media, MediaSource, Message, Part, Role};
 use crate::text::json::{Arena, Json, collect};
+use crate::text::numbers::DecimalBytes;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Act {
@@ -102,7 +103,7 @@ fn media_text(media: Media<'_>) -> String {
     match media.source {
         MediaSource::Uri(place) | MediaSource::FileId(place) => format!("[{kind} {place}]"),
         MediaSource::Base64(data) => {
-            format!("[{kind}, {}]", indicatif::DecimalBytes(data.len() as u64 * 3 / 4))
+            format!("[{kind}, {}]", DecimalBytes(data.len() as u64 * 3 / 4))
         }
     }
 }

@@ -4,4 +4,6 @@
 
 pub(crate) mod input;
 pub(crate) mod output;
+mod pipeline;
+pub(crate) mod source;
 pub(crate) mod transport;

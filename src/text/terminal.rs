@@ -6,6 +6,8 @@ use std::io::IsTerminal;
 use comfy_table::{ContentArrangement, Table, presets};
 use miette::{GraphicalReportHandler, GraphicalTheme};
 
+use super::numbers::HumanCount;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Terminal {
     pub colour: bool,
@@ -82,7 +84,7 @@ fn steers(character: char) -> bool {
 
 /// `1 span`, `2 spans`, `1,200 spans`.
 pub(crate) fn counted(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", indicatif::HumanCount(count), if count == 1 { "" } else { "s" })
+    format!("{} {noun}{}", HumanCount(count), if count == 1 { "" } else { "s" })
 }
 
 /// The candidate that `word` most likely misspells.

@@ -3,13 +3,13 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use indicatif::HumanCount;
 use serde::Serialize;
 
 use crate::genai::backends::mlflow_trace;
 use crate::genai::conventions::NO_CONVENTION;
 use crate::genai::model::{CallRole, FactSet, KeyUse, Parent, TraceFacts};
 use crate::otlp::{Span, SpanId, TraceId};
+use crate::text::numbers::HumanCount;
 use crate::text::terminal::{counted, printable};
 
 const MOST_EXAMPLES: usize = 3;

@@ -1,12 +1,14 @@
-//! Converts a whole dump, and encodes it in one of the output formats.
+//! Converts every trace of a source, and encodes it in one of the output formats.
 
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use super::{Converter, Report};
+use crate::commands::CommandError;
 use crate::commands::reader::{Reader, TraceBatch};
 use crate::genai::backends::mlflow_trace::{self, Schema};
+use crate::io::output::Sink;
 use crate::otlp::{Span, json_encode, proto_encode};
 
 /// How converted spans are encoded.
@@ -38,16 +40,16 @@ impl Format {
     }
 }
 
-/// Hands the output to `write` piece by piece, in the order of the input.
+/// Gives the output to `sink` piece by piece, in the order of the input.
 pub(crate) fn convert_all(
     reader: &Reader,
     converter: &Converter,
-    mut write: impl FnMut(&[u8]) -> miette::Result<()> + Send,
-) -> miette::Result<Report> {
+    sink: &mut dyn Sink,
+) -> Result<Report, CommandError> {
     let (format, mut report) = (converter.options.format, Report::default());
     let mut is_first = true;
     if format == Format::Json {
-        write(json_encode::REQUEST_START)?;
+        sink.write(json_encode::REQUEST_START)?;
     }
     // Fresh memory for each batch would cost a page fault every few spans.
     let spare_buffers = Mutex::new(Vec::new());
@@ -63,14 +65,14 @@ pub(crate) fn convert_all(
             // In one document, each trace comes with the comma before it.
             let skipped = usize::from(format == Format::Json && is_first && !bytes.is_empty());
             is_first &= bytes.is_empty();
-            write(&bytes[skipped..])?;
+            sink.write(&bytes[skipped..])?;
             bytes.clear();
             spares().push(bytes);
-            Ok(ControlFlow::Continue(()))
+            Ok::<_, CommandError>(ControlFlow::Continue(()))
         },
     )?;
     if format == Format::Json {
-        write(&[json_encode::REQUEST_END, b"\n"].concat())?;
+        sink.write(&[json_encode::REQUEST_END, b"\n"].concat())?;
     }
     Ok(report)
 }

@@ -10,7 +10,8 @@ use foldhash::{HashMap, HashSet};
 use crate::commands::reader::Reader;
 use crate::genai::conventions::{NO_CONVENTION, Registry};
 use crate::genai::resolve::Logs;
-use crate::io::input::{Batch, Dump, InputError};
+use crate::io::input::InputError;
+use crate::io::source::{DecodedBatch, Source};
 use crate::otlp::{Span, Trace};
 
 /// Enough to tell who emitted a convention and what gave it away. A file may have any number.
@@ -18,8 +19,8 @@ const MOST_LIBRARIES: usize = 20;
 const MOST_EVIDENCE: usize = 4;
 
 pub(crate) struct ConventionCounts<'d> {
-    dump: &'d Dump,
-    /// One for each of the dump's files.
+    source: &'d dyn Source,
+    /// One for each of the source's files.
     files: Vec<FileCount>,
 }
 
@@ -38,25 +39,25 @@ struct ConventionCount {
 }
 
 impl<'d> ConventionCounts<'d> {
-    pub(crate) fn take(reader: &'d Reader) -> Result<Self, InputError> {
-        let mut files = vec![FileCount::default(); reader.dump.files().len()];
-        reader.dump.process(
+    pub(crate) fn read(reader: &'d Reader) -> Result<Self, InputError> {
+        let mut files = vec![FileCount::default(); reader.source.files().len()];
+        reader.source.process(
             |batch| count(&batch, &reader.registry),
             |counts| {
                 counts.into_iter().for_each(|(file, count)| files[file as usize].add(count));
                 Ok::<_, InputError>(ControlFlow::Continue(()))
             },
         )?;
-        Ok(ConventionCounts { dump: &reader.dump, files })
+        Ok(ConventionCounts { source: &*reader.source, files })
     }
 }
 
-fn count(batch: &Batch<'_>, registry: &Registry) -> HashMap<u32, FileCount> {
+fn count(batch: &DecodedBatch<'_>, registry: &Registry) -> HashMap<u32, FileCount> {
     let mut files = HashMap::<u32, FileCount>::default();
-    let mut holders = Vec::new();
+    let mut files_of_trace = Vec::new();
     for trace in &batch.traces {
         let logs = Logs::new(trace);
-        holders.clear();
+        files_of_trace.clear();
         for span in once_per_file(trace) {
             let file = span.place.file;
             let convention = registry.detect(span, logs.of(span.id), batch.arena);
@@ -68,11 +69,11 @@ fn count(batch: &Batch<'_>, registry: &Registry) -> HashMap<u32, FileCount> {
                     convention.into_iter().flat_map(|convention| convention.evidence(span));
                 extend_unique(&mut count.evidence, evidence.take(MOST_EVIDENCE), MOST_EVIDENCE);
             }
-            holders.push(file);
+            files_of_trace.push(file);
         }
-        holders.sort_unstable();
-        holders.dedup();
-        holders.iter().for_each(|&file| files.entry(file).or_default().traces += 1);
+        files_of_trace.sort_unstable();
+        files_of_trace.dedup();
+        files_of_trace.iter().for_each(|&file| files.entry(file).or_default().traces += 1);
     }
     files
 }

@@ -1,25 +1,25 @@
-//! Prints a census as tables or as JSON.
+//! Prints the counts as tables or as JSON.
 
 use std::cmp::Reverse;
 
 use comfy_table::{Cell, CellAlignment};
-use indicatif::HumanCount;
 use serde_json::{Map, Value, json};
 
 use super::{ConventionCount, ConventionCounts, FileCount};
 use crate::io::input::FileInfo;
+use crate::text::numbers::HumanCount;
 use crate::text::terminal::{Terminal, counted, printable};
 
 impl ConventionCounts<'_> {
     pub(crate) fn tables(&self, terminal: Terminal) -> String {
-        let files = self.dump.files().iter().zip(&self.files);
+        let files = self.source.files().iter().zip(&self.files);
         let tables: Vec<_> =
             files.map(|(info, count)| heading(info, count) + &table(count, terminal)).collect();
         tables.join("\n")
     }
 
     pub(crate) fn json(&self) -> String {
-        let files = self.dump.files().iter().zip(&self.files).map(|(info, count)| {
+        let files = self.source.files().iter().zip(&self.files).map(|(info, count)| {
             let by_convention = |value: fn(&ConventionCount) -> Value| -> Map<_, _> {
                 count.conventions.iter().map(|(&name, count)| (name.to_owned(), value(count))).collect()
             };
@@ -39,7 +39,7 @@ impl ConventionCounts<'_> {
             })
         });
         let passed_over = self
-            .dump
+            .source
             .passed_over()
             .iter()
             .map(|file| json!({"path": file.path, "reason": file.reason}));

@@ -20,6 +20,7 @@ pub(crate) use values::Run;
 use std::ops::ControlFlow;
 
 use crate::commands::reader::{Reader, TraceBatch};
+use crate::io::input::InputError;
 use crate::text::page::Page;
 use tally::Tally;
 
@@ -28,7 +29,7 @@ pub(crate) fn read(
     name: String,
     reader: &Reader,
     mut run: Option<&mut Run>,
-) -> miette::Result<Profile> {
+) -> Result<Profile, InputError> {
     let keeps_values = run.is_some();
     let work = |batch: TraceBatch<'_>| {
         let arena = batch.arena;
@@ -47,7 +48,7 @@ pub(crate) fn read(
         if let Some(run) = &mut run {
             run.append(values);
         }
-        Ok(ControlFlow::Continue(()))
+        Ok::<_, InputError>(ControlFlow::Continue(()))
     })?;
     Ok(whole)
 }

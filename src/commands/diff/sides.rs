@@ -1,11 +1,10 @@
 //! Two inputs side by side: first what a switch would cost.
 
-use indicatif::HumanCount;
-
 use super::comparison::{Change, Comparison, FactRow, KindComparison, Row};
 use super::kind::Kind;
 use super::profile::{Above, Coverage, KeyCount, Profile, Via};
 use super::{Layout, values};
+use crate::text::numbers::HumanCount;
 use crate::text::page::{Page, Table, Text, Tone};
 use crate::text::terminal::counted;
 

@@ -71,7 +71,7 @@ pub(crate) fn findings(reader: &Reader, profiles: &[Profile]) -> miette::Result<
 }
 
 fn file_names(reader: &Reader) -> Vec<String> {
-    reader.dump.files().iter().map(|file| file.path.clone()).collect()
+    reader.source.files().iter().map(|file| file.path.clone()).collect()
 }
 
 /// Gathers each batch's findings in a `T`, in parallel, and hands those to `merge` in order.

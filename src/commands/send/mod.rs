@@ -19,6 +19,7 @@ use tokio::sync::mpsc::{Sender, channel};
 
 use crate::commands::convert::{self, Converter, Report};
 use crate::commands::reader::{Reader, TraceBatch};
+use crate::io::input::InputError;
 use crate::io::transport;
 pub(crate) use address::Protocol;
 use batch::{Batch, Packing};
@@ -132,7 +133,7 @@ fn fill(reader: &Reader, lanes: &[Preparation], queues: &[Sender<Batch>]) -> mie
                     .filter_map(|piece| lanes[index].packing.add(&mut open[index], piece));
                 full.for_each(|batch| enqueue(&queues[index], batch));
             }
-            Ok(ControlFlow::Continue(()))
+            Ok::<_, InputError>(ControlFlow::Continue(()))
         },
     )?;
     let last = queues.iter().zip(open).filter(|(_, batch)| batch.spans > 0);

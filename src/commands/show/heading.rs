@@ -1,12 +1,11 @@
 //! What is true of a whole trace: its id, session, user and totals.
 
-use indicatif::HumanCount;
-
 use super::choice::stated;
 use super::{View, duration};
 use crate::genai::conventions::Registry;
 use crate::genai::model::{Fact, Family, Parent, SpanFacts, TraceFacts, Usage};
 use crate::text::json::Arena;
+use crate::text::numbers::HumanCount;
 use crate::text::page::Tone;
 use crate::text::page::width::{clip, width};
 use crate::text::terminal::{counted, printable};

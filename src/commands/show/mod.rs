@@ -10,10 +10,12 @@ pub(crate) use choice::{Choice, TracePrefix};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use crate::commands::CommandError;
 use crate::commands::reader::{Reader, TraceBatch};
 use crate::genai::conventions::Registry;
 use crate::genai::model::TraceFacts;
 use crate::genai::resolve;
+use crate::io::output::Sink;
 use crate::text::json::Arena;
 use crate::text::terminal::Terminal;
 
@@ -31,7 +33,7 @@ pub(crate) struct View {
 
 /// How many traces there were.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Tally {
+pub(crate) struct TraceCounts {
     pub read: u64,
     pub chosen: u64,
     pub drawn: u64,
@@ -42,28 +44,28 @@ pub(crate) fn show_all(
     reader: &Reader,
     choice: &Choice,
     view: View,
-    mut print: impl FnMut(&str) -> miette::Result<()> + Send,
-) -> miette::Result<Tally> {
+    sink: &mut dyn Sink,
+) -> Result<TraceCounts, CommandError> {
     let is_full = AtomicBool::new(view.limit == 0);
     let work = |mut batch: TraceBatch<'_>| {
         let (arena, registry) = (batch.arena, &reader.registry);
-        let (mut tally, mut drawings) = (Tally::default(), Vec::new());
+        let (mut counts, mut drawings) = (TraceCounts::default(), Vec::new());
         for trace in batch.by_ref() {
-            tally.read += 1;
+            counts.read += 1;
             if choice.includes(&trace, registry, arena) {
-                tally.chosen += 1;
+                counts.chosen += 1;
                 if drawings.len() < view.limit && !is_full.load(Ordering::Relaxed) {
                     drawings.push(view.draw(trace, registry, arena));
                 }
             }
         }
-        tally.read += batch.left_out;
-        (tally, drawings)
+        counts.read += batch.left_out;
+        (counts, drawings)
     };
-    let mut whole = Tally::default();
-    reader.process(work, |(tally, drawings)| {
-        whole.read += tally.read;
-        whole.chosen += tally.chosen;
+    let mut whole = TraceCounts::default();
+    reader.process(work, |(counts, drawings)| {
+        whole.read += counts.read;
+        whole.chosen += counts.chosen;
         let mut text = String::new();
         for drawing in drawings.iter().take(view.limit - whole.drawn as usize) {
             text.extend([if whole.drawn == 0 { "" } else { "\n" }, drawing]);
@@ -71,9 +73,9 @@ pub(crate) fn show_all(
         }
         is_full.store(whole.drawn as usize == view.limit, Ordering::Relaxed);
         if !text.is_empty() {
-            print(&text)?;
+            sink.write(text.as_bytes())?;
         }
-        Ok(ControlFlow::Continue(()))
+        Ok::<_, CommandError>(ControlFlow::Continue(()))
     })?;
     Ok(whole)
 }

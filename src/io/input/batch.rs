@@ -7,30 +7,27 @@ use super::error::{Cause, Fault};
 use super::index::{PlacedGroup, StoreId};
 use super::scan::{Encoding, Entry, Group, Item};
 use super::{Dump, InputError, ReadOptions};
+use crate::io::source::DecodedBatch;
 use crate::otlp::proto_decode::Message;
-use crate::otlp::{LogRecord, Origin, Place, Span, Trace, json_decode, proto_decode};
+use crate::otlp::{Origin, Place, Span, Trace, json_decode, proto_decode};
 use crate::text::json::{Arena, Cursor, SyntaxError};
 
 /// Reading over a gap this small costs less than another system call.
 const SMALL_GAP: u64 = 2048;
 
-pub(crate) struct Batch<'a> {
-    pub arena: &'a Arena,
-    pub traces: Vec<Trace<'a>>,
-    /// Records whose trace has no span.
-    pub stray_logs: Vec<LogRecord<'a>>,
-}
-
-/// The bytes of a batch. A thread keeps one from batch to batch.
-#[derive(Default)]
-pub(super) struct Fetched {
-    bytes: Vec<u8>,
+/// The bytes of a batch's items, read from their stores.
+pub(super) struct Fetched<'a> {
+    bytes: &'a [u8],
     /// For each read, in order: its store and offset, and where it stands in `bytes`.
     reads: Vec<(StoreId, u64, usize)>,
 }
 
-impl Fetched {
-    pub(super) fn fetch(&mut self, dump: &Dump, entries: &[Entry]) -> Result<(), InputError> {
+impl<'a> Fetched<'a> {
+    pub(super) fn fetch(
+        dump: &Dump,
+        entries: &[Entry],
+        bytes: &'a mut Vec<u8>,
+    ) -> Result<Self, InputError> {
         let placed = |number: u32| &dump.index.groups[number as usize];
         let mut groups: Vec<u32> = entries.iter().map(|entry| entry.group).collect();
         groups.sort_unstable();
@@ -45,11 +42,10 @@ impl Fetched {
             items.chain(parts).filter(|(_, extent)| extent.length > 0).collect();
         wanted.sort_unstable_by_key(|(placed, extent)| (placed.store, extent.offset));
 
-        self.reads.clear();
-        let mut filled = 0;
+        let (mut reads, mut filled) = (Vec::new(), 0);
         for mut rest in wanted.chunk_by(|a, b| a.0.store == b.0.store) {
             let &PlacedGroup { store, file, .. } = rest[0].0;
-            let fail = |cause| InputError::new(&dump.sources[file as usize].path, cause);
+            let fail = |cause| InputError::new(&dump.contents[file as usize].path, cause);
             let reader = dump.store(store).reader().map_err(fail)?;
             while let Some((_, first)) = rest.first() {
                 let mut end = first.end();
@@ -60,18 +56,18 @@ impl Fetched {
                     rest = &rest[1..];
                 }
                 let room = filled..filled + (end - first.offset) as usize;
-                if self.bytes.len() < room.end {
-                    self.bytes.resize(room.end, 0);
+                if bytes.len() < room.end {
+                    bytes.resize(room.end, 0);
                 }
-                self.reads.push((store, first.offset, filled));
+                reads.push((store, first.offset, filled));
                 filled = room.end;
-                reader.read(&mut self.bytes[room], first.offset).map_err(fail)?;
+                reader.read(&mut bytes[room], first.offset).map_err(fail)?;
             }
         }
-        Ok(())
+        Ok(Fetched { bytes, reads })
     }
 
-    fn get(&self, store: StoreId, extent: Extent) -> &[u8] {
+    fn get(&self, store: StoreId, extent: Extent) -> &'a [u8] {
         if extent.length == 0 {
             return &[];
         }
@@ -84,18 +80,18 @@ impl Fetched {
 pub(super) fn decode<'a>(
     dump: &Dump,
     entries: &[Entry],
-    fetched: &'a Fetched,
+    fetched: Fetched<'a>,
     arena: &'a Arena,
-) -> Result<Batch<'a>, InputError> {
+) -> Result<DecodedBatch<'a>, InputError> {
     let mut decoder =
         Decoder { fetched, arena, options: dump.options, origins: HashMap::default() };
-    let mut batch = Batch { arena, traces: Vec::new(), stray_logs: Vec::new() };
+    let mut batch = DecodedBatch { arena, traces: Vec::new(), stray_logs: Vec::new() };
     for entries in entries.chunk_by(|a, b| a.trace == b.trace) {
         let id = dump.index.trace_ids[entries[0].trace as usize];
         let mut trace = Trace { id, spans: Vec::with_capacity(entries.len()), ..Trace::default() };
         for entry in entries {
             let placed = &dump.index.groups[entry.group as usize];
-            let line = if dump.sources[placed.file as usize].is_text {
+            let line = if dump.contents[placed.file as usize].is_text {
                 entry.line.saturating_add(1)
             } else {
                 0
@@ -117,7 +113,7 @@ pub(super) fn decode<'a>(
 }
 
 struct Decoder<'a> {
-    fetched: &'a Fetched,
+    fetched: Fetched<'a>,
     arena: &'a Arena,
     options: ReadOptions,
     origins: HashMap<u32, &'a Origin<'a>>,

@@ -1,22 +1,21 @@
-//! All the input of one run.
+//! Trace files, or their bytes in memory, as a source of whole traces.
 
 use std::collections::BTreeMap;
-use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
-use indicatif::ProgressBar;
+use bytes::Bytes;
 use rayon::prelude::*;
 
-use super::batch::{self, Batch, Fetched};
+use super::batch::{self, Fetched};
 use super::bytes::{Scratch, Store};
 use super::error::{Cause, Fault};
-use super::file::{self, Scanned, Source};
+use super::file::{self, FileContent, Scanned};
 use super::index::{Index, StoreId};
 use super::paths::{self, Input};
 use super::scan::Context;
-use super::{FileInfo, InputError, PassedOver, ReadOptions, pipeline};
-use crate::text::json::Arena;
+use super::{FileInfo, InputError, PassedOver, ReadOptions};
+use crate::io::source::{BatchMemory, DecodedBatch, Progress, Source};
 use crate::text::terminal::{counted, printable};
 
 /// Roughly how many times faster the first pass is than a whole run. It paces the progress bar.
@@ -26,14 +25,15 @@ const HELD_OPEN: usize = 64;
 
 pub(crate) struct Dump {
     pub(super) options: ReadOptions,
-    pub(super) sources: Vec<Source>,
+    pub(super) contents: Vec<FileContent>,
     pub(super) index: Index,
     files: Vec<FileInfo>,
     passed_over: Vec<PassedOver>,
     skipped_records: Vec<InputError>,
     /// What the second pass has left out, by file and offset.
     skipped_items: Mutex<BTreeMap<u32, BTreeMap<u64, &'static str>>>,
-    progress: ProgressBar,
+    progress: Box<dyn Progress>,
+    total_bytes: u64,
 }
 
 impl Dump {
@@ -41,36 +41,56 @@ impl Dump {
     pub(crate) fn open(
         paths: &[PathBuf],
         options: &ReadOptions,
-        progress: &ProgressBar,
+        progress: Box<dyn Progress>,
     ) -> Result<Dump, InputError> {
         let mut passed_over = Vec::new();
         let inputs = paths::expand(paths, &mut passed_over)?;
-        if !progress.is_hidden() {
-            let sizes = inputs.iter().filter_map(|input| input.path.metadata().ok());
-            progress.set_length(sizes.map(|metadata| metadata.len()).sum());
-        }
-        let context = Context { options, scratch: &Scratch::default(), progress };
+        let sizes = inputs.iter().filter_map(|input| input.path.metadata().ok());
+        progress.set_total(sizes.map(|metadata| metadata.len()).sum());
+        Dump::scan(paths, &inputs, passed_over, options, &Scratch::default(), progress)
+    }
+
+    /// Reads the content of one file from memory, and never touches the disk. Errors call it `name`.
+    pub(crate) fn from_bytes(
+        name: &str,
+        bytes: Bytes,
+        options: &ReadOptions,
+    ) -> Result<Dump, InputError> {
+        let inputs = [Input { path: name.into(), in_folder: false, bytes: Some(bytes) }];
+        let scratch = Scratch::in_memory();
+        Dump::scan(&[name.into()], &inputs, Vec::new(), options, &scratch, Box::new(()))
+    }
+
+    fn scan(
+        paths: &[PathBuf],
+        inputs: &[Input],
+        mut passed_over: Vec<PassedOver>,
+        options: &ReadOptions,
+        scratch: &Scratch,
+        progress: Box<dyn Progress>,
+    ) -> Result<Dump, InputError> {
+        let context = Context { options, scratch, progress: &*progress };
         let scan = |(number, input): (usize, &Input)| {
             let mut scanned = file::scan(input, &context)?;
             if number >= HELD_OPEN && !input.is_stdin() {
-                scanned.source.store.release();
+                scanned.content.store.release();
             }
             Ok(scanned)
         };
         // One small file is done before a pool's threads would have started.
-        let results: Vec<Result<Scanned, InputError>> = match inputs.as_slice() {
+        let results: Vec<Result<Scanned, InputError>> = match inputs {
             [only] => vec![scan((0, only))],
             _ => inputs.par_iter().enumerate().map(scan).collect(),
         };
 
-        let (mut files, mut sources, mut segments) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut files, mut contents, mut segments) = (Vec::new(), Vec::new(), Vec::new());
         let (mut skipped_records, mut has_traces) = (Vec::new(), false);
         for (input, result) in inputs.iter().zip(results) {
             match result {
                 Ok(scanned) => {
                     has_traces |= scanned.has_traces;
                     files.push(scanned.info);
-                    sources.push(scanned.source);
+                    contents.push(scanned.content);
                     segments.push(scanned.segments);
                     skipped_records.extend(scanned.skipped);
                 }
@@ -85,39 +105,86 @@ impl Dump {
         if !has_traces {
             return Err(no_traces(paths, &files, &passed_over, &skipped_records));
         }
-        progress.set_length(sources.iter().map(|source| source.store.len()).sum());
+        let total_bytes = contents.iter().map(|content| content.store.len()).sum();
+        progress.set_total(total_bytes);
         Ok(Dump {
             options: *options,
-            sources,
+            contents,
             index: Index::new(segments),
             files,
             passed_over,
             skipped_records,
             skipped_items: Mutex::default(),
-            progress: progress.clone(),
+            progress,
+            total_bytes,
         })
     }
 
-    /// `Place::file` is an index into these.
-    pub(crate) fn files(&self) -> &[FileInfo] {
+    pub(super) fn store(&self, id: StoreId) -> &Store {
+        match id {
+            StoreId::File(file) => &self.contents[file as usize].store,
+            StoreId::Converted(spool) => &self.index.converted[spool as usize],
+        }
+    }
+
+    /// Fails on an item that does not decode, or notes that it is skipped.
+    pub(super) fn reject(&self, file: u32, fault: Fault) -> Result<(), InputError> {
+        let content = &self.contents[file as usize];
+        let cause = match fault.cause {
+            // A file that was truncated and has grown again holds other bytes at the same offsets.
+            _ if content.store.is_touched() && !self.options.skip_invalid => {
+                return Err(InputError::new(&content.path, Cause::Changed));
+            }
+            Cause::Invalid(cause) if self.options.skip_invalid => cause,
+            Cause::TooDeep(_) if self.options.skip_invalid => {
+                crate::text::json::SyntaxError::TOO_DEEP
+            }
+            _ => return Err(content.error(fault)),
+        };
+        let mut items = self.skipped_items.lock().unwrap_or_else(PoisonError::into_inner);
+        items.entry(file).or_default().insert(fault.offset, cause);
+        Ok(())
+    }
+}
+
+impl Source for Dump {
+    fn files(&self) -> &[FileInfo] {
         &self.files
     }
 
-    /// As the first pass counts them: with repeats, and with those that may prove corrupt.
-    pub(crate) fn span_count(&self) -> u64 {
+    fn span_count(&self) -> u64 {
         self.index.span_count
     }
 
-    pub(crate) fn trace_count(&self) -> u64 {
+    fn trace_count(&self) -> u64 {
         self.index.trace_count
     }
 
-    pub(crate) fn passed_over(&self) -> &[PassedOver] {
+    fn batch_count(&self) -> usize {
+        self.index.batches.len()
+    }
+
+    fn read_batch<'a>(
+        &self,
+        number: usize,
+        memory: &'a mut BatchMemory,
+    ) -> Result<DecodedBatch<'a>, InputError> {
+        let entries = &self.index.entries[self.index.batches[number].clone()];
+        let fetched = Fetched::fetch(self, entries, &mut memory.bytes)?;
+        batch::decode(self, entries, fetched, &memory.arena)
+    }
+
+    fn batches_done(&self, count: usize) {
+        let first_pass = self.total_bytes / SCAN_SPEEDUP;
+        let per_batch = (self.total_bytes - first_pass) / self.batch_count() as u64;
+        self.progress.set_done(first_pass + per_batch * count as u64);
+    }
+
+    fn passed_over(&self) -> &[PassedOver] {
         &self.passed_over
     }
 
-    /// One line for each record or span that `skip_invalid` left out. Complete after `process`.
-    pub(crate) fn skipped(&self) -> Vec<String> {
+    fn skipped(&self) -> Vec<String> {
         let items = self.skipped_items.lock().unwrap_or_else(PoisonError::into_inner);
         let items = items.iter().flat_map(|(&file, faults)| {
             let fault = |(&offset, &cause)| {
@@ -127,63 +194,10 @@ impl Dump {
                     &self.options,
                 )
             };
-            self.sources[file as usize].errors(faults.iter().map(fault).collect())
+            self.contents[file as usize].errors(faults.iter().map(fault).collect())
         });
         let records = self.skipped_records.iter().map(InputError::to_string);
         records.chain(items.map(|error| error.to_string())).collect()
-    }
-
-    /// Runs `work` on each batch, on the current rayon pool. `consume` gets the results in an
-    /// order that does not depend on the threads, and only a few results wait for it at a time.
-    pub(crate) fn process<T: Send, E: From<InputError> + Send>(
-        &self,
-        work: impl for<'a> Fn(Batch<'a>) -> T + Sync,
-        mut consume: impl FnMut(T) -> Result<ControlFlow<()>, E> + Send,
-    ) -> Result<(), E> {
-        let batches = &self.index.batches;
-        let total: u64 = self.sources.iter().map(|source| source.store.len()).sum();
-        let (scanned, mut done) = (total / SCAN_SPEEDUP, 0);
-        pipeline::run_in_order(
-            batches.len(),
-            |(fetched, arena): &mut (Fetched, Arena), number| {
-                let entries = &self.index.entries[batches[number].clone()];
-                arena.reset();
-                fetched.fetch(self, entries)?;
-                batch::decode(self, entries, fetched, arena).map(&work)
-            },
-            |result: Result<T, InputError>| {
-                done += 1;
-                self.progress
-                    .set_position(scanned + (total - scanned) / batches.len() as u64 * done);
-                consume(result?)
-            },
-        )
-    }
-
-    pub(super) fn store(&self, id: StoreId) -> &Store {
-        match id {
-            StoreId::File(file) => &self.sources[file as usize].store,
-            StoreId::Converted(spool) => &self.index.converted[spool as usize],
-        }
-    }
-
-    /// Fails on an item that does not decode, or notes that it is skipped.
-    pub(super) fn reject(&self, file: u32, fault: Fault) -> Result<(), InputError> {
-        let source = &self.sources[file as usize];
-        let cause = match fault.cause {
-            // A file that was truncated and has grown again holds other bytes at the same offsets.
-            _ if source.store.is_touched() && !self.options.skip_invalid => {
-                return Err(InputError::new(&source.path, Cause::Changed));
-            }
-            Cause::Invalid(cause) if self.options.skip_invalid => cause,
-            Cause::TooDeep(_) if self.options.skip_invalid => {
-                crate::text::json::SyntaxError::TOO_DEEP
-            }
-            _ => return Err(source.error(fault)),
-        };
-        let mut items = self.skipped_items.lock().unwrap_or_else(PoisonError::into_inner);
-        items.entry(file).or_default().insert(fault.offset, cause);
-        Ok(())
     }
 }
 

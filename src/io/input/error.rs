@@ -2,10 +2,9 @@
 
 use std::{fmt, io};
 
-use indicatif::HumanBytes;
-
 use super::ReadOptions;
 use crate::text::json::SyntaxError;
+use crate::text::numbers::HumanBytes;
 use crate::text::terminal::printable;
 
 #[derive(Debug, thiserror::Error)]

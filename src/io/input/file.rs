@@ -9,7 +9,7 @@ use super::sniff::{self, Content};
 use super::{FileInfo, InputError};
 
 /// A file's content, and what it takes to say where in it a fault is.
-pub(super) struct Source {
+pub(super) struct FileContent {
     pub path: String,
     pub store: Store,
     pub is_text: bool,
@@ -19,7 +19,7 @@ pub(super) struct Source {
 
 pub(super) struct Scanned {
     pub info: FileInfo,
-    pub source: Source,
+    pub content: FileContent,
     pub segments: Vec<Segment>,
     pub has_traces: bool,
     pub skipped: Vec<InputError>,
@@ -61,12 +61,13 @@ pub(super) fn scan(input: &Input, context: &Context<'_>) -> Result<Scanned, Inpu
         return Err(fail(Cause::NotTraces(sniff::describe(&head))));
     }
 
-    let source = Source { path: path.clone(), store, is_text: content == Content::Text, records };
+    let is_text = content == Content::Text;
+    let content = FileContent { path: path.clone(), store, is_text, records };
     let is_fatal = |fault: &Fault| !(context.options.skip_invalid && fault.cause.is_skippable());
     if let Some(fatal) = faults.iter().position(is_fatal) {
-        return Err(source.error(faults.swap_remove(fatal)));
+        return Err(content.error(faults.swap_remove(fatal)));
     }
-    skipped.extend(source.errors(faults));
+    skipped.extend(content.errors(faults));
     let info = FileInfo {
         path,
         form: form.map_or("unknown", |form| form.name(layout)),
@@ -75,7 +76,7 @@ pub(super) fn scan(input: &Input, context: &Context<'_>) -> Result<Scanned, Inpu
         metrics: segments.iter().map(|segment| segment.metrics).sum(),
     };
     let has_traces = segments.iter().any(|segment| segment.has_traces);
-    Ok(Scanned { info, source, segments, has_traces, skipped })
+    Ok(Scanned { info, content, segments, has_traces, skipped })
 }
 
 fn scan_content(
@@ -98,7 +99,7 @@ fn count_log_records(segment: &Segment) -> u64 {
     items.filter(|&item| item == Item::LogRecord).count() as u64
 }
 
-impl Source {
+impl FileContent {
     pub(super) fn error(&self, fault: Fault) -> InputError {
         self.errors(vec![fault]).remove(0)
     }

@@ -13,11 +13,9 @@ mod file;
 mod forms;
 mod index;
 mod paths;
-mod pipeline;
 mod scan;
 mod sniff;
 
-pub(crate) use batch::Batch;
 pub(crate) use dump::Dump;
 pub(crate) use error::InputError;
 

@@ -3,6 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use bytes::Bytes;
 use walkdir::WalkDir;
 
 use super::{InputError, PassedOver};
@@ -11,6 +12,8 @@ pub(super) struct Input {
     pub path: PathBuf,
     /// Found in a folder, so it need not be a trace file.
     pub in_folder: bool,
+    /// The content, if it is in memory. The path is then only a name.
+    pub bytes: Option<Bytes>,
 }
 
 impl Input {
@@ -30,7 +33,7 @@ pub(super) fn expand(
 ) -> Result<Vec<Input>, InputError> {
     let mut inputs: Vec<Input> = Vec::new();
     for path in paths {
-        let input = Input { path: path.clone(), in_folder: false };
+        let input = Input { path: path.clone(), in_folder: false, bytes: None };
         if !input.is_stdin() && path.is_dir() {
             walk(path, &mut inputs, passed_over)?;
         } else if !(input.is_stdin() && inputs.iter().any(Input::is_stdin)) {
@@ -61,7 +64,7 @@ fn walk(
             }
             Ok(entry) if entry.file_type().is_dir() => {}
             Ok(entry) if entry.file_type().is_file() => {
-                inputs.push(Input { path: entry.into_path(), in_folder: true });
+                inputs.push(Input { path: entry.into_path(), in_folder: true, bytes: None });
             }
             Ok(entry) => pass_over(entry.path(), "it is not a regular file"),
             Err(error) => {

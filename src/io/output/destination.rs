@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use flate2::write::GzEncoder;
 
-use super::draft::Draft;
+use super::Sink;
+use super::temp_file::TempFile;
 use crate::text::terminal::printable;
 
 #[derive(Debug, thiserror::Error)]
@@ -17,6 +18,11 @@ pub(crate) struct OutputError {
 }
 
 impl OutputError {
+    /// For a writer that the library's caller has given.
+    pub(super) fn unnamed(cause: io::Error) -> Self {
+        OutputError { name: "the output".to_owned(), cause }
+    }
+
     /// Whether the reader has left, as `head` does. That is no error.
     pub(crate) fn is_closed_pipe(&self) -> bool {
         self.cause.kind() == io::ErrorKind::BrokenPipe
@@ -40,16 +46,16 @@ impl miette::Diagnostic for OutputError {
 pub(crate) struct Destination {
     name: String,
     writer: Writer,
-    /// Absent for a stream, which cannot be replaced.
-    draft: Option<Draft>,
+    /// Absent for a pipe, a terminal or a device, which is written to directly.
+    temp_file: Option<TempFile>,
 }
 
-type Sink = BufWriter<Box<dyn Write + Send>>;
+type Stream = BufWriter<Box<dyn Write + Send>>;
 
 enum Writer {
-    Plain(Sink),
-    Gzip(Box<GzEncoder<Sink>>),
-    Zstd(zstd::Encoder<'static, Sink>),
+    Plain(Stream),
+    Gzip(Box<GzEncoder<Stream>>),
+    Zstd(zstd::Encoder<'static, Stream>),
 }
 
 impl Destination {
@@ -57,31 +63,31 @@ impl Destination {
     pub(crate) fn create(path: Option<&Path>) -> Result<Self, OutputError> {
         let path = path.filter(|&path| path != Path::new("-"));
         let name = path.map_or("standard output".into(), |path| path.display().to_string());
-        let opened = open(path).and_then(|(sink, draft)| {
-            let sink = BufWriter::with_capacity(64 << 10, sink);
+        let opened = open(path).and_then(|(stream, temp_file)| {
+            let stream = BufWriter::with_capacity(64 << 10, stream);
             let extension = path.and_then(Path::extension).map(|text| text.to_ascii_lowercase());
             let writer = match extension.as_ref().and_then(|text| text.to_str()) {
                 Some("gz") => {
-                    Writer::Gzip(Box::new(GzEncoder::new(sink, flate2::Compression::new(3))))
+                    Writer::Gzip(Box::new(GzEncoder::new(stream, flate2::Compression::new(3))))
                 }
                 Some("zst" | "zstd") => {
-                    let mut encoder = zstd::Encoder::new(sink, zstd::DEFAULT_COMPRESSION_LEVEL)?;
+                    let mut encoder = zstd::Encoder::new(stream, zstd::DEFAULT_COMPRESSION_LEVEL)?;
                     encoder.include_checksum(true)?;
                     Writer::Zstd(encoder)
                 }
-                _ => Writer::Plain(sink),
+                _ => Writer::Plain(stream),
             };
-            Ok((writer, draft))
+            Ok((writer, temp_file))
         });
         match opened {
-            Ok((writer, draft)) => Ok(Destination { name, writer, draft }),
+            Ok((writer, temp_file)) => Ok(Destination { name, writer, temp_file }),
             Err(cause) => Err(OutputError { name, cause }),
         }
     }
 
     pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<(), OutputError> {
         let written = match &mut self.writer {
-            Writer::Plain(sink) => sink.write_all(bytes),
+            Writer::Plain(stream) => stream.write_all(bytes),
             Writer::Gzip(encoder) => encoder.write_all(bytes),
             Writer::Zstd(encoder) => encoder.write_all(bytes),
         };
@@ -90,19 +96,25 @@ impl Destination {
 
     /// Puts the file in its place. Without this, what was there before stays.
     pub(crate) fn commit(self) -> Result<(), OutputError> {
-        let Destination { name, writer, draft } = self;
-        let sink = match writer {
-            Writer::Plain(sink) => Ok(sink),
+        let Destination { name, writer, temp_file } = self;
+        let stream = match writer {
+            Writer::Plain(stream) => Ok(stream),
             Writer::Gzip(encoder) => encoder.finish(),
             Writer::Zstd(encoder) => encoder.finish(),
         };
-        let flushed = sink.and_then(|mut sink| sink.flush());
-        let published = flushed.and_then(|()| draft.map_or(Ok(()), Draft::publish));
+        let flushed = stream.and_then(|mut stream| stream.flush());
+        let published = flushed.and_then(|()| temp_file.map_or(Ok(()), TempFile::publish));
         published.map_err(|cause| OutputError { name, cause })
     }
 }
 
-fn open(path: Option<&Path>) -> io::Result<(Box<dyn Write + Send>, Option<Draft>)> {
+impl Sink for Destination {
+    fn write(&mut self, bytes: &[u8]) -> Result<(), OutputError> {
+        Destination::write(self, bytes)
+    }
+}
+
+fn open(path: Option<&Path>) -> io::Result<(Box<dyn Write + Send>, Option<TempFile>)> {
     let Some(path) = path else { return Ok((standard_output(), None)) };
     if path == Path::new("/dev/stdout") {
         return Ok((standard_output(), None));
@@ -116,8 +128,9 @@ fn open(path: Option<&Path>) -> io::Result<(Box<dyn Write + Send>, Option<Draft>
         // A rename would replace even a file that its owner has made read-only.
         OpenOptions::new().append(true).open(&target)?;
     }
-    let (draft, file) = Draft::create(target, existing.map(|metadata| metadata.permissions()))?;
-    Ok((Box::new(file), Some(draft)))
+    let (temp_file, file) =
+        TempFile::create(target, existing.map(|metadata| metadata.permissions()))?;
+    Ok((Box::new(file), Some(temp_file)))
 }
 
 /// The standard library's handle would search every write for its last line feed.

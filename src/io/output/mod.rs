@@ -1,6 +1,8 @@
-//! Encodes spans, and writes them atomically.
+//! Where a command's output goes: a file that is replaced atomically, a stream, or memory.
 
 mod destination;
-mod draft;
+mod sink;
+mod temp_file;
 
 pub(crate) use destination::{Destination, OutputError};
+pub(crate) use sink::{Sink, WriterSink};

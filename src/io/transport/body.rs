@@ -9,9 +9,11 @@ use hyper::HeaderMap;
 use hyper::body::Incoming;
 use hyper::header::CONTENT_ENCODING;
 
+use crate::text::numbers::HumanBytes;
+
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum BodyError {
-    #[error("the body is larger than {}", indicatif::HumanBytes(*.0 as u64))]
+    #[error("the body is larger than {}", HumanBytes(*.0 as u64))]
     TooLarge(usize),
     #[error("the body did not arrive whole")]
     Broken(#[from] hyper::Error),

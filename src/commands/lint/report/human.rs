@@ -3,12 +3,12 @@
 use std::cmp::Reverse;
 
 use comfy_table::CellAlignment;
-use indicatif::HumanCount;
 use miette::{LabeledSpan, MietteDiagnostic, NamedSource};
 
 use super::Context;
 use super::groups::Group;
 use crate::commands::lint::finding::{Quoted, Severity, Wording};
+use crate::text::numbers::HumanCount;
 use crate::text::terminal::{counted, printable};
 
 const MOST_SHOWN: usize = 200;

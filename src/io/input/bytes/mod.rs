@@ -6,6 +6,6 @@ mod unpack;
 mod window;
 
 pub(super) use spool::{Scratch, Spool};
-pub(super) use store::{Extent, Reader, Store};
+pub(super) use store::{Extent, Store, StoreReader};
 pub(super) use unpack::{Opened, open};
 pub(super) use window::Window;

@@ -14,14 +14,22 @@ const MEMORY: usize = if cfg!(test) { 2500 } else { 24 << 20 };
 /// The room that all spools of one dump share.
 #[derive(Default)]
 pub(in crate::io::input) struct Scratch {
-    asked: AtomicUsize,
+    /// Keep everything in memory, however much it is.
+    avoids_disk: bool,
+    memory_used: AtomicUsize,
     file: Mutex<Option<Arc<File>>>,
 }
 
 impl Scratch {
+    pub(in crate::io::input) fn in_memory() -> Self {
+        Scratch { avoids_disk: true, ..Scratch::default() }
+    }
+
     fn keep(&self, bytes: &[u8]) -> io::Result<Block> {
-        let add = |asked: usize| Some(asked + bytes.len()).filter(|&sum| sum <= MEMORY);
-        if self.asked.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).is_ok() {
+        let add = |used: usize| Some(used + bytes.len()).filter(|&sum| sum <= MEMORY);
+        if self.avoids_disk
+            || self.memory_used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).is_ok()
+        {
             return Ok(Block::Memory(bytes.into()));
         }
         let mut slot = self.file.lock().unwrap_or_else(PoisonError::into_inner);

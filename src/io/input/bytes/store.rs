@@ -1,10 +1,12 @@
-//! Reads at an offset, from a file or a spool. A memory map would count as resident memory, and
+//! Reads at an offset, from a file, a spool or memory. A memory map would count as resident memory, and
 //! would kill the process if the file were cut.
 
 use std::fs::{File, Metadata};
 use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
+
+use bytes::Bytes;
 
 use super::Spool;
 use crate::io::input::error::Cause;
@@ -30,6 +32,7 @@ pub(in crate::io::input) enum Store {
         handle: Option<Arc<File>>,
     },
     Spool(Spool),
+    Memory(Bytes),
 }
 
 impl Store {
@@ -37,6 +40,7 @@ impl Store {
         match self {
             Store::File { first_seen, .. } => first_seen.len(),
             Store::Spool(spool) => spool.len(),
+            Store::Memory(bytes) => bytes.len() as u64,
         }
     }
 
@@ -53,9 +57,10 @@ impl Store {
         path.metadata().is_ok_and(|now| now.modified().ok() != first_seen.modified().ok())
     }
 
-    pub(in crate::io::input) fn reader(&self) -> Result<Reader<'_>, Cause> {
+    pub(in crate::io::input) fn reader(&self) -> Result<StoreReader<'_>, Cause> {
         match self {
-            Store::Spool(spool) => Ok(Reader::Spool(spool)),
+            Store::Spool(spool) => Ok(StoreReader::Spool(spool)),
+            Store::Memory(bytes) => Ok(StoreReader::Memory(bytes)),
             Store::File { path, first_seen, handle } => {
                 let file = match handle {
                     Some(file) => Arc::clone(file),
@@ -64,7 +69,7 @@ impl Store {
                 if is_rewritten(first_seen, &file.metadata()?) {
                     return Err(Cause::Changed);
                 }
-                Ok(Reader::File(file))
+                Ok(StoreReader::File(file))
             }
         }
     }
@@ -81,16 +86,20 @@ fn is_rewritten(before: &Metadata, now: &Metadata) -> bool {
 }
 
 #[derive(Clone)]
-pub(in crate::io::input) enum Reader<'s> {
+pub(in crate::io::input) enum StoreReader<'s> {
     File(Arc<File>),
     Spool(&'s Spool),
+    Memory(&'s [u8]),
 }
 
-impl Reader<'_> {
+impl StoreReader<'_> {
     pub(in crate::io::input) fn read(&self, out: &mut [u8], offset: u64) -> Result<(), Cause> {
         let result = match self {
-            Reader::File(file) => read_exact_at(file, out, offset),
-            Reader::Spool(spool) => spool.read(out, offset),
+            StoreReader::File(file) => read_exact_at(file, out, offset),
+            StoreReader::Spool(spool) => spool.read(out, offset),
+            StoreReader::Memory(bytes) => {
+                io::Read::read_exact(&mut bytes.get(offset as usize..).unwrap_or_default(), out)
+            }
         };
         result.map_err(|error| match error.kind() {
             io::ErrorKind::UnexpectedEof => Cause::Changed,

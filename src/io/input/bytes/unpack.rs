@@ -31,6 +31,14 @@ pub(in crate::io::input) fn open(
     options: &ReadOptions,
     scratch: &Scratch,
 ) -> Result<Opened, Cause> {
+    if let Some(bytes) = &input.bytes {
+        let head = bytes[..bytes.len().min(HEAD)].to_vec();
+        if matches!(sniff::content(&head), Content::Packed(_)) {
+            return spool(&bytes[..], options, scratch);
+        }
+        let store = Store::Memory(bytes.clone());
+        return Ok(Opened { store, head, compression: None, broken: None });
+    }
     let file = match input.is_stdin().then(redirected_file) {
         Some(Some(file)) => file,
         Some(None) => return spool(io::stdin().lock(), options, scratch),

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Extent, Reader};
+use super::{Extent, StoreReader};
 use crate::io::input::error::Fault;
 
 /// Small enough to stay in the processor's cache between being read and being scanned. Here and
@@ -10,7 +10,7 @@ use crate::io::input::error::Fault;
 const SIZE: usize = if cfg!(test) { 300 } else { 128 << 10 };
 
 pub(in crate::io::input) struct Window<'s> {
-    reader: Reader<'s>,
+    reader: StoreReader<'s>,
     length: u64,
     /// Holds the store's bytes from `start` on.
     buffer: Vec<u8>,
@@ -19,7 +19,7 @@ pub(in crate::io::input) struct Window<'s> {
 }
 
 impl<'s> Window<'s> {
-    pub(in crate::io::input) fn new(reader: Reader<'s>, length: u64) -> Self {
+    pub(in crate::io::input) fn new(reader: StoreReader<'s>, length: u64) -> Self {
         Window { reader, length, buffer: Vec::new(), start: 0, at: 0 }
     }
 

@@ -12,11 +12,10 @@ pub(super) use json::JsonScanner;
 pub(super) use segment::{Encoding, Entry, Group, Item, Segment};
 pub(super) use text::scan_text;
 
-use indicatif::ProgressBar;
-
 use super::ReadOptions;
 use super::bytes::{Extent, Scratch};
 use super::error::{Cause, Fault};
+use crate::io::source::Progress;
 
 pub(super) type Result<T> = std::result::Result<T, Fault>;
 
@@ -24,7 +23,7 @@ pub(super) type Result<T> = std::result::Result<T, Fault>;
 pub(super) struct Context<'c> {
     pub options: &'c ReadOptions,
     pub scratch: &'c Scratch,
-    pub progress: &'c ProgressBar,
+    pub progress: &'c dyn Progress,
 }
 
 /// The bytes from `start` to `end`, if one span may be that large.

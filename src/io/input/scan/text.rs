@@ -6,19 +6,19 @@
 use rayon::prelude::*;
 
 use super::{Context, Segment, top_level};
-use crate::io::input::bytes::{Reader, Window};
+use crate::io::input::bytes::{StoreReader, Window};
 
 const SHARE: u64 = if cfg!(test) { 1000 } else { 4 << 20 };
 
 pub(in crate::io::input) fn scan_text(
-    reader: &Reader<'_>,
+    reader: &StoreReader<'_>,
     length: u64,
     context: &Context<'_>,
 ) -> Vec<Segment> {
     let window = || Window::new(reader.clone(), length);
     let scan = |start: u64, limit: u64| {
         let segment = top_level::scan(window(), start, limit, context);
-        context.progress.inc((segment.end - start) / crate::io::input::dump::SCAN_SPEEDUP);
+        context.progress.advance((segment.end - start) / crate::io::input::dump::SCAN_SPEEDUP);
         segment
     };
     let share_end = |offset: u64| (offset / SHARE + 1) * SHARE;

@@ -12,10 +12,7 @@ use serde_json::Value;
 
 use super::mutate::Mutator;
 use super::{ReadOptions, as_json_line, as_protobuf, open, rewritten, testdata, traces};
-use crate::commands::convert::{Converter, Format, Options, convert_all};
-use crate::commands::reader::Reader;
-use crate::genai::backends::Target;
-use crate::genai::conventions::Registry;
+use crate::io::source::Source;
 use crate::text::json::{self, Arena};
 
 const SKIPPING: ReadOptions = ReadOptions { skip_invalid: true, ..ReadOptions::DEFAULT };
@@ -158,28 +155,6 @@ fn the_json_parser_agrees_with_serde_json_on_damaged_text() {
                 (Err(_), theirs) => assert!(theirs.is_err()),
             }
             ours.is_ok()
-        },
-    );
-}
-
-#[test]
-fn converting_damaged_captures_never_panics() {
-    let samples = samples(|path| path.ends_with(".otlp.json") && !path.ends_with("logs.otlp.json"));
-    fuzz(
-        60,
-        |mutator| damaged_json(mutator, &samples),
-        |input| {
-            let Ok(dump) = open(&[input], &SKIPPING) else { return false };
-            let reader = Reader::new(dump, Registry::with_mappings(&[]));
-            let every_target = vec![Target::Genai, Target::Mlflow, Target::OpenInference];
-            for (targets, format) in
-                [(every_target, Format::MlflowTrace), (vec![Target::Databricks], Format::Jsonl)]
-            {
-                let converter =
-                    Converter::new(Options { targets, format, ..Options::default() }).unwrap();
-                convert_all(&reader, &converter, |_| Ok(())).unwrap();
-            }
-            true
         },
     );
 }

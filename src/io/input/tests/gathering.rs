@@ -14,6 +14,7 @@ use super::{
     Dump, InputError, ReadOptions, as_json_line, as_protobuf, open, rewritten, seeded, testdata,
     traces,
 };
+use crate::io::source::Source;
 
 /// One request for each span.
 fn singly(resources: &[ResourceSpans]) -> Vec<Vec<u8>> {
@@ -80,8 +81,7 @@ proptest! {
 fn opened_sample() -> (tempfile::NamedTempFile, Dump) {
     let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(&std::fs::read(testdata("forms/collector.jsonl")).unwrap()).unwrap();
-    let hidden = indicatif::ProgressBar::hidden();
-    let dump = Dump::open(&[file.path().into()], &ReadOptions::default(), &hidden).unwrap();
+    let dump = Dump::open(&[file.path().into()], &ReadOptions::default(), Box::new(())).unwrap();
     (file, dump)
 }
 
@@ -125,6 +125,6 @@ fn processing_stops_when_the_consumer_has_enough() {
             ControlFlow::Break(())
         })
     };
-    dump.process(|batch| batch.traces[0].id.0[15], consume).unwrap();
+    <dyn Source>::process(&dump, |batch| batch.traces[0].id.0[15], consume).unwrap();
     assert_eq!(seen, [1, 2, 3, 4, 5]);
 }

@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 use proptest::test_runner::{Config, RngSeed};
 
 use super::{Dump, InputError, ReadOptions};
+use crate::io::source::Source;
 use crate::otlp::{Span, json_encode, proto_encode};
 
 fn seeded(cases: u32) -> Config {
@@ -32,12 +33,12 @@ fn open(files: &[impl AsRef<[u8]>], options: &ReadOptions) -> Result<Dump, Input
     };
     let files: Vec<_> = files.iter().map(|content| write(content.as_ref())).collect();
     let paths: Vec<_> = files.iter().map(|path| path.to_path_buf()).collect();
-    Dump::open(&paths, options, &indicatif::ProgressBar::hidden())
+    Dump::open(&paths, options, Box::new(()))
 }
 
 /// What `encode` makes of each trace's spans.
 fn traces<T: Send>(
-    dump: &Dump,
+    dump: &dyn Source,
     encode: impl Fn(&[Span<'_>]) -> T + Sync,
 ) -> Result<Vec<T>, InputError> {
     let mut all = Vec::new();

@@ -1,5 +1,6 @@
 //! A temporary file beside the output, which becomes the output or is removed, even on Ctrl-C.
 
+use std::collections::BTreeMap;
 use std::fs::{File, Permissions};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -7,26 +8,26 @@ use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use tempfile::TempPath;
 
-/// Every draft of this process. Dropping a `TempPath` removes its file.
-static DRAFTS: Mutex<Vec<Option<TempPath>>> = Mutex::new(Vec::new());
+/// The temporary files of this process that are still being written. Dropping a `TempPath` removes its file.
+static PENDING: Mutex<BTreeMap<usize, Option<TempPath>>> = Mutex::new(BTreeMap::new());
 
-fn drafts() -> MutexGuard<'static, Vec<Option<TempPath>>> {
-    DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
+fn pending() -> MutexGuard<'static, BTreeMap<usize, Option<TempPath>>> {
+    PENDING.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub(super) struct Draft {
+pub(super) struct TempFile {
     slot: usize,
     target: PathBuf,
 }
 
-impl Draft {
+impl TempFile {
     /// `permissions` are those of the file to be replaced.
     pub(super) fn create(
         target: PathBuf,
         permissions: Option<Permissions>,
     ) -> io::Result<(Self, File)> {
         static WATCH: Once = Once::new();
-        WATCH.call_once(remove_drafts_on_signals);
+        WATCH.call_once(remove_on_signals);
         let folder = target.parent().unwrap_or(Path::new("."));
         let mut options = File::options();
         options.write(true).create_new(true);
@@ -34,7 +35,7 @@ impl Draft {
         if permissions.is_some() {
             std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
         }
-        let mut drafts = drafts();
+        let mut pending = pending();
         let mut builder = tempfile::Builder::new();
         let made =
             builder.prefix(".spanglish-").suffix(".tmp").make_in(folder, |path| options.open(path));
@@ -43,25 +44,27 @@ impl Draft {
             // Some file systems have no permissions to set.
             let _ = file.set_permissions(permissions);
         }
-        drafts.push(Some(path));
-        Ok((Draft { slot: drafts.len() - 1, target }, file))
+        let slot = pending.keys().next_back().map_or(0, |last| last + 1);
+        pending.insert(slot, Some(path));
+        Ok((TempFile { slot, target }, file))
     }
 
     pub(super) fn publish(self) -> io::Result<()> {
-        let mut drafts = drafts();
-        let path = drafts[self.slot].take().ok_or(io::ErrorKind::Interrupted)?;
+        let mut pending = pending();
+        let path =
+            pending.get_mut(&self.slot).and_then(Option::take).ok_or(io::ErrorKind::Interrupted)?;
         path.persist(&self.target).map_err(|failure| failure.error)
     }
 }
 
-impl Drop for Draft {
+impl Drop for TempFile {
     fn drop(&mut self) {
-        drafts()[self.slot] = None;
+        pending().remove(&self.slot);
     }
 }
 
 #[cfg(unix)]
-fn remove_drafts_on_signals() {
+fn remove_on_signals() {
     use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
     let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ]) else {
         return;
@@ -69,12 +72,12 @@ fn remove_drafts_on_signals() {
     std::thread::spawn(move || {
         // With SIGXFSZ caught, a write beyond `ulimit -f` fails as on a full disk.
         for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
-            let mut drafts = drafts();
-            drafts.fill_with(|| None);
+            let mut pending = pending();
+            pending.values_mut().for_each(|path| *path = None);
             let _ = signal_hook::low_level::emulate_default_handler(signal);
         }
     });
 }
 
 #[cfg(not(unix))]
-fn remove_drafts_on_signals() {}
+fn remove_on_signals() {}
