@@ -11,7 +11,7 @@ pub use run::Format;
 pub(crate) use run::convert_all;
 use wildmatch::WildMatch;
 
-use crate::genai::backends::{Draft, Setting, Target};
+use crate::genai::backends::{Draft, Target, WriteOptions};
 use crate::genai::conventions::Registry;
 use crate::genai::model::{Fact, TraceFacts};
 use crate::genai::resolve;
@@ -98,13 +98,13 @@ impl Converter {
             let heads_calls = span.parent.index().is_none() && !span.total.is_empty();
             let mut raw = span.raw;
             if span.convention.is_some() || is_root || heads_calls {
-                let setting = Setting {
+                let write_options = WriteOptions {
                     is_root,
                     trace_total: trace.total,
                     keep_names: options.keep_names,
                     mlflow_2: options.mlflow_2,
                 };
-                let mut draft = Draft::new(span, setting, arena);
+                let mut draft = Draft::new(span, write_options, arena);
                 options.targets.iter().for_each(|target| target.write(&mut draft));
                 draft.close();
                 report.derived(draft.derived, &span.raw);

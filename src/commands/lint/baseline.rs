@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::finding::Hit;
+use super::rule::Violation;
 use crate::text::settings_file::{SettingsError, SettingsFile};
 
 const VERSION: u32 = 1;
@@ -29,21 +29,21 @@ pub(super) struct Kind {
 }
 
 impl Kind {
-    pub(super) fn of(hit: &Hit<'_>) -> Self {
-        Self::with_parts(hit, |parts| {
+    pub(super) fn of(violation: &Violation<'_>) -> Self {
+        Self::with_parts(violation, |parts| {
             let [rule, attribute, operation, scope, service] = parts.map(str::to_owned);
             Kind { rule, attribute, operation, scope, service }
         })
     }
 
-    fn with_parts<T>(hit: &Hit<'_>, take: impl FnOnce([&str; 5]) -> T) -> T {
-        let operation = hit.span.operation().map_or("", |operation| operation.name());
+    fn with_parts<T>(violation: &Violation<'_>, take: impl FnOnce([&str; 5]) -> T) -> T {
+        let operation = violation.span.operation().map_or("", |operation| operation.name());
         take([
-            hit.rule.name,
-            &hit.attribute_pattern(),
+            violation.rule.name,
+            &violation.attribute_pattern(),
             operation,
-            hit.span.scope(),
-            hit.span.service(),
+            violation.span.scope(),
+            violation.span.service(),
         ])
     }
 
@@ -96,11 +96,11 @@ impl Baseline {
         format!("{:#}\n", serde_json::json!(Stored { version: VERSION, findings }))
     }
 
-    pub(super) fn accepts(&self, hit: &Hit<'_>) -> bool {
+    pub(super) fn accepts(&self, violation: &Violation<'_>) -> bool {
         if self.kinds.is_empty() {
             return false;
         }
-        let found = Kind::with_parts(hit, |parts| {
+        let found = Kind::with_parts(violation, |parts| {
             self.kinds.binary_search_by(|it| it.0.parts().cmp(&parts))
         });
         found.inspect(|&at| self.kinds[at].1.store(true, Ordering::Relaxed)).is_ok()

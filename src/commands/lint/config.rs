@@ -10,7 +10,8 @@ use wildmatch::WildMatch;
 
 use super::finding::Severity;
 use super::profile::Profile;
-use super::settings::{Exemption, FailOn, Requirement, Selector, Settings};
+use super::requirement::Requirement;
+use super::settings::{Exemption, FailOn, Selector, Settings};
 use crate::genai::model::Operation;
 use crate::text::settings_file::{SettingsError, SettingsFile};
 use crate::text::terminal::nearest;

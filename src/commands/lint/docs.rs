@@ -1,7 +1,8 @@
 //! The rules' own text, for `spanglish explain` and `docs/rules.md`.
 
 use super::profile::Profile;
-use super::rules::{RULES, Rule};
+use super::rule::Rule;
+use super::rules::RULES;
 
 const INTRODUCTION: &str = "\
 # Lint rules
@@ -14,10 +15,6 @@ their severity and ignore findings.
 In the examples, a span's attributes and children are indented beneath it. Each example is for the
 rule's first profile, and shows only what matters to that rule.
 ";
-
-pub(crate) fn rule_names() -> impl Iterator<Item = &'static str> {
-    RULES.iter().map(|rule| rule.name)
-}
 
 /// What a rule checks and why, with a bad and a good example, as plain text.
 pub(crate) fn explain_rule(name: &str) -> Option<String> {

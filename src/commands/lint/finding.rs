@@ -1,13 +1,11 @@
-//! What a rule finds: first as a cheap borrowed `Hit`, then, if a report needs it, as a `Finding`.
+//! One thing that is wrong with one span, in the form that reports and the library give out.
 
 use std::borrow::Cow;
 use std::fmt;
 
-use super::rules::Rule;
-use super::subject::LintedSpan;
-
 /// How much a finding matters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum Severity {
     /// Worth knowing.
@@ -20,7 +18,7 @@ pub enum Severity {
 
 impl Severity {
     pub(super) fn name(self) -> &'static str {
-        ["note", "warning", "error"][self as usize]
+        self.into()
     }
 
     pub(super) fn error_if(is_error: bool) -> Self {
@@ -61,47 +59,6 @@ pub(super) fn say(
     fix: impl Into<Cow<'static, str>>,
 ) -> Wording {
     Wording { problem: problem.into(), effect: effect.into(), fix: fix.into() }
-}
-
-/// A finding whose words are only made on demand: most are just counted.
-#[derive(Clone, Copy)]
-pub(super) struct Hit<'h> {
-    pub rule: &'static Rule,
-    pub severity: Severity,
-    pub span: &'h LintedSpan<'h>,
-    pub at: At<'h>,
-    /// Tells apart the bugs that one rule finds in one attribute, such as two wrong values.
-    pub variant: &'h str,
-    pub wording: &'h dyn Fn() -> Wording,
-}
-
-impl<'h> Hit<'h> {
-    /// The attribute with `N` for each index, so that the 3rd and the 7th message are alike.
-    pub(super) fn attribute_pattern(&self) -> Cow<'h, str> {
-        let key = self.at.key().unwrap_or_default();
-        let is_index = |part: &str| !part.is_empty() && part.bytes().all(|b| b.is_ascii_digit());
-        if !key.bytes().any(|byte| byte.is_ascii_digit()) {
-            return Cow::Borrowed(key);
-        }
-        let parts = key.split('.').map(|part| if is_index(part) { "N" } else { part });
-        Cow::Owned(parts.collect::<Vec<_>>().join("."))
-    }
-
-    /// `files` are the names that a span's place indexes.
-    pub(super) fn to_finding(self, files: &[String]) -> Finding {
-        let span = &self.span.span.raw;
-        Finding {
-            rule: self.rule.name,
-            severity: self.severity,
-            trace_id: span.trace_id.to_string(),
-            span_id: span.id.to_string(),
-            span_name: span.name.to_owned(),
-            attribute: self.at.key().map(str::to_owned),
-            file: files.get(span.place.file as usize).cloned().unwrap_or_default(),
-            line: Some(span.place.line).filter(|&line| line > 0),
-            wording: (self.wording)(),
-        }
-    }
 }
 
 /// One thing that is wrong with one span.

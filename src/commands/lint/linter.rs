@@ -1,10 +1,11 @@
 //! Runs the chosen rules on one trace.
 
-use super::finding::{Hit, Severity};
+use super::finding::Severity;
 use super::profile::Profiles;
-use super::rules::{Check, Found, Rule};
+use super::rule::Violation;
+use super::rule::{Check, Reporter, Rule};
 use super::settings::Settings;
-use super::subject::LintedTrace;
+use super::span::LintedTrace;
 use crate::genai::model::TraceFacts;
 use crate::text::json::Arena;
 
@@ -29,7 +30,7 @@ impl<'s> Linter<'s> {
         &self,
         trace: &TraceFacts<'_>,
         arena: &Arena,
-        mut take: impl FnMut(Hit<'_>),
+        mut take: impl FnMut(Violation<'_>),
     ) -> u64 {
         if !trace.is_genai() {
             return 0;
@@ -37,18 +38,21 @@ impl<'s> Linter<'s> {
         let linted = LintedTrace::new(trace, self.profiles, arena);
         let genai_spans = linted.spans.iter().filter(|span| span.is_genai()).count() as u64;
         for &(rule, severity) in self.rules.iter().filter(|_| genai_spans > 0) {
-            let mut sink = |hit: Hit<'_>| {
-                if !self.settings.exemptions.iter().any(|exemption| exemption.covers(&hit)) {
-                    take(Hit { severity: severity.unwrap_or(hit.severity), ..hit });
+            let mut sink = |violation: Violation<'_>| {
+                if !self.settings.exemptions.iter().any(|exemption| exemption.covers(&violation)) {
+                    take(Violation {
+                        severity: severity.unwrap_or(violation.severity),
+                        ..violation
+                    });
                 }
             };
-            let mut found =
-                Found { rule, requirements: &self.settings.requirements, sink: &mut sink };
+            let mut reporter =
+                Reporter { rule, requirements: &self.settings.requirements, sink: &mut sink };
             match rule.check {
-                Check::Trace(check) => check(&linted, &mut found),
+                Check::Trace(check) => check(&linted, &mut reporter),
                 Check::Span(check) => {
                     let spans = linted.in_order().filter(|span| span.span.convention.is_some());
-                    spans.for_each(|span| check(span, &mut found));
+                    spans.for_each(|span| check(span, &mut reporter));
                 }
             }
         }

@@ -1,8 +1,11 @@
 //! The sets of requirements that spans can be held to.
 
 /// A set of requirements that spans can be held to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize, strum::IntoStaticStr,
+)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum Profile {
     /// The OpenTelemetry GenAI conventions, v1.41.1
@@ -25,7 +28,7 @@ impl Profile {
     pub(crate) const DEFAULT: &[Profile] = &[Self::Genai, Self::Mlflow];
 
     pub(crate) fn name(self) -> &'static str {
-        ["genai", "mlflow", "databricks", "openinference", "agent"][self as usize]
+        self.into()
     }
 
     /// What `convert --to` takes to satisfy it.

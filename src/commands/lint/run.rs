@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use super::baseline::{Baseline, Kind};
-use super::finding::{Finding, Hit};
+use super::finding::Finding;
 use super::linter::Linter;
 use super::profile::Profile;
 use super::report::{Context, Format, Report};
+use super::rule::Violation;
 use super::settings::Settings;
 use super::summary::Summary;
 use crate::commands::reader::Reader;
@@ -27,7 +28,7 @@ pub(crate) fn report_all(
         reader,
         (settings, baseline),
         || Report::new(format),
-        |part, hit| part.add(hit, &files),
+        |part, violation| part.add(violation, &files),
         |part| whole.merge(part, &mut write),
     )?;
     write(whole.finish(&Context { settings, summary: &summary, terminal }).as_bytes())?;
@@ -44,7 +45,7 @@ pub(crate) fn baseline_of(
         reader,
         (settings, &Baseline::default()),
         BTreeSet::new,
-        |part, hit| _ = part.insert(Kind::of(&hit)),
+        |part, violation| _ = part.insert(Kind::of(&violation)),
         |part| {
             kinds.extend(part);
             Ok(())
@@ -61,7 +62,7 @@ pub(crate) fn findings(reader: &Reader, profiles: &[Profile]) -> miette::Result<
         reader,
         (&settings, &Baseline::default()),
         Vec::new,
-        |part, hit| part.push(hit.to_finding(&files)),
+        |part, violation| part.push(violation.to_finding(&files)),
         |part| {
             all.extend(part);
             Ok(())
@@ -79,7 +80,7 @@ fn lint<T: Send>(
     reader: &Reader,
     (settings, baseline): (&Settings, &Baseline),
     start: impl Fn() -> T + Sync,
-    add: impl Fn(&mut T, Hit<'_>) + Sync,
+    add: impl Fn(&mut T, Violation<'_>) + Sync,
     mut merge: impl FnMut(T) -> miette::Result<()> + Send,
 ) -> miette::Result<Summary> {
     let (linter, mut whole) = (Linter::new(settings), Summary::default());
@@ -89,13 +90,13 @@ fn lint<T: Send>(
             for trace in batch {
                 summary.traces += 1;
                 summary.spans += trace.spans.len() as u64;
-                summary.genai_spans += linter.check(&trace, arena, |hit| {
-                    if baseline.accepts(&hit) {
+                summary.genai_spans += linter.check(&trace, arena, |violation| {
+                    if baseline.accepts(&violation) {
                         summary.baselined += 1;
                     } else {
-                        summary.by_rule.entry(hit.rule.name).or_default()[hit.severity as usize] +=
-                            1;
-                        add(&mut part, hit);
+                        summary.by_rule.entry(violation.rule.name).or_default()
+                            [violation.severity as usize] += 1;
+                        add(&mut part, violation);
                     }
                 });
             }

@@ -5,11 +5,12 @@ use std::str::FromStr;
 
 use wildmatch::WildMatch;
 
-use super::finding::{Hit, Severity};
+use super::finding::Severity;
 use super::profile::Profile;
-use super::rules::{OPT_IN, RULES, Rule};
-use super::semconv::Spec;
-use super::subject::LintedSpan;
+use super::requirement::Requirement;
+use super::rule::Rule;
+use super::rule::Violation;
+use super::rules::{OPT_IN, RULES, rule_names};
 use crate::text::terminal::{nearest, printable};
 
 #[derive(Debug)]
@@ -87,7 +88,7 @@ impl Selector {
     const ALL: &str = "all";
 
     pub(crate) fn names() -> impl Iterator<Item = &'static str> {
-        super::rule_names().chain([Self::ALL])
+        rule_names().chain([Self::ALL])
     }
 
     pub(super) fn covers(self, rule: &Rule) -> bool {
@@ -103,7 +104,7 @@ impl UnknownRule {
     pub(crate) fn help(&self) -> String {
         match nearest(&self.0, Selector::names()) {
             Some(near) => format!("did you mean `{near}`?"),
-            None => format!("the rules are {}", Vec::from_iter(super::rule_names()).join(", ")),
+            None => format!("the rules are {}", Vec::from_iter(rule_names()).join(", ")),
         }
     }
 }
@@ -130,33 +131,15 @@ pub(super) struct Exemption {
 }
 
 impl Exemption {
-    pub(super) fn covers(&self, hit: &Hit<'_>) -> bool {
+    pub(super) fn covers(&self, violation: &Violation<'_>) -> bool {
         let matches = |patterns: &[WildMatch], text: Option<&str>| {
             patterns.is_empty()
                 || text.is_some_and(|text| patterns.iter().any(|pattern| pattern.matches(text)))
         };
-        (self.rules.is_empty() || self.rules.iter().any(|selector| selector.covers(hit.rule)))
-            && matches(&self.attributes, hit.at.key())
-            && matches(&self.span_names, Some(hit.span.name()))
-            && matches(&self.scopes, Some(hit.span.scope()))
-            && matches(&self.services, Some(hit.span.service()))
-    }
-}
-
-/// Attributes that a team wants on the spans of some operations.
-#[derive(Debug)]
-pub(super) struct Requirement {
-    /// Empty means every operation.
-    pub operations: Vec<String>,
-    pub attributes: Vec<String>,
-}
-
-impl Requirement {
-    /// A span in another convention goes by the operation that it would have in the standard.
-    pub(super) fn applies_to(&self, span: &LintedSpan<'_>) -> bool {
-        let Some(operation) = span.operation() else { return false };
-        let names = [Some(operation.name()), Spec::of(operation).map(Spec::name)];
-        self.operations.is_empty()
-            || self.operations.iter().any(|wanted| names.contains(&Some(wanted.as_str())))
+        (self.rules.is_empty() || self.rules.iter().any(|selector| selector.covers(violation.rule)))
+            && matches(&self.attributes, violation.at.key())
+            && matches(&self.span_names, Some(violation.span.name()))
+            && matches(&self.scopes, Some(violation.span.scope()))
+            && matches(&self.services, Some(violation.span.service()))
     }
 }

@@ -1,5 +1,7 @@
 //! The GenAI attributes as managed MLflow on Databricks reads them.
 
+use super::genai::semconv::messages_key;
+use super::mlflow::ingest::OPERATIONS;
 use super::shapes::{Side, openai};
 use super::{Draft, genai};
 use crate::genai::keys::{self, genai::*};
@@ -8,17 +10,13 @@ use crate::genai::payloads;
 use crate::otlp::Value;
 use crate::text::json::Json;
 
-/// The only operations that it gives a span type.
-const OPERATIONS: [(&str, Operation); 8] = [
-    ("chat", Operation::Chat),
-    ("text_completion", Operation::TextCompletion),
-    ("generate_content", Operation::GenerateContent),
-    ("response", Operation::Llm),
-    ("embeddings", Operation::Embeddings),
-    ("execute_tool", Operation::ExecuteTool),
-    ("create_agent", Operation::CreateAgent),
-    ("invoke_agent", Operation::InvokeAgent),
-];
+/// Databricks reads a trace's session and user from these attributes of the root.
+pub(crate) const IDENTITY: [(Fact, &str); 2] =
+    [(Fact::Session, keys::SESSION_ID), (Fact::User, keys::USER_ID)];
+
+/// It reads a trace's tokens from these attributes of the root, and adds nothing up.
+pub(crate) const ROOT_COUNTS: [(Fact, &str); 2] =
+    [(Fact::InputTokens, INPUT_TOKENS), (Fact::OutputTokens, OUTPUT_TOKENS)];
 
 pub(super) fn write(draft: &mut Draft<'_, '_>) {
     operation(draft);
@@ -35,16 +33,14 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
         Some(Family::Tool) => draft.scalar(Fact::ToolName, TOOL_NAME),
         _ => {}
     }
-    draft.scalar(Fact::Session, keys::SESSION_ID);
-    draft.scalar(Fact::User, keys::USER_ID);
+    IDENTITY.into_iter().for_each(|(fact, key)| draft.scalar(fact, key));
     let usage = match draft.span.role {
-        _ if draft.setting.is_root => draft.setting.trace_total,
+        _ if draft.options.is_root => draft.options.trace_total,
         CallRole::Copy => Usage::default(),
         _ => draft.facts.usage(),
     };
-    draft.counts(usage, genai::COUNTS);
-    content(draft, Side::Input, INPUT_MESSAGES);
-    content(draft, Side::Output, OUTPUT_MESSAGES);
+    draft.counts(usage, genai::counts());
+    Side::BOTH.into_iter().for_each(|side| content(draft, side, messages_key(side)));
 }
 
 fn operation(draft: &mut Draft<'_, '_>) {
@@ -52,7 +48,7 @@ fn operation(draft: &mut Draft<'_, '_>) {
     let nearest = match stated {
         Some(Operation::Llm) => Some(Operation::Chat),
         Some(Operation::Workflow) => Some(Operation::InvokeAgent),
-        _ if draft.setting.is_root && stated.is_none_or(|stated| stated.family().encloses()) => {
+        _ if draft.options.is_root && stated.is_none_or(|stated| stated.family().encloses()) => {
             Some(Operation::InvokeAgent)
         }
         other => other,

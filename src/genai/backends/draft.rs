@@ -1,4 +1,4 @@
-//! A span while targets write to it.
+//! A draft of an output span: the source span's attributes, which each target in turn adds to.
 //!
 //! What a span already says in a target's terms is left alone, so converting twice changes nothing.
 //! A value that has to give way moves to `spanglish.original.KEY`, so nothing is lost.
@@ -14,7 +14,7 @@ use crate::text::json::{Arena, Json, List, Object, collect};
 
 /// What a target needs to know beyond the span itself.
 #[derive(Clone, Copy)]
-pub(crate) struct Setting {
+pub(crate) struct WriteOptions {
     pub is_root: bool,
     pub trace_total: Usage,
     pub keep_names: bool,
@@ -27,7 +27,7 @@ pub(crate) struct Slot<'a> {
     pub attribute: Attribute<'a>,
     /// The position in the source span of the attribute whose value this is.
     pub source: Option<usize>,
-    /// A target reads its facts here.
+    /// Some target reads this attribute, so `--drop-source` must keep it.
     pub claimed: bool,
 }
 
@@ -35,7 +35,7 @@ pub(crate) struct Draft<'s, 'a> {
     pub span: &'s SpanFacts<'a>,
     pub(super) facts: &'s Facts<'a>,
     pub arena: &'a Arena,
-    pub(super) setting: Setting,
+    pub(super) options: WriteOptions,
     pub slots: List<'a, Slot<'a>>,
     /// The facts that some target's attributes now hold.
     pub carried: FactSet,
@@ -43,14 +43,14 @@ pub(crate) struct Draft<'s, 'a> {
     pub derived: FactSet,
     name: &'a str,
     kind: SpanKind,
-    /// The usage attributes alone would mislead the next reader.
+    /// The usage attributes now hold something other than the span's own tokens, such as a total.
     states_other_usage: bool,
-    /// So would the attributes that name the operation.
+    /// The attributes now name an operation other than the span's own.
     states_other_operation: bool,
 }
 
 impl<'s, 'a> Draft<'s, 'a> {
-    pub(crate) fn new(span: &'s SpanFacts<'a>, setting: Setting, arena: &'a Arena) -> Self {
+    pub(crate) fn new(span: &'s SpanFacts<'a>, options: WriteOptions, arena: &'a Arena) -> Self {
         const ROOM_TO_WRITE: usize = 12;
         let mut slots = List::with_capacity_in(span.raw.attributes.len() + ROOM_TO_WRITE, arena);
         let sources = span.raw.attributes.iter().enumerate();
@@ -63,7 +63,7 @@ impl<'s, 'a> Draft<'s, 'a> {
             span,
             facts: &span.facts,
             arena,
-            setting,
+            options,
             slots,
             carried: FactSet::default(),
             derived: FactSet::default(),
@@ -243,7 +243,7 @@ impl<'s, 'a> Draft<'s, 'a> {
         self.slots[at] = Slot { attribute, source: None, claimed: true };
     }
 
-    /// Of several conversions, the first one's value is the original.
+    /// Saves a value as `spanglish.original.KEY`, unless an earlier conversion saved one there.
     fn put_aside(&mut self, old: Slot<'a>) {
         let original = self.as_original(old);
         if self.position(original.attribute.key).is_none() {
@@ -289,7 +289,7 @@ impl<'s, 'a> Draft<'s, 'a> {
         self.retire(key);
     }
 
-    /// Gives a key a fact's value, in the fact's type. A value there that is as good stays.
+    /// Writes a fact's value under a key, unless the key holds a valid value of the right type.
     pub(super) fn scalar(&mut self, fact: Fact, key: &'a str) {
         let known = self.facts.get(fact);
         let Some(existing) = self.value(key) else {
@@ -319,9 +319,13 @@ impl<'s, 'a> Draft<'s, 'a> {
     }
 
     /// Writes each count under its key, and takes away those that are unknown.
-    pub(super) fn counts(&mut self, usage: Usage, keys: &[(Fact, &'a str)]) {
+    pub(super) fn counts(
+        &mut self,
+        usage: Usage,
+        keys: impl Iterator<Item = (Fact, &'static str)> + Clone,
+    ) {
         let mut changed = false;
-        for &(fact, key) in keys {
+        for (fact, key) in keys.clone() {
             match usage.get(fact) {
                 Some(count) => changed |= self.set(key, Value::Int(count)),
                 None if self.value(key).is_some() => {
@@ -331,7 +335,7 @@ impl<'s, 'a> Draft<'s, 'a> {
                 None => {}
             }
         }
-        self.carry_usage(usage, keys.iter().map(|entry| entry.0), changed);
+        self.carry_usage(usage, keys.map(|entry| entry.0), changed);
     }
 
     /// Notes that the target holds these counts of `usage`.
@@ -353,7 +357,7 @@ impl<'s, 'a> Draft<'s, 'a> {
     }
 
     pub(super) fn rename(&mut self, name: &'a str) {
-        if name != self.name && !self.setting.keep_names {
+        if name != self.name && !self.options.keep_names {
             let old = std::mem::replace(&mut self.name, name);
             self.fill_text(spanglish::ORIGINAL_NAME, Some(old));
         }

@@ -1,18 +1,28 @@
-//! One file for each target: how to write facts as attributes. None knows the source convention.
+//! One module for each backend. It describes what the backend reads and requires, and writes a
+//! span's facts as those attributes. `lint` checks spans against the same description, so the two
+//! cannot disagree. No writer knows the convention that a span came from.
 
-mod databricks;
+mod counts;
+pub(crate) mod databricks;
 mod draft;
-mod genai;
-mod mlflow;
+mod emitted;
+pub(crate) mod genai;
+pub(crate) mod mlflow;
 pub(crate) mod mlflow_trace;
-mod openinference;
+pub(crate) mod openinference;
 mod shapes;
 mod values;
 
-pub(crate) use draft::{Draft, Setting, Slot};
+pub(crate) use counts::CountKeys;
+pub(crate) use draft::{Draft, Slot, WriteOptions};
+pub(crate) use emitted::EmittedSpan;
+pub(crate) use shapes::Side;
 
 /// A schema to translate spans to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, clap::ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, clap::ValueEnum, strum::IntoStaticStr,
+)]
+#[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum Target {
     /// The OpenTelemetry GenAI conventions, v1.41.1
@@ -28,12 +38,7 @@ pub enum Target {
 
 impl Target {
     pub(crate) fn name(self) -> &'static str {
-        match self {
-            Target::Genai => "genai",
-            Target::Databricks => "databricks",
-            Target::Mlflow => "mlflow",
-            Target::OpenInference => "openinference",
-        }
+        self.into()
     }
 
     pub(crate) fn write(self, draft: &mut Draft<'_, '_>) {

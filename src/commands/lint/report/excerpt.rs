@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::commands::lint::finding::{At, Hit};
+use crate::commands::lint::finding::At;
+use crate::commands::lint::rule::Violation;
 use crate::genai::keys::{genai, mlflow, openinference};
 use crate::text::json::Json;
 use crate::text::terminal::printable;
@@ -18,16 +19,16 @@ pub(super) struct Excerpt {
 }
 
 impl Excerpt {
-    pub(super) fn of(hit: &Hit<'_>) -> Self {
-        let span = &hit.span.span.raw;
+    pub(super) fn of(violation: &Violation<'_>) -> Self {
+        let span = &violation.span.span.raw;
         let mut excerpt = Excerpt { text: "span".to_owned(), marked: 0..0, is_missing: false };
         excerpt.push(
             " ",
-            &shortened(Json::String(span.name).encode(hit.span.arena)),
-            hit.at == At::Name,
+            &shortened(Json::String(span.name).encode(violation.span.arena)),
+            violation.at == At::Name,
         );
-        excerpt.push(" ", &format!("id={}", span.id), hit.at == At::Id);
-        match hit.at {
+        excerpt.push(" ", &format!("id={}", span.id), violation.at == At::Id);
+        match violation.at {
             At::Kind => excerpt.push(" ", &format!("kind={}", span.kind.name()), true),
             At::Parent => {
                 excerpt.push(" ", &format!("parent={}", span.parent_id.unwrap_or_default()), true)
@@ -39,16 +40,21 @@ impl Excerpt {
             excerpt.push(" ", "status=ERROR", false);
         }
         let telling = [genai::OPERATION, mlflow::SPAN_TYPE, openinference::SPAN_KIND];
-        let context = telling.into_iter().find(|key| hit.span.has(key));
-        let keys = context.filter(|&key| hit.at != At::Key(key)).into_iter().chain(hit.at.key());
+        let context = telling.into_iter().find(|key| violation.span.has(key));
+        let keys = context
+            .filter(|&key| violation.at != At::Key(key))
+            .into_iter()
+            .chain(violation.at.key());
         for key in keys {
-            let is_at_fault = hit.at == At::Key(key);
+            let is_at_fault = violation.at == At::Key(key);
             excerpt.push("\n  ", &shortened(key), is_at_fault);
-            match hit.span.value(key).map(|value| value.to_json(hit.span.arena)) {
+            match violation.span.value(key).map(|value| value.to_json(violation.span.arena)) {
                 Some(Json::String(text)) if text.contains('"') => {
                     excerpt.push(" = ", &format!("'{}'", shortened(text)), false);
                 }
-                Some(json) => excerpt.push(" = ", &shortened(json.encode(hit.span.arena)), false),
+                Some(json) => {
+                    excerpt.push(" = ", &shortened(json.encode(violation.span.arena)), false)
+                }
                 None => excerpt.is_missing = true,
             }
         }

@@ -7,7 +7,8 @@ use foldhash::HashMap;
 use foldhash::quality::FixedState;
 
 use super::excerpt::Excerpt;
-use crate::commands::lint::finding::{Finding, Hit};
+use crate::commands::lint::finding::Finding;
+use crate::commands::lint::rule::Violation;
 use crate::otlp::TraceId;
 use crate::text::terminal::counted;
 
@@ -59,17 +60,22 @@ impl Groups {
         Groups { by_file, list: Vec::new(), positions: HashMap::default() }
     }
 
-    pub(super) fn add(&mut self, hit: Hit<'_>, files: &[String]) {
-        let span = &hit.span.span.raw;
+    pub(super) fn add(&mut self, violation: Violation<'_>, files: &[String]) {
+        let span = &violation.span.span.raw;
         let file = self.by_file.then_some(span.place.file);
-        let source = (hit.span.scope(), hit.span.service(), file);
-        let bug = (hit.rule.name, hit.severity, hit.attribute_pattern(), hit.variant);
+        let source = (violation.span.scope(), violation.span.service(), file);
+        let bug = (
+            violation.rule.name,
+            violation.severity,
+            violation.attribute_pattern(),
+            violation.variant,
+        );
         let key = FixedState::default().hash_one((bug, source));
         let position = *self.positions.entry(key).or_insert(self.list.len());
         if position == self.list.len() {
             self.list.push(Group {
-                first: hit.to_finding(files),
-                excerpt: Excerpt::of(&hit),
+                first: violation.to_finding(files),
+                excerpt: Excerpt::of(&violation),
                 count: 0,
                 traces: 1,
                 span_names: Vec::new(),

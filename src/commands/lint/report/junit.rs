@@ -1,5 +1,7 @@
 //! JUnit XML: a test case for each group of findings, and a passing one for each quiet rule.
 
+use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
+
 use super::Context;
 use super::groups::Group;
 use crate::commands::lint::finding::Severity;
@@ -12,54 +14,60 @@ pub(super) fn report(groups: &[Group], &Context { settings, summary, .. }: &Cont
         Severity::Warning => warnings_fail,
         Severity::Note => false,
     };
-    let mut cases: Vec<_> = groups.iter().map(|group| case(group, fails(group))).collect();
-    let mut failures = groups.iter().filter(|group| fails(group)).count();
+    let mut suite = TestSuite::new("spanglish lint");
+    suite.add_test_cases(groups.iter().map(|group| case(group, fails(group))));
     if let Some(emptiness) = summary.emptiness(settings) {
-        failures += 1;
-        let failure = format!(r#"<failure type="error" message="{}"/>"#, escaped(&emptiness));
-        cases.push(format!(r#"<testcase classname="spanglish" name="input">{failure}</testcase>"#));
+        let mut input = TestCase::new("input", failure(Severity::Error, &emptiness));
+        input.set_classname("spanglish");
+        suite.add_test_case(input);
     }
     let quiet = settings.rules().filter(|(rule, _)| !summary.by_rule.contains_key(rule.name));
-    cases.extend(quiet.map(|(rule, _)| {
-        format!(r#"<testcase classname="spanglish.{0}" name="{0}"/>"#, rule.name)
-    }));
-    let counts = format!(r#"tests="{}" failures="{failures}" errors="0""#, cases.len());
-    format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
-         <testsuites name=\"spanglish\" {counts}>\n  \
-           <testsuite name=\"spanglish lint\" {counts}>\n    {}\n  </testsuite>\n\
-         </testsuites>\n",
-        cases.join("\n    ")
-    )
+    suite.add_test_cases(
+        quiet.map(|(rule, _)| rule_case(rule.name, rule.name, TestCaseStatus::success())),
+    );
+    let mut report = Report::new("spanglish");
+    report.add_test_suite(suite);
+    // Writing to a string cannot fail.
+    report.to_string().unwrap_or_default()
 }
 
-fn case(group: &Group, fails: bool) -> String {
+fn case(group: &Group, fails: bool) -> TestCase {
     let finding = &group.first;
     let (rule, severity, place) = (finding.rule, finding.severity.name(), finding.place());
     let about = finding.attribute.as_ref().map_or(String::new(), |key| format!(" {key}"));
-    let name = escaped(&format!("{rule}{about} on {} ({place})", finding.span_name));
-    let line = finding.line.map_or(String::new(), |line| format!(r#" line="{line}""#));
-    let details = escaped(&format!(
+    let name = format!("{rule}{about} on {} ({place})", finding.span_name);
+    let details = writable(&format!(
         "{place}: {severity}: {} Trace {}, span {}.",
         group.message(),
         finding.trace_id,
         finding.span_id
     ));
-    let body = if fails {
-        let message = escaped(&finding.wording.problem);
-        format!(r#"<failure type="{severity}" message="{message}">{details}</failure>"#)
+    let mut case = rule_case(rule, &name, TestCaseStatus::success());
+    if fails {
+        case.status = failure(finding.severity, &finding.wording.problem);
+        case.status.set_description(details);
     } else {
-        format!("<system-out>{details}</system-out>")
-    };
-    let file = escaped(&finding.file);
-    format!(
-        r#"<testcase classname="spanglish.{rule}" name="{name}" file="{file}"{line}>{body}</testcase>"#
-    )
+        case.set_system_out(details);
+    }
+    case.extra.insert("file".into(), writable(&finding.file).into());
+    case.extra.extend(finding.line.map(|line| ("line".into(), line.to_string().into())));
+    case
 }
 
-/// XML 1.0 has no way to write most control characters, so they are spelled out.
-fn escaped(text: &str) -> String {
-    let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;")];
-    let text = printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
-    entities.iter().fold(text, |text, (character, entity)| text.replace(*character, entity))
+fn rule_case(rule: &str, name: &str, status: TestCaseStatus) -> TestCase {
+    let mut case = TestCase::new(writable(name), status);
+    case.set_classname(format!("spanglish.{rule}"));
+    case
+}
+
+fn failure(severity: Severity, message: &str) -> TestCaseStatus {
+    let mut status = TestCaseStatus::non_success(NonSuccessKind::Failure);
+    status.set_type(severity.name()).set_message(writable(message));
+    status
+}
+
+/// XML 1.0 has no way to write most control characters. `quick-junit` would drop them, so they are
+/// spelled out first.
+fn writable(text: &str) -> String {
+    printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }

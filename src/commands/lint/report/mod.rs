@@ -10,7 +10,7 @@ mod sarif;
 
 use groups::Groups;
 
-use super::finding::Hit;
+use super::rule::Violation;
 use super::settings::Settings;
 use super::summary::Summary;
 use crate::text::terminal::Terminal;
@@ -51,14 +51,16 @@ impl Report {
         Report { format, groups, items: Vec::new(), list_is_open: false }
     }
 
-    pub(super) fn add(&mut self, hit: Hit<'_>, files: &[String]) {
+    pub(super) fn add(&mut self, violation: Violation<'_>, files: &[String]) {
         let item = match self.format {
             Format::Json => json::item,
             Format::Sarif => sarif::item,
-            Format::Human | Format::Junit | Format::Github => return self.groups.add(hit, files),
+            Format::Human | Format::Junit | Format::Github => {
+                return self.groups.add(violation, files);
+            }
         };
         self.items.extend_from_slice(b",\n");
-        item(&hit.to_finding(files), &mut self.items);
+        item(&violation.to_finding(files), &mut self.items);
     }
 
     /// Takes in the next batch, and writes as much as can be written yet.

@@ -1,7 +1,7 @@
 //! Values of the wrong type.
 
 use super::prelude::*;
-use crate::commands::lint::semconv::Type;
+use crate::genai::backends::genai::semconv::Type;
 use crate::otlp::{Attribute, Value};
 
 pub(super) static ATTRIBUTE_TYPE: Rule = Rule {
@@ -25,23 +25,23 @@ span "chat"
     check: Check::Span(check),
 };
 
-fn check(span: &LintedSpan<'_>, found: &mut Found<'_>) {
+fn check(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     for &Attribute { key, value, .. } in span.span.raw.attributes {
         let Some((wanted, severity)) = expected(span, key, value) else { continue };
         if !wanted.admits(value) {
-            found.report(span, severity, At::Key(key), || {
+            reporter.report(span, severity, At::Key(key), || {
                 wording(format_args!("{}", Quoted(key)), described(value), wanted)
             });
         }
     }
-    for set in [&counts::MLFLOW, &counts::CHAT_USAGE] {
+    for set in [&ingest::COUNTS, &ingest::CHAT_USAGE] {
         let is_read = span.read_by.has(Agent)
-            || span.read_by.has(Mlflow) && std::ptr::eq(set, &counts::MLFLOW);
+            || span.read_by.has(Mlflow) && std::ptr::eq(set, &ingest::COUNTS);
         let Some(key) = set.within.filter(|_| is_read) else { continue };
         let Some(usage) = span.json(key) else { continue };
         let is_wrong = |name: &&str| !matches!(usage.get(name), Json::Null | Json::Number(_));
         if let Some(name) = set.names().find(is_wrong) {
-            found.report(span, Error, At::Key(key), || {
+            reporter.report(span, Error, At::Key(key), || {
                 let is = described(Value::from_json(usage.get(name), span.arena));
                 wording(format_args!("`{name}` in `{key}`"), is, Type::Int)
             });
@@ -66,8 +66,7 @@ fn wording(
 
 fn expected(span: &LintedSpan<'_>, key: &str, value: Value<'_>) -> Option<(Type, Severity)> {
     let mlflow_drops = || {
-        let reads =
-            |set: &counts::CountKeys| set.within.is_none() && set.names().any(|it| it == key);
+        let reads = |set: &CountKeys| set.within.is_none() && set.names().any(|it| it == key);
         !matches!(value, Value::Int(_))
             && value.as_str().is_none_or(|text| text.trim_matches('"').parse::<i64>().is_err())
             && span.read_by.has(Mlflow)

@@ -35,7 +35,7 @@ span "answer"
     check: Check::Trace(check),
 };
 
-fn check(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
+fn check(linted: &LintedTrace<'_>, reporter: &mut Reporter<'_>) {
     let spans = &linted.trace.spans;
     if spans.iter().all(|span| span.role == CallRole::Own && span.parent != Parent::Missing) {
         return;
@@ -49,7 +49,7 @@ fn check(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
             let Some(key) = counted[index].filter(|_| !reported[index]) else { continue };
             reported[index] = true;
             let (raw, other) = (&linted.spans[index], &linted.spans[other]);
-            found.report(raw, Severity::error_if(profile != Genai), At::Key(key), || {
+            reporter.report(raw, Severity::error_if(profile != Genai), At::Key(key), || {
                 say(
                     format!(
                         "These tokens are also counted on {} ({})",
@@ -87,7 +87,7 @@ fn counted(linted: &LintedTrace<'_>, profile: Profile) -> Vec<Option<&'static st
 
 fn is_typed_as_call(span: &LintedSpan<'_>, profile: Profile) -> bool {
     match profile {
-        OpenInference => matches!(span.text(openinference::SPAN_KIND), Some("LLM" | "EMBEDDING")),
+        OpenInference => span.text(openinference::SPAN_KIND).is_some_and(phoenix::is_call_kind),
         _ => {
             span.native.has(profile)
                 && span.spec.is_some_and(|spec| spec.operation.family().is_call())

@@ -42,9 +42,9 @@ span "answer"
     check: Check::Span(untranslated),
 };
 
-fn ignored(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
+fn ignored(linted: &LintedTrace<'_>, reporter: &mut Reporter<'_>) {
     let mut report = |span: &LintedSpan<'_>, key: &'static str, instead: &str, shows: &str| {
-        found.report(span, Warning, At::Key(key), || {
+        reporter.report(span, Warning, At::Key(key), || {
             let place = if instead == mlflow::TRACE_NAME_TAG { " on the root" } else { "" };
             say(
                 format!("MLflow ignores `{key}` as a span attribute"),
@@ -53,21 +53,22 @@ fn ignored(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
             )
         });
     };
-    let of_trace: [(&str, &[&str], &str); 4] = [
-        (mlflow::SESSION, &[keys::SESSION_ID, genai::CONVERSATION_ID], "no session"),
-        (mlflow::USER, &[keys::USER_ID], "no user"),
-        (mlflow::TRACE_USER, &[keys::USER_ID], "no user"),
-        (mlflow::TRACE_NAME, &[mlflow::TRACE_NAME_TAG], "under another name"),
+    let of_trace = [
+        (&ingest::SESSION, "no session"),
+        (&ingest::USER, "no user"),
+        (&ingest::TRACE_NAME, "under another name"),
     ];
     // A trace that was exported from MLflow has these in its metadata already.
-    for (key, read, shows) in of_trace.into_iter().filter(|_| linted.trace.info.is_none()) {
-        let Some(span) = linted.in_order().find(|span| span.has(key)) else { continue };
-        let is_set = match key {
-            mlflow::TRACE_NAME => linted.root().is_none_or(|root| root.has_any(read)),
-            _ => linted.any_span_has(read),
-        };
-        if !is_set {
-            report(span, key, read[0], shows);
+    for (keys, shows) in of_trace.into_iter().filter(|_| linted.trace.info.is_none()) {
+        for &key in keys.ignored {
+            let Some(span) = linted.in_order().find(|span| span.has(key)) else { continue };
+            let is_set = match keys.fact {
+                Fact::TraceName => linted.root().is_none_or(|root| root.has_any(keys.read)),
+                _ => linted.any_span_has(keys.read),
+            };
+            if !is_set {
+                report(span, key, keys.read[0], shows);
+            }
         }
     }
     for span in linted.in_order() {
@@ -77,23 +78,24 @@ fn ignored(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
     }
 }
 
-fn untranslated(span: &LintedSpan<'_>, found: &mut Found<'_>) {
+fn untranslated(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     if !span.native.has(Mlflow) || !span.foreign.is_empty() {
         return;
     }
-    let lost = |side: &'static ingest::Side| {
-        let key =
-            span.states(side.facts).filter(|_| !span.is_root && side.shown(span).is_none())?;
-        Some((key, side.word, side.mlflow))
+    let lost = |side: Side| {
+        let key = span
+            .states(side.facts())
+            .filter(|_| !span.is_root && ingest::shown(span, side).is_none())?;
+        Some((key, side.name(), ingest::content_key(side)))
     };
     let model = || {
         let key = span.states(&[Fact::ResponseModel, Fact::RequestModel])?;
         (span.span.is_call() && !ingest::shows_model(span)).then_some((key, "model", mlflow::MODEL))
     };
     let is_retriever = span.family() == Some(Family::Retriever);
-    let lost = [lost(&ingest::INPUT), lost(&ingest::OUTPUT).filter(|_| !is_retriever), model()];
+    let lost = [lost(Side::Input), lost(Side::Output).filter(|_| !is_retriever), model()];
     let Some(&(source, _, key)) = lost.iter().flatten().next() else { return };
-    found.report(span, Note, At::Key(key), || {
+    reporter.report(span, Note, At::Key(key), || {
         let (words, keys): (Vec<_>, Vec<_>) = lost.iter().flatten().map(|it| (it.1, it.2)).unzip();
         say(
             format!("MLflow does not translate {} here", Quoted(source)),

@@ -33,7 +33,7 @@ enum Holds {
     Excerpt,
 }
 
-fn check(span: &LintedSpan<'_>, found: &mut Found<'_>) {
+fn check(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     for (&Attribute { key, value, .. }, read) in span.span.raw.attributes.iter().zip(span.span.keys)
     {
         let Some(text) = value.as_str().filter(|text| text.trim_start().starts_with(['[', '{']))
@@ -54,7 +54,7 @@ fn check(span: &LintedSpan<'_>, found: &mut Found<'_>) {
         let starts_with_value =
             || text.get(..error.offset).is_some_and(|it| json::parse(it, span.arena).is_ok());
         let is_error = holds == Holds::Json || holds == Holds::JsonOrText && !starts_with_value();
-        found.report(span, Severity::error_if(is_error), At::Key(key), || {
+        reporter.report(span, Severity::error_if(is_error), At::Key(key), || {
             let place = text.get(..error.offset).map_or(error.offset, |it| it.chars().count());
             let (problem, fix) = if error.cause == SyntaxError::CUT_OFF {
                 (
@@ -104,14 +104,16 @@ fn holds(span: &LintedSpan<'_>, key: &str) -> Option<Holds> {
         }
         _ => None,
     };
-    let sides = [&ingest::INPUT, &ingest::OUTPUT];
     let shown = || {
         by(&[Mlflow], Holds::JsonOrText)
-            .filter(|_| sides.iter().any(|side| side.shown(span) == Some(key)))
+            .filter(|_| Side::BOTH.into_iter().any(|side| ingest::shown(span, side) == Some(key)))
     };
     let excerpt = || {
-        by(&[Agent], Holds::Excerpt)
-            .filter(|_| sides.iter().any(|side| key == side.mlflow || key == side.openinference))
+        by(&[Agent], Holds::Excerpt).filter(|_| {
+            Side::BOTH
+                .into_iter()
+                .any(|side| key == ingest::content_key(side) || key == phoenix::content_key(side))
+        })
     };
     own.or_else(shown).or_else(excerpt)
 }

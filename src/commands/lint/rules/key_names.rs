@@ -41,7 +41,7 @@ span "chat"
     check: Check::Span(deprecated),
 };
 
-fn unknown(span: &LintedSpan<'_>, found: &mut Found<'_>) {
+fn unknown(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     let by_standard = span.read_by.has_any(&[Genai, Databricks, Agent]);
     let by_mlflow = span.read_by.has(Mlflow) && span.span.convention == Some("genai");
     if !by_standard && !by_mlflow {
@@ -63,7 +63,7 @@ fn unknown(span: &LintedSpan<'_>, found: &mut Found<'_>) {
             _ => None,
         };
         if let Some(meant) = meant {
-            found.report(span, Warning, At::Key(key), || {
+            reporter.report(span, Warning, At::Key(key), || {
                 say(
                     format!("{} is not a GenAI attribute", Quoted(key)),
                     "Backends will not read its value",
@@ -132,7 +132,7 @@ fn edits(a: &[u8], b: &[u8], most: usize) -> Option<usize> {
     skips.filter_map(|(in_a, in_b)| edits(&a[in_a..], &b[in_b..], fewer)).min().map(|rest| rest + 1)
 }
 
-fn deprecated(span: &LintedSpan<'_>, found: &mut Found<'_>) {
+fn deprecated(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     for &(old, new) in semconv::DEPRECATED {
         let is_content = matches!(old, genai::PROMPT | genai::COMPLETION);
         let is_count = matches!(old, genai::PROMPT_TOKENS | genai::COMPLETION_TOKENS);
@@ -151,7 +151,7 @@ fn deprecated(span: &LintedSpan<'_>, found: &mut Found<'_>) {
         };
         let used = if span.has(old) { Some(old) } else { is_content.then(indexed).flatten() };
         if let Some(used) = used.filter(|_| !span.has(new)) {
-            found.report(span, Warning, At::Key(used), || {
+            reporter.report(span, Warning, At::Key(used), || {
                 let is_mended = !old.starts_with("gen_ai.openai.")
                     && (old != genai::SYSTEM || span.span.facts.has(Fact::Provider));
                 let set = format!("Set `{new}`");

@@ -21,7 +21,7 @@ span "chat"
     check: Check::Span(check),
 };
 
-fn check(span: &LintedSpan<'_>, found: &mut Found<'_>) {
+fn check(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     if !span.read_by.has(Genai) {
         return;
     }
@@ -34,7 +34,7 @@ fn check(span: &LintedSpan<'_>, found: &mut Found<'_>) {
         let checked =
             if key == genai::SYSTEM_INSTRUCTIONS { each(json, part) } else { each(json, message) };
         if let Err(breach) = checked {
-            found.report_variant(span, Warning, At::Key(key), breach.member(), || {
+            reporter.report_variant(span, Warning, At::Key(key), breach.member(), || {
                 say(
                     format!("`{key}` has an incomplete part: {breach}"),
                     "A GenAI backend will show the part as empty",

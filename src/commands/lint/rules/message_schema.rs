@@ -100,7 +100,7 @@ const SHAPES: &[Shape] = &[
 const ROLE_AND_CONTENT: &str = r#"[{"role": …, "content": …}]"#;
 const USAGE: &str = r#"{"input_tokens": …, "output_tokens": …}"#;
 
-fn check(span: &LintedSpan<'_>, found: &mut Found<'_>) {
+fn check(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     for shape in SHAPES {
         let Some(profile) = span.read_by.first_of(shape.profiles) else { continue };
         let json = span
@@ -111,7 +111,7 @@ fn check(span: &LintedSpan<'_>, found: &mut Found<'_>) {
             continue;
         }
         let severity = Severity::error_if(profile != Databricks);
-        found.report_variant(span, severity, At::Key(shape.key), breach.member(), || {
+        reporter.report_variant(span, severity, At::Key(shape.key), breach.member(), || {
             let effect = match shape.example {
                 USAGE => "will not count these tokens",
                 _ => "will show raw text, or nothing, in its place",
@@ -124,7 +124,7 @@ fn check(span: &LintedSpan<'_>, found: &mut Found<'_>) {
         });
     }
     if span.native.has_any(&[OpenInference, Agent]) {
-        flattened_messages(span, found);
+        flattened_messages(span, reporter);
     }
 }
 
@@ -195,15 +195,15 @@ fn openai_tool(json: Json<'_>) -> Checked {
 }
 
 fn mlflow_usage(json: Json<'_>) -> Checked {
-    if counts::MLFLOW.names().take(2).any(|name| json.has(name))
+    if ingest::COUNTS.names().take(2).any(|name| json.has(name))
         || matches!(json.members(), [("total_tokens", _)])
     {
         return Ok(());
     }
-    member(json, counts::MLFLOW.input[0], anything)
+    member(json, ingest::COUNTS.input[0], anything)
 }
 
-fn flattened_messages(span: &LintedSpan<'_>, found: &mut Found<'_>) {
+fn flattened_messages(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     const ROLE: &str = "message.role";
     for (pattern, fact) in [
         (openinference::INPUT_MESSAGES, Fact::InputMessages),
@@ -211,7 +211,7 @@ fn flattened_messages(span: &LintedSpan<'_>, found: &mut Found<'_>) {
     ] {
         let list = pattern.trim_end_matches(".N");
         let mut report = |key: &str, problem: String| {
-            found.report(span, Error, At::Key(key), || {
+            reporter.report(span, Error, At::Key(key), || {
                 say(
                     problem.clone(),
                     "Phoenix will not draw the conversation",

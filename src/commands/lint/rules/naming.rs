@@ -45,12 +45,12 @@ pub(super) fn after_operation<'a>(span: &LintedSpan<'a>) -> Option<&'a str> {
     Some(rest).filter(|rest| !rest.is_empty())
 }
 
-fn name(span: &LintedSpan<'_>, found: &mut Found<'_>) {
+fn name(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     let Some(spec) = span.spec.filter(|_| span.native.has_any(&[Genai, Agent])) else { return };
-    let subject = span.text(spec.named_after);
-    let is_right = match (subject, after_operation(span)) {
-        (Some(subject), named) => named == Some(subject),
-        // The name knows more than the attributes do, which is for `required-attribute` to say.
+    let named_after = span.text(spec.named_after);
+    let is_right = match (named_after, after_operation(span)) {
+        (Some(wanted), written) => written == Some(wanted),
+        // The name has a value that the attributes lack. `required-attribute` reports that.
         (None, Some(_)) => spec.operation != Operation::Retrieval,
         (None, None) => span.name() == spec.name(),
     };
@@ -58,8 +58,9 @@ fn name(span: &LintedSpan<'_>, found: &mut Found<'_>) {
         return;
     }
     let severity = Severity::error_if(span.is_root && span.native.has(Agent));
-    found.report_variant(span, severity, At::Name, spec.name(), || {
-        let expected = subject.map_or(spec.name().into(), |name| format!("{} {name}", spec.name()));
+    reporter.report_variant(span, severity, At::Name, spec.name(), || {
+        let expected =
+            named_after.map_or(spec.name().into(), |name| format!("{} {name}", spec.name()));
         say(
             format!("The span is named {}, not {}", Quoted(span.name()), Quoted(&expected)),
             "Searches and dashboards that go by the standard name will miss it",
@@ -68,7 +69,7 @@ fn name(span: &LintedSpan<'_>, found: &mut Found<'_>) {
     });
 }
 
-fn kind(span: &LintedSpan<'_>, found: &mut Found<'_>) {
+fn kind(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     let Some(spec) = span.spec.filter(|_| span.native.has_any(&[Genai, Agent])) else { return };
     let kind = span.span.raw.kind;
     let is_agent_in_process = kind == SpanKind::Internal
@@ -77,7 +78,7 @@ fn kind(span: &LintedSpan<'_>, found: &mut Found<'_>) {
     if kind == SpanKind::Unspecified || spec.kinds.contains(&kind) || is_agent_in_process {
         return;
     }
-    found.report_variant(span, Warning, At::Kind, spec.name(), || {
+    reporter.report_variant(span, Warning, At::Kind, spec.name(), || {
         let kinds: Vec<_> = spec.kinds.iter().map(|kind| kind.name()).collect();
         say(
             format!("The kind {} does not suit `{}`", kind.name(), spec.name()),

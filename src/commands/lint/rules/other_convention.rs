@@ -20,12 +20,12 @@ span "chat gpt-4o"
     check: Check::Span(check),
 };
 
-fn check(span: &LintedSpan<'_>, found: &mut Found<'_>) {
+fn check(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     let (Some(profile), Some(convention)) = (span.foreign.iter().next(), span.span.convention)
     else {
         return;
     };
-    found.report_variant(span, Error, At::Name, convention, || {
+    reporter.report_variant(span, Error, At::Name, convention, || {
         let listed = |name: fn(Profile) -> &'static str| {
             span.foreign.iter().map(name).collect::<Vec<_>>().join(",")
         };

@@ -2,9 +2,8 @@
 
 use super::naming::after_operation;
 use super::prelude::*;
-use super::root::holder;
-use crate::commands::lint::ingest::Side;
-use crate::commands::lint::semconv::Spec;
+use super::root::span_with;
+use crate::genai::backends::genai::semconv::Spec;
 use crate::genai::model::Source;
 
 pub(super) static REQUIRED_ATTRIBUTE: Rule = Rule {
@@ -84,7 +83,7 @@ fn need<'n>(key: &'n str, effect: &'static str) -> Need<'n> {
     Need { key, severity: Error, effect, value: None, mended_by: None }
 }
 
-fn required(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
+fn required(linted: &LintedTrace<'_>, reporter: &mut Reporter<'_>) {
     let mut needs = Vec::new();
     for span in linted.in_order().filter(|span| span.span.convention.is_some()) {
         operation(span, &mut needs);
@@ -92,21 +91,21 @@ fn required(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
             of_genai(span, spec, &mut needs);
         }
         of_openinference(linted, span, &mut needs);
-        for requirement in found.requirements.iter().filter(|rule| rule.applies_to(span)) {
+        for requirement in reporter.requirements.iter().filter(|rule| rule.applies_to(span)) {
             let keys = requirement.attributes.iter().filter(|key| !span.has(key));
             needs.extend(keys.map(|key| need(key, "The lint settings require it of such a span")));
         }
         for (index, need) in needs.iter().enumerate() {
             if needs[..index].iter().all(|earlier| earlier.key != need.key) {
-                report(span, need, found);
+                report(span, need, reporter);
             }
         }
         needs.clear();
     }
 }
 
-fn report(span: &LintedSpan<'_>, need: &Need<'_>, found: &mut Found<'_>) {
-    found.report(span, need.severity, At::Key(need.key), || {
+fn report(span: &LintedSpan<'_>, need: &Need<'_>, reporter: &mut Reporter<'_>) {
+    reporter.report(span, need.severity, At::Key(need.key), || {
         let key = Quoted(need.key);
         let set =
             need.value.map_or(format!("Set {key}"), |it| format!("Set {key} to {}", Quoted(it)));
@@ -115,7 +114,7 @@ fn report(span: &LintedSpan<'_>, need: &Need<'_>, found: &mut Found<'_>) {
     });
 }
 
-/// Whatever tells the kind of span. `unknown-value` speaks where it is there but wrong.
+/// Requires the attribute that tells the kind of span. A wrong value is for `unknown-value`.
 fn operation<'n>(span: &LintedSpan<'n>, needs: &mut Vec<Need<'n>>) {
     const UNTYPED: &str = "The span will show with no type";
     let could_name = |&profile: &Profile| {
@@ -133,8 +132,8 @@ fn operation<'n>(span: &LintedSpan<'n>, needs: &mut Vec<Need<'n>>) {
         let is_standard = span.spec.is_some() && span.has(genai::OPERATION);
         if is_standard || !span.has_any(&[genai::OPERATION, openinference::SPAN_KIND]) {
             let value = match span.family() {
-                Some(Family::Retriever) => Some(ingest::RETRIEVER),
-                Some(Family::Workflow) => Some("WORKFLOW"),
+                Some(Family::Retriever) => Some(ingest::type_of(Operation::Retrieval)),
+                Some(Family::Workflow) => Some(ingest::type_of(Operation::Workflow)),
                 _ => None,
             };
             needs.push(Need {
@@ -160,7 +159,7 @@ fn of_genai<'n>(span: &LintedSpan<'n>, spec: &Spec, needs: &mut Vec<Need<'n>>) {
             known(key, Fact::ToolName, "Runs and failures cannot be told by tool")
         });
     }
-    let subject = match spec.operation.family() {
+    let name_fact = match spec.operation.family() {
         Family::ModelCall | Family::Embedding => {
             Some((Fact::RequestModel, "Tokens and cost cannot be told by model"))
         }
@@ -168,7 +167,7 @@ fn of_genai<'n>(span: &LintedSpan<'n>, spec: &Spec, needs: &mut Vec<Need<'n>>) {
         Family::Workflow => Some((Fact::WorkflowName, "Runs cannot be told by workflow")),
         _ => None,
     };
-    if let Some((fact, effect)) = subject.filter(|_| !span.has(spec.named_after)) {
+    if let Some((fact, effect)) = name_fact.filter(|_| !span.has(spec.named_after)) {
         let shown = facts.text(fact).filter(|_| facts.source(fact) != Some(Source::SpanName));
         let value = shown.or(after_operation(span));
         // OpenAI's page of the conventions requires the model outright.
@@ -200,17 +199,20 @@ fn of_openinference<'n>(
     }
     if !span.has(openinference::SPAN_KIND) {
         needs.push(Need {
-            value: (span.family() == Some(Family::Agent)).then_some("AGENT"),
+            value: span
+                .operation()
+                .filter(|it| it.family() == Family::Agent)
+                .and_then(phoenix::kind_of),
             mended_by: span.operation().and(Some(OpenInference)),
             ..need(openinference::SPAN_KIND, "Phoenix will show the span's kind as unknown")
         });
     }
-    let mut side = |side: &Side, effect| {
-        if span.has(side.openinference) {
+    let mut side = |side: Side, effect| {
+        if span.has(phoenix::content_key(side)) {
             return;
         }
-        let is_held = span.states(side.facts).is_some();
-        let is_beneath = span.is_root && holder(linted, side).is_some();
+        let is_recorded = span.states(side.facts()).is_some();
+        let is_beneath = span.is_root && span_with(linted, side).is_some();
         // `root-input` and `root-output` say this better: they name the span that has it.
         if is_beneath && !is_agent_root {
             return;
@@ -221,18 +223,18 @@ fn of_openinference<'n>(
             Some(Family::ModelCall | Family::Tool | Family::Retriever)
         );
         needs.push(Need {
-            severity: Severity::error_if(is_held || has_one || span.is_root),
-            mended_by: (is_held || is_beneath).then_some(OpenInference),
-            ..need(side.openinference, effect)
+            severity: Severity::error_if(is_recorded || has_one || span.is_root),
+            mended_by: (is_recorded || is_beneath).then_some(OpenInference),
+            ..need(phoenix::content_key(side), effect)
         });
     };
-    side(&ingest::INPUT, "Phoenix will show no input for the span");
+    side(Side::Input, "Phoenix will show no input for the span");
     if !span.failed() {
-        side(&ingest::OUTPUT, "Phoenix will show no output for the span");
+        side(Side::Output, "Phoenix will show no output for the span");
     }
 }
 
-fn recommended(span: &LintedSpan<'_>, found: &mut Found<'_>) {
+fn recommended(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     let spec = span.spec.filter(|_| span.native.has_any(&[Genai, Agent]));
     let mut keys = spec.map_or(Vec::new(), |spec| spec.recommended.to_vec());
     if span.native.has(Agent) && span.operation() == Some(Operation::InvokeAgent) {
@@ -247,7 +249,7 @@ fn recommended(span: &LintedSpan<'_>, found: &mut Found<'_>) {
         let cannot_have =
             span.failed() && needs_answer(key) || is_local && key == genai::SERVER_ADDRESS;
         if !span.has(key) && !cannot_have {
-            found.report(span, Note, At::Key(key), || {
+            reporter.report(span, Note, At::Key(key), || {
                 say(
                     format!("The recommended attribute `{key}` is missing"),
                     "Spans cannot be searched or compared by it",
@@ -258,10 +260,10 @@ fn recommended(span: &LintedSpan<'_>, found: &mut Found<'_>) {
     }
 }
 
-fn error_type(span: &LintedSpan<'_>, found: &mut Found<'_>) {
+fn error_type(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     if span.span.raw.failed() && span.native.has_any(&[Genai, Agent]) && !span.has(keys::ERROR_TYPE)
     {
-        found.report(span, Error, At::Key(keys::ERROR_TYPE), || {
+        reporter.report(span, Error, At::Key(keys::ERROR_TYPE), || {
             let class = span.span.facts.text(Fact::ErrorType).filter(|&class| class != "_OTHER");
             let value = class.map_or("the exception's class".into(), |it| Quoted(it).to_string());
             say(

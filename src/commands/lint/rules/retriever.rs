@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 use super::shape::{each, member, number, object, optional, string};
-use crate::commands::lint::ingest::SpanType;
+use crate::genai::backends::mlflow::ingest::SpanType;
 
 pub(super) static RETRIEVER_DOCUMENTS: Rule = Rule {
     name: "retriever-documents",
@@ -24,24 +24,24 @@ span "search"
     check: Check::Span(check),
 };
 
-fn check(span: &LintedSpan<'_>, found: &mut Found<'_>) {
+fn check(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     if span.read_by.has(Genai) && span.broken_json(genai::DOCUMENTS).is_none() {
-        in_genai(span, found);
+        in_genai(span, reporter);
     }
     if span.family() != Some(Family::Retriever) || span.failed() {
         return;
     }
     let is_typed = matches!(
         ingest::span_type(span),
-        Some(SpanType::Named(name)) if name.eq_ignore_ascii_case(ingest::RETRIEVER)
+        Some(SpanType::Named(name)) if name.eq_ignore_ascii_case(ingest::type_of(Operation::Retrieval))
     );
     if is_typed && (span.native.has(Mlflow) || span.native.has(Agent) && span.has(mlflow::OUTPUTS))
     {
-        in_mlflow(span, found);
+        in_mlflow(span, reporter);
     }
     let list = openinference::DOCUMENTS.trim_end_matches('N');
     if span.native.has(OpenInference) && !span.has_prefix(list) && returned_any(span) {
-        found.report(span, Warning, At::Key(list.trim_end_matches('.')), || {
+        reporter.report(span, Warning, At::Key(list.trim_end_matches('.')), || {
             say(
                 format!(
                     "The retriever has an output, but no `{}.document.*`",
@@ -67,7 +67,7 @@ fn mend(span: &LintedSpan<'_>, fix: String, profile: Profile) -> String {
     if span.span.facts.has(Fact::Documents) { or_convert(fix, profile) } else { fix }
 }
 
-fn in_genai(span: &LintedSpan<'_>, found: &mut Found<'_>) {
+fn in_genai(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     let Some(json) = span.json(genai::DOCUMENTS) else { return };
     let complete = |it| member(it, "id", string).and_then(|()| member(it, "score", number));
     let (severity, breach) = match (each(json, object), each(json, complete)) {
@@ -75,7 +75,7 @@ fn in_genai(span: &LintedSpan<'_>, found: &mut Found<'_>) {
         (_, Err(breach)) => (Warning, breach),
         _ => return,
     };
-    found.report(span, severity, At::Key(genai::DOCUMENTS), || {
+    reporter.report(span, severity, At::Key(genai::DOCUMENTS), || {
         say(
             format!("`{}` breaks its schema: {breach}", genai::DOCUMENTS),
             "A GenAI backend cannot rank the documents, or link them to their source",
@@ -84,10 +84,10 @@ fn in_genai(span: &LintedSpan<'_>, found: &mut Found<'_>) {
     });
 }
 
-fn in_mlflow(span: &LintedSpan<'_>, found: &mut Found<'_>) {
+fn in_mlflow(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     let document =
         |it| member(it, "page_content", string).and_then(|()| optional(it, "metadata", object));
-    let shown = ingest::OUTPUT.shown(span).and_then(|key| Some((key, span.json(key)?)));
+    let shown = ingest::shown(span, Side::Output).and_then(|key| Some((key, span.json(key)?)));
     let (severity, key, breach) = match shown {
         Some((key, _)) if span.broken_json(key).is_some() => return,
         Some((key, json)) => match each(json, document) {
@@ -97,7 +97,7 @@ fn in_mlflow(span: &LintedSpan<'_>, found: &mut Found<'_>) {
         None if returned_any(span) => (Warning, mlflow::OUTPUTS, None),
         None => return,
     };
-    found.report(span, severity, At::Key(key), || {
+    reporter.report(span, severity, At::Key(key), || {
         let problem = match &breach {
             Some(breach) => format!("The retriever's output is not a list of Documents: {breach}"),
             None => "The retriever's documents are not in an output that MLflow reads".to_owned(),

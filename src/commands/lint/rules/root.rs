@@ -1,7 +1,6 @@
 //! What backends read from a trace's root span alone.
 
 use super::prelude::*;
-use crate::commands::lint::ingest::Side;
 
 const ROOT_SEVERITY: &str = "error; warning, except in `agent`, if no span of the trace records \
                              it, since content capture may be off on purpose";
@@ -25,7 +24,7 @@ span "POST /ask"
   span "answer"
     mlflow.spanType = "AGENT"
     mlflow.spanInputs = "Where is my order?""#,
-    check: Check::Trace(|linted, found| content(linted, &ingest::INPUT, found)),
+    check: Check::Trace(|linted, reporter| content(linted, Side::Input, reporter)),
 };
 
 pub(super) static ROOT_OUTPUT: Rule = Rule {
@@ -47,11 +46,11 @@ span "POST /ask"
   span "answer"
     mlflow.spanType = "AGENT"
     mlflow.spanOutputs = "It ships today.""#,
-    check: Check::Trace(|linted, found| {
+    check: Check::Trace(|linted, reporter| {
         let has_one =
             |root: &LintedSpan<'_>| !root.failed() && root.family() != Some(Family::Embedding);
         if linted.root().is_some_and(has_one) {
-            content(linted, &ingest::OUTPUT, found);
+            content(linted, Side::Output, reporter);
         }
     }),
 };
@@ -97,79 +96,91 @@ span "invoke_agent"
 };
 
 /// The span, other than the root, with the trace's first input or its last output.
-pub(super) fn holder<'s, 'a>(
+pub(super) fn span_with<'s, 'a>(
     linted: &'s LintedTrace<'a>,
-    side: &Side,
+    side: Side,
 ) -> Option<&'s LintedSpan<'a>> {
-    let holders =
-        linted.in_order().filter(|span| !span.is_root && span.states(side.facts).is_some());
-    holders.min_by_key(|holder| {
-        let converses = matches!(holder.family(), Some(Family::Agent | Family::ModelCall));
-        let span = &holder.span.raw;
-        (!converses, if std::ptr::eq(side, &ingest::INPUT) { span.start } else { !span.end })
+    let candidates =
+        linted.in_order().filter(|span| !span.is_root && span.states(side.facts()).is_some());
+    candidates.min_by_key(|other| {
+        let converses = matches!(other.family(), Some(Family::Agent | Family::ModelCall));
+        let span = &other.span.raw;
+        (!converses, if side == Side::Input { span.start } else { !span.end })
     })
 }
 
-fn content(linted: &LintedTrace<'_>, side: &'static Side, found: &mut Found<'_>) {
+fn content(linted: &LintedTrace<'_>, side: Side, reporter: &mut Reporter<'_>) {
     let Some(root) = linted.root() else { return };
     let lacks = |key| !root.value(key).is_some_and(ingest::is_filled);
     let mut report = |profile: Profile, key: &'static str| {
-        let (own, holder) = (root.states(side.facts), holder(linted, side));
-        let is_held = own.is_some() || holder.is_some();
-        found.report(root, Severity::error_if(is_held || profile == Agent), At::Key(key), || {
-            let word = side.word;
-            let problem = match (own, holder) {
-                (Some(own), _) => {
-                    format!("The root has its {word} in {}, but not in `{key}`", Quoted(own))
-                }
-                (None, Some(holder)) => format!(
-                    "The root has no {word}, though the span {} ({}) has one",
-                    Quoted(holder.name()),
-                    holder.span.raw.id
-                ),
-                (None, None) => format!("The root has no {word}, and no other span records one"),
-            };
-            let effect = match profile {
-                OpenInference => format!("Phoenix will list the trace with no {word}"),
-                _ => format!("The {} column of the trace list will be empty", side.column),
-            };
-            let set = match profile {
-                Mlflow => format!("Set `{key}` or `{}` on the root", side.genai),
-                _ => format!("Set `{key}` on the root"),
-            };
-            let fix = if is_held {
-                or_convert(set, profile)
-            } else {
-                set + ", or switch on content capture"
-            };
-            say(problem, effect, fix)
-        });
+        let (own, other) = (root.states(side.facts()), span_with(linted, side));
+        let is_recorded = own.is_some() || other.is_some();
+        reporter.report(
+            root,
+            Severity::error_if(is_recorded || profile == Agent),
+            At::Key(key),
+            || {
+                let word = side.name();
+                let problem = match (own, other) {
+                    (Some(own), _) => {
+                        format!("The root has its {word} in {}, but not in `{key}`", Quoted(own))
+                    }
+                    (None, Some(other)) => format!(
+                        "The root has no {word}, though the span {} ({}) has one",
+                        Quoted(other.name()),
+                        other.span.raw.id
+                    ),
+                    (None, None) => {
+                        format!("The root has no {word}, and no other span records one")
+                    }
+                };
+                let effect = match profile {
+                    OpenInference => format!("Phoenix will list the trace with no {word}"),
+                    _ => format!(
+                        "The {} column of the trace list will be empty",
+                        ingest::column(side)
+                    ),
+                };
+                let set = match profile {
+                    Mlflow => {
+                        format!("Set `{key}` or `{}` on the root", semconv::messages_key(side))
+                    }
+                    _ => format!("Set `{key}` on the root"),
+                };
+                let fix = if is_recorded {
+                    or_convert(set, profile)
+                } else {
+                    set + ", or switch on content capture"
+                };
+                say(problem, effect, fix)
+            },
+        );
     };
-    if root.read_by.has(Agent) && lacks(side.mlflow) {
-        report(Agent, side.mlflow);
-    } else if root.read_by.has(Mlflow) && side.shown(root).is_none() {
-        report(Mlflow, side.mlflow);
+    if root.read_by.has(Agent) && lacks(ingest::content_key(side)) {
+        report(Agent, ingest::content_key(side));
+    } else if root.read_by.has(Mlflow) && ingest::shown(root, side).is_none() {
+        report(Mlflow, ingest::content_key(side));
     }
-    if root.read_by.has(Databricks) && lacks(side.genai) {
-        report(Databricks, side.genai);
+    if root.read_by.has(Databricks) && lacks(semconv::messages_key(side)) {
+        report(Databricks, semconv::messages_key(side));
     }
-    if root.read_by.has(OpenInference) && !root.has(side.openinference) {
-        // On a span of its own convention, `required-attribute` speaks unless a child can be named.
+    if root.read_by.has(OpenInference) && !root.has(phoenix::content_key(side)) {
+        // On an OpenInference span `required-attribute` reports this, unless another span has it.
         let is_required = root.native.has(Agent)
-            || root.native.has(OpenInference) && holder(linted, side).is_none();
+            || root.native.has(OpenInference) && span_with(linted, side).is_none();
         if !is_required {
-            report(OpenInference, side.openinference);
+            report(OpenInference, phoenix::content_key(side));
         }
     }
 }
 
-fn agent(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
+fn agent(linted: &LintedTrace<'_>, reporter: &mut Reporter<'_>) {
     let is_agent = |span: &&LintedSpan<'_>| span.operation() == Some(Operation::InvokeAgent);
     let is_named_so = |root: &&LintedSpan<'_>| {
         is_agent(root) && (root.spec.is_some() || !root.has(genai::OPERATION))
     };
     let Some(root) = linted.root().filter(|root| !is_named_so(root)) else { return };
-    found.report(root, Error, At::Key(genai::OPERATION), || {
+    reporter.report(root, Error, At::Key(genai::OPERATION), || {
         let fix = match linted.in_order().filter(|span| !span.is_root).find(is_agent) {
             Some(agent) => format!("Start {} as the root of its trace", Quoted(agent.name())),
             None => format!(
@@ -185,15 +196,15 @@ fn agent(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
     });
 }
 
-fn usage(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
+fn usage(linted: &LintedTrace<'_>, reporter: &mut Reporter<'_>) {
     let Some(root) = linted.root().filter(|root| root.read_by.has(Databricks)) else { return };
     let total = linted.trace.total;
-    let counts = [(genai::INPUT_TOKENS, total.input), (genai::OUTPUT_TOKENS, total.output)];
+    let counts = databricks::ROOT_COUNTS.map(|(fact, key)| (key, total.get(fact)));
     let stated = |key| root.json(key).and_then(Json::as_i64);
     let Some((key, _)) = counts.into_iter().find(|&(key, total)| stated(key) < total) else {
         return;
     };
-    found.report(root, Error, At::Key(key), || {
+    reporter.report(root, Error, At::Key(key), || {
         let wanted =
             counts.iter().filter_map(|&(key, total)| Some(format!("`{key}` to {}", total?)));
         let (problem, effect) = match stated(key) {

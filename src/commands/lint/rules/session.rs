@@ -45,7 +45,7 @@ fn stated<'s>(span: &'s LintedSpan<'s>, fact: Fact) -> Option<Stated<'s>> {
     Some(Stated { span, key: span.states(&[fact])?, id: span.span.facts.text(fact)? })
 }
 
-fn check(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
+fn check(linted: &LintedTrace<'_>, reporter: &mut Reporter<'_>) {
     let mut sessions = linted.in_order().filter_map(|span| stated(span, Fact::Session));
     let in_resource = || {
         let span = linted.in_order().next()?;
@@ -54,19 +54,20 @@ fn check(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
     };
     if let Some(first) = sessions.next().or_else(in_resource) {
         if let Some(other) = sessions.find_map(|other| conflict(first, other)) {
-            two_ids(linted, other, found);
+            two_ids(linted, other, reporter);
         }
-        placement(linted, first, found);
+        placement(linted, first, reporter);
     }
     if let Some(root) =
         linted.root().filter(|it| it.read_by.has(Databricks) && !it.has(keys::USER_ID))
         && let Some(user) = linted.in_order().find_map(|span| stated(span, Fact::User))
     {
-        misplaced(root, Warning, keys::USER_ID, user, Databricks, found);
+        misplaced(root, Warning, keys::USER_ID, user, Databricks, reporter);
     }
 }
 
-/// An app may keep a login's `session.id` beside a conversation's id, so like is compared with like.
+/// Two ids that disagree. An app may keep a login's `session.id` beside a conversation's id, so
+/// where two spans share a key, only the values of that key are compared.
 fn conflict<'s>(first: Stated<'s>, other: Stated<'s>) -> Option<[Stated<'s>; 2]> {
     let under = |side: Stated<'s>, key| Some(Stated { key, id: side.span.text(key)?, ..side });
     let pairs = SESSION_KEYS.map(|key| Some([under(first, key)?, under(other, key)?]));
@@ -77,9 +78,9 @@ fn conflict<'s>(first: Stated<'s>, other: Stated<'s>) -> Option<[Stated<'s>; 2]>
     }
 }
 
-fn two_ids(linted: &LintedTrace<'_>, [first, other]: [Stated<'_>; 2], found: &mut Found<'_>) {
+fn two_ids(linted: &LintedTrace<'_>, [first, other]: [Stated<'_>; 2], reporter: &mut Reporter<'_>) {
     let severity = Severity::error_if(linted.profiles.has(Agent));
-    found.report_variant(other.span, severity, At::Key(other.key), "two ids", || {
+    reporter.report_variant(other.span, severity, At::Key(other.key), "two ids", || {
         say(
             format!(
                 "The trace has two session ids: {} here, and {} on {}",
@@ -93,28 +94,28 @@ fn two_ids(linted: &LintedTrace<'_>, [first, other]: [Stated<'_>; 2], found: &mu
     });
 }
 
-fn placement(linted: &LintedTrace<'_>, session: Stated<'_>, found: &mut Found<'_>) {
+fn placement(linted: &LintedTrace<'_>, session: Stated<'_>, reporter: &mut Reporter<'_>) {
     let lacking_root =
         |profile, key| linted.root().filter(|it| it.read_by.has(profile) && !it.has(key));
     let agent_root = lacking_root(Agent, genai::CONVERSATION_ID).map(|root| (root, Agent));
     let lacking = agent_root.or_else(|| Some((first_without_conversation(linted)?, Genai)));
     if let Some((span, profile)) = lacking {
         let severity = Severity::error_if(profile == Agent);
-        misplaced(span, severity, genai::CONVERSATION_ID, session, profile, found);
+        misplaced(span, severity, genai::CONVERSATION_ID, session, profile, reporter);
     }
     let Some(top) = linted.root().or(linted.in_order().next()) else { return };
     // A conversation id would serve MLflow too, and its own exports have the session as metadata.
     let mlflow_lacks_it = top.read_by.has(Mlflow)
         && lacking.is_none()
         && linted.trace.info.is_none()
-        && !linted.any_span_has(&SESSION_KEYS)
-        && !linted.any_span_has(&[mlflow::SESSION]);
+        && !linted.any_span_has(ingest::SESSION.read)
+        && !linted.any_span_has(ingest::SESSION.ignored);
     if let Some(root) = lacking_root(Databricks, keys::SESSION_ID) {
-        misplaced(root, Error, keys::SESSION_ID, session, Databricks, found);
+        misplaced(root, Error, keys::SESSION_ID, session, Databricks, reporter);
     } else if top.read_by.has(OpenInference) && !linted.any_span_has(&[keys::SESSION_ID]) {
-        misplaced(top, Warning, keys::SESSION_ID, session, OpenInference, found);
+        misplaced(top, Warning, keys::SESSION_ID, session, OpenInference, reporter);
     } else if mlflow_lacks_it {
-        misplaced(top, Warning, keys::SESSION_ID, session, Mlflow, found);
+        misplaced(top, Warning, keys::SESSION_ID, session, Mlflow, reporter);
     }
 }
 
@@ -139,9 +140,9 @@ fn misplaced(
     key: &'static str,
     stated: Stated<'_>,
     profile: Profile,
-    found: &mut Found<'_>,
+    reporter: &mut Reporter<'_>,
 ) {
-    found.report(span, severity, At::Key(key), || {
+    reporter.report(span, severity, At::Key(key), || {
         let what = if key == keys::USER_ID { "user" } else { "session" };
         let this = if span.is_root { "the root" } else { "this span" };
         let place = match stated.span.states(&[Fact::Session, Fact::User]) {

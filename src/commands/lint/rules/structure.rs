@@ -56,11 +56,11 @@ span "chat" start=1767225600000000000 end=1767225601000000000
     check: Check::Trace(times),
 };
 
-fn orphans(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
+fn orphans(linted: &LintedTrace<'_>, reporter: &mut Reporter<'_>) {
     let needs_root =
         linted.root().is_none() && linted.profiles.has_any(&[Mlflow, Databricks, Agent]);
     for span in linted.in_order().filter(|span| span.span.parent == Parent::Missing) {
-        found.report(span, Severity::error_if(needs_root), At::Parent, || {
+        reporter.report(span, Severity::error_if(needs_root), At::Parent, || {
             let parent = span.span.raw.parent_id.unwrap_or_default();
             say(
                 format!("The parent span {parent} is not in the input, or is the span's own descendant"),
@@ -75,7 +75,7 @@ fn orphans(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
     }
 }
 
-fn duplicates(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
+fn duplicates(linted: &LintedTrace<'_>, reporter: &mut Reporter<'_>) {
     let trace = linted.trace;
     if trace.repeats.is_empty() && trace.spans.iter().all(|span| span.role != CallRole::Copy) {
         return;
@@ -89,7 +89,7 @@ fn duplicates(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
         let are_halves = kinds.contains(&SpanKind::Client) && kinds.contains(&SpanKind::Server);
         if std::ptr::eq(first, raw) {
             if copied.contains(&id) {
-                found.report(raw, Warning, At::Id, || {
+                reporter.report(raw, Warning, At::Id, || {
                     say(
                         format!("The span {id} is in the input more than once"),
                         "A backend that keeps each copy will count it again",
@@ -98,7 +98,7 @@ fn duplicates(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
                 });
             }
         } else if !are_halves && id.non_zero().is_some() {
-            found.report(raw, Error, At::Id, || {
+            reporter.report(raw, Error, At::Id, || {
                 say(
                     format!(
                         "The id {id} is also that of a different span, {}",
@@ -112,9 +112,9 @@ fn duplicates(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
     }
 }
 
-fn times(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
+fn times(linted: &LintedTrace<'_>, reporter: &mut Reporter<'_>) {
     for span in linted.in_order().filter(|span| span.span.raw.end < span.span.raw.start) {
-        found.report(span, Error, At::Time, || {
+        reporter.report(span, Error, At::Time, || {
             let (start, end) = (span.span.raw.start, span.span.raw.end);
             say(
                 match end {

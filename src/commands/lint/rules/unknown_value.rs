@@ -1,8 +1,8 @@
 //! Operations, span types and kinds that no backend knows.
 
 use super::prelude::*;
-use crate::commands::lint::ingest::SpanType;
-use crate::commands::lint::semconv::Spec;
+use crate::genai::backends::genai::semconv::Spec;
+use crate::genai::backends::mlflow::ingest::SpanType;
 use crate::genai::conventions::BUILT_IN;
 use crate::text::terminal::nearest;
 
@@ -23,18 +23,25 @@ span "embeddings"
     check: Check::Span(check),
 };
 
-fn check(span: &LintedSpan<'_>, found: &mut Found<'_>) {
+fn check(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     let mlflow_lacks_type =
         span.native.has(Mlflow) && !matches!(ingest::span_type(span), Some(SpanType::Named(_)));
     if let Some(value) = span.text(genai::OPERATION) {
         let standard = || semconv::SPECS.iter().map(Spec::name);
-        let accepted = ingest::OPERATIONS.contains(&value);
+        let accepted = ingest::knows_operation(value);
         let wants_standard = span.native.has_any(&[Genai, Agent]) || mlflow_lacks_type;
         if wants_standard && span.spec.is_none() {
             let meant = span.operation().and_then(Spec::of).map(Spec::name);
-            report(span, genai::OPERATION, value, standard().collect(), meant, found);
+            report(span, genai::OPERATION, value, standard().collect(), meant, reporter);
         } else if span.native.has(Databricks) && !accepted {
-            report(span, genai::OPERATION, value, ingest::OPERATIONS.to_vec(), None, found);
+            report(
+                span,
+                genai::OPERATION,
+                value,
+                ingest::OPERATIONS.map(|(name, _)| name).to_vec(),
+                None,
+                reporter,
+            );
         }
     }
     let checked = [
@@ -50,7 +57,7 @@ fn check(span: &LintedSpan<'_>, found: &mut Found<'_>) {
         let known =
             tables.filter(|table| table.0 == key).flat_map(|table| table.1).map(|row| row.0);
         if !known.clone().any(|known| known == value) {
-            report(span, key, value, known.collect(), None, found);
+            report(span, key, value, known.collect(), None, reporter);
         }
     }
 }
@@ -62,13 +69,13 @@ fn report(
     value: &str,
     known: Vec<&'static str>,
     meant: Option<&'static str>,
-    found: &mut Found<'_>,
+    reporter: &mut Reporter<'_>,
 ) {
     // `chat_completion` is spelt more like `text_completion`, but it means `chat`.
     let extended = known.iter().copied().find(|name| value.starts_with(name));
     let misspelt = extended.or_else(|| nearest(value, known.iter().copied()));
     let severity = Severity::error_if(misspelt.is_some() || key == openinference::SPAN_KIND);
-    found.report_variant(span, severity, At::Key(key), value, || {
+    reporter.report_variant(span, severity, At::Key(key), value, || {
         let words: Vec<_> =
             value.split(['_', '.', '-', ' ']).filter(|word| word.len() > 2).collect();
         let shares_word = |name: &&str| {

@@ -1,7 +1,6 @@
 //! Token counts that are missing, or that do not add up.
 
 use super::prelude::*;
-use crate::commands::lint::counts::CountKeys;
 use crate::genai::model::{Source, Usage};
 
 pub(super) static MISSING_USAGE: Rule = Rule {
@@ -50,7 +49,7 @@ pub(super) fn sets_read(
     profile: Profile,
 ) -> impl Iterator<Item = &'static CountKeys> {
     static ALL: [&CountKeys; 4] =
-        [&counts::GENAI, &counts::OPENINFERENCE, &counts::MLFLOW, &counts::CHAT_USAGE];
+        [&semconv::COUNTS, &phoenix::COUNTS, &ingest::COUNTS, &ingest::CHAT_USAGE];
     let (fixed, translated): (&[_], _) = match profile {
         Genai | Databricks => (&ALL[..1], None),
         OpenInference => (&ALL[1..2], None),
@@ -60,7 +59,7 @@ pub(super) fn sets_read(
     fixed.iter().copied().filter(|set| set.first_set(span).is_some()).chain(translated)
 }
 
-fn missing(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
+fn missing(linted: &LintedTrace<'_>, reporter: &mut Reporter<'_>) {
     let has_counts = |span: &LintedSpan<'_>, profile| sets_read(span, profile).next().is_some();
     for span in linted.in_order() {
         let is_call = span.family() == Some(Family::ModelCall) && span.span.is_call();
@@ -84,12 +83,12 @@ fn missing(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
             continue;
         };
         let set = match profile {
-            OpenInference => &counts::OPENINFERENCE,
-            Mlflow if !span.has(genai::OPERATION) => &counts::MLFLOW,
-            _ => &counts::GENAI,
+            OpenInference => &phoenix::COUNTS,
+            Mlflow if !span.has(genai::OPERATION) => &ingest::COUNTS,
+            _ => &semconv::COUNTS,
         };
         let key = set.within.unwrap_or(set.input[0]);
-        found.report(span, Severity::error_if(profile == Agent), At::Key(key), || {
+        reporter.report(span, Severity::error_if(profile == Agent), At::Key(key), || {
             let fix = match set.within {
                 Some(key) => format!("Set `{key}`"),
                 None => format!("Set `{key}` and `{}`", set.output[0]),
@@ -108,24 +107,23 @@ fn missing(linted: &LintedTrace<'_>, found: &mut Found<'_>) {
     }
 }
 
-fn mismatch(span: &LintedSpan<'_>, found: &mut Found<'_>) {
+fn mismatch(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     let mut checked: Vec<&CountKeys> = Vec::new();
     for set in span.read_by.iter().flat_map(|profile| sets_read(span, profile)) {
         if !checked.iter().any(|&done| std::ptr::eq(done, set)) {
             checked.push(set);
-            check_set(span, set, found);
+            check_set(span, set, reporter);
         }
     }
 }
 
-fn check_set(span: &LintedSpan<'_>, set: &CountKeys, found: &mut Found<'_>) {
-    let all = [set.input, set.output, set.total, set.cache_read, set.cache_write, set.reasoning]
-        .map(|names| set.count(span, names));
+fn check_set(span: &LintedSpan<'_>, set: &CountKeys, reporter: &mut Reporter<'_>) {
+    let all = set.lists().map(|names| set.count(span, names));
     let [input, output, total, cache_read, cache_write, _] = all;
     let at = |name| At::Key(set.within.unwrap_or(name));
     let effect = "Token totals and costs will be wrong";
     if let Some((name, count)) = all.into_iter().flatten().find(|&(_, count)| count < 0) {
-        return found.report_variant(span, Error, at(name), "negative", || {
+        return reporter.report_variant(span, Error, at(name), "negative", || {
             say(
                 format!("`{name}` is negative: {count}"),
                 effect,
@@ -138,7 +136,7 @@ fn check_set(span: &LintedSpan<'_>, set: &CountKeys, found: &mut Found<'_>) {
     let cached = count(cache_read).saturating_add(count(cache_write));
     let larger = [cache_write, cache_read].into_iter().flatten().max_by_key(|&(_, count)| count);
     if let Some((name, _)) = larger.filter(|_| cached > input) {
-        return found.report_variant(span, Error, at(name), "cache", || {
+        return reporter.report_variant(span, Error, at(name), "cache", || {
             say(
                 format!("The {cached} cached tokens exceed the {input} of `{input_name}`"),
                 effect,
@@ -153,7 +151,7 @@ fn check_set(span: &LintedSpan<'_>, set: &CountKeys, found: &mut Found<'_>) {
     let is_whole = output.is_some() || span.family() == Some(Family::Embedding);
     if let Some((name, total)) = total.filter(|&(_, total)| total < sum || total > sum && is_whole)
     {
-        found.report_variant(span, Severity::error_if(total < sum), at(name), "total", || {
+        reporter.report_variant(span, Severity::error_if(total < sum), at(name), "total", || {
             say(
                 format!("`{name}` is {total}, but input and output add up to {sum}"),
                 effect,

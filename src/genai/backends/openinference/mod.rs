@@ -1,6 +1,7 @@
 //! OpenInference, which Phoenix reads.
 
 mod indexed;
+pub(crate) mod ingest;
 
 use super::Draft;
 use super::shapes::{Side, final_answer, openai};
@@ -8,15 +9,6 @@ use crate::genai::keys::{self, openinference::*};
 use crate::genai::model::{CallRole, Fact, Family, Operation, Role, Usage};
 use crate::otlp::Value;
 use crate::text::json::Json;
-
-const COUNTS: &[(Fact, &str)] = &[
-    (Fact::InputTokens, INPUT_TOKENS),
-    (Fact::OutputTokens, OUTPUT_TOKENS),
-    (Fact::TotalTokens, TOTAL_TOKENS),
-    (Fact::CacheReadTokens, CACHE_READ_TOKENS),
-    (Fact::CacheWriteTokens, CACHE_WRITE_TOKENS),
-    (Fact::ReasoningTokens, REASONING_TOKENS),
-];
 
 /// The providers that it names otherwise: the standard name, who hosts the model, and the product.
 const PROVIDERS: [(&str, &str, &str); 8] = [
@@ -35,8 +27,7 @@ const CONTENT: [Fact; 4] = [Fact::Input, Fact::Output, Fact::InputMessages, Fact
 pub(super) fn write(draft: &mut Draft<'_, '_>) {
     let (span, facts) = (draft.span, draft.facts);
     span_kind(draft);
-    value(draft, Side::Input, INPUT, INPUT_MIME_TYPE);
-    value(draft, Side::Output, OUTPUT, OUTPUT_MIME_TYPE);
+    Side::BOTH.into_iter().for_each(|side| value(draft, side));
     match span.operation().map(|operation| (operation, operation.family())) {
         Some((_, Family::ModelCall)) => {
             model(draft, MODEL, SETTINGS);
@@ -76,9 +67,9 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
         _ => {}
     }
     if span.role == CallRole::Copy {
-        draft.counts(Usage::default(), COUNTS);
+        draft.counts(Usage::default(), ingest::COUNTS.preferred());
     } else if span.is_call() || facts.usage().exceeds(span.beneath) {
-        draft.counts(facts.usage(), COUNTS);
+        draft.counts(facts.usage(), ingest::COUNTS.preferred());
     }
     draft.scalar(Fact::Session, keys::SESSION_ID);
     draft.scalar(Fact::User, keys::USER_ID);
@@ -96,28 +87,24 @@ fn standard_word(key: &str, text: &str) -> Option<&'static str> {
 
 fn span_kind(draft: &mut Draft<'_, '_>) {
     let operation = draft.span.operation();
-    let (name, reads_as) = match operation.unwrap_or(Operation::Unknown) {
-        same if same.family() == Family::ModelCall => ("LLM", same),
-        same @ Operation::Embeddings => ("EMBEDDING", same),
-        same @ Operation::Retrieval => ("RETRIEVER", same),
-        same @ Operation::Rerank => ("RERANKER", same),
-        same @ Operation::ExecuteTool => ("TOOL", same),
-        same @ Operation::Prompt => ("PROMPT", same),
-        same @ Operation::Guardrail => ("GUARDRAIL", same),
-        same @ Operation::Evaluator => ("EVALUATOR", same),
-        Operation::InvokeAgent | Operation::CreateAgent => ("AGENT", Operation::InvokeAgent),
-        Operation::Unknown if draft.json(SPAN_KIND).is_some() => return draft.keep(SPAN_KIND),
-        _ if operation.is_none() && !draft.setting.is_root && !draft.facts.has_any(&CONTENT) => {
+    let (name, reads_as) = match (operation.and_then(ingest::kind_of), operation) {
+        (Some(kind), Some(Operation::CreateAgent)) => (kind, Operation::InvokeAgent),
+        (Some(kind), Some(same)) => (kind, same),
+        (_, None | Some(Operation::Unknown)) if draft.json(SPAN_KIND).is_some() => {
+            return draft.keep(SPAN_KIND);
+        }
+        _ if operation.is_none() && !draft.options.is_root && !draft.facts.has_any(&CONTENT) => {
             return;
         }
-        // Its word for any code between spans, and for the start of a request.
+        // OpenInference uses this kind for any glue code, and for the start of a request.
         _ => ("CHAIN", Operation::Chain),
     };
     draft.operation(SPAN_KIND, name, reads_as);
 }
 
 /// A plain question or answer is written as plain text, which Phoenix shows in its lists.
-fn value(draft: &mut Draft<'_, '_>, side: Side, key: &'static str, mime_type_key: &'static str) {
+fn value(draft: &mut Draft<'_, '_>, side: Side) {
+    let (key, mime_type_key) = (ingest::content_key(side), ingest::mime_type_key(side));
     let (span, arena) = (draft.span, draft.arena);
     let mut mime_type = "text/plain";
     let written = draft.fill(key, |draft| {
@@ -140,21 +127,21 @@ fn value(draft: &mut Draft<'_, '_>, side: Side, key: &'static str, mime_type_key
 
 fn plain_text<'a>(draft: &Draft<'_, 'a>, side: Side) -> Option<&'a str> {
     let (span, messages) = (draft.span, draft.facts.messages(side.messages_fact()));
-    let told = match side {
+    let message = match side {
         Side::Input if span.family() == Some(Family::Retriever) => {
             return span.facts.text(Fact::RetrievalQuery);
         }
         Side::Input if span.is_call() => return None,
-        // The root stands for the trace, so its words count and not what is around them.
-        Side::Input if draft.setting.is_root => {
+        // The trace list shows the root, so only the user's last message is written.
+        Side::Input if draft.options.is_root => {
             messages.last().filter(|last| last.role == Role::User)
         }
-        Side::Output if draft.setting.is_root && !span.is_call() => {
+        Side::Output if draft.options.is_root && !span.is_call() => {
             final_answer(messages, draft.arena).last()
         }
         _ => messages.first().filter(|only| messages.len() == 1 && only.parts.len() == 1),
     };
-    let mut texts = told?.texts();
+    let mut texts = message?.texts();
     texts.next().filter(|_| texts.next().is_none())
 }
 

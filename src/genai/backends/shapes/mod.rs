@@ -11,13 +11,27 @@ use crate::text::json::{Arena, Json, collect};
 
 /// What goes into a span, or what comes out of it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Side {
+pub(crate) enum Side {
     Input,
     Output,
 }
 
 impl Side {
-    pub(super) fn pick<T>(self, input: T, output: T) -> T {
+    pub(crate) const BOTH: [Side; 2] = [Side::Input, Side::Output];
+
+    pub(crate) fn name(self) -> &'static str {
+        self.pick("input", "output")
+    }
+
+    /// The facts that hold this side of a span, in any convention.
+    pub(crate) fn facts(self) -> &'static [Fact] {
+        self.pick(
+            &[Fact::InputMessages, Fact::Input, Fact::ToolArguments, Fact::RetrievalQuery],
+            &[Fact::OutputMessages, Fact::Output, Fact::ToolResult, Fact::Documents],
+        )
+    }
+
+    pub(crate) fn pick<T>(self, input: T, output: T) -> T {
         if self == Side::Input { input } else { output }
     }
 

@@ -1,4 +1,6 @@
-//! MLflow's own span attributes.
+//! Writes MLflow's own span attributes.
+
+pub(crate) mod ingest;
 
 use super::Draft;
 use super::shapes::{Side, openai};
@@ -7,18 +9,10 @@ use crate::genai::model::{CallRole, Document, Fact, Family, Operation, Source, U
 use crate::otlp::Value;
 use crate::text::json::{Arena, Json, Object, collect};
 
-pub(super) const COUNTS: [(Fact, &str); 5] = [
-    (Fact::InputTokens, "input_tokens"),
-    (Fact::OutputTokens, "output_tokens"),
-    (Fact::TotalTokens, "total_tokens"),
-    (Fact::CacheReadTokens, "cache_read_input_tokens"),
-    (Fact::CacheWriteTokens, "cache_creation_input_tokens"),
-];
-
 pub(super) fn write(draft: &mut Draft<'_, '_>) {
     let (facts, arena) = (draft.facts, draft.arena);
     span_type(draft);
-    let reshaped = content(draft, Side::Input, INPUTS) | content(draft, Side::Output, OUTPUTS);
+    let reshaped = content(draft, Side::Input) | content(draft, Side::Output);
     let is_call = facts.operation().is_some_and(|operation| operation.family().is_call());
     let names_format = reshaped && draft.fill_text(MESSAGE_FORMAT, Some("openai"));
     if names_format && is_call && !facts.has(Fact::Provider) {
@@ -34,7 +28,7 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
         if facts.text(Fact::RequestModel) == facts.model() {
             draft.carry(Fact::RequestModel, false);
         }
-        if draft.setting.mlflow_2 {
+        if draft.options.mlflow_2 {
             let all = [Side::Input, Side::Output].map(|side| side.conversation(facts, arena));
             let all = collect(arena, all.into_iter().flatten().copied());
             draft.fill_json(MESSAGES, |_| {
@@ -53,23 +47,7 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
 
 fn span_type(draft: &mut Draft<'_, '_>) {
     let Some(operation) = draft.facts.operation() else { return };
-    let name = match operation {
-        Operation::Chat => "CHAT_MODEL",
-        Operation::GenerateContent | Operation::TextCompletion | Operation::Llm => "LLM",
-        Operation::Embeddings => "EMBEDDING",
-        Operation::Retrieval => "RETRIEVER",
-        Operation::Rerank => "RERANKER",
-        Operation::ExecuteTool => "TOOL",
-        Operation::InvokeAgent | Operation::CreateAgent => "AGENT",
-        Operation::Workflow => "WORKFLOW",
-        Operation::Chain | Operation::Prompt => "CHAIN",
-        Operation::Task => "TASK",
-        Operation::Parser => "PARSER",
-        Operation::Memory => "MEMORY",
-        Operation::Guardrail => "GUARDRAIL",
-        Operation::Evaluator => "EVALUATOR",
-        Operation::Unknown => "UNKNOWN",
-    };
+    let name = ingest::type_of(operation);
     let reads_as = match operation {
         Operation::Prompt => Operation::Chain,
         Operation::CreateAgent => Operation::InvokeAgent,
@@ -90,8 +68,8 @@ fn span_type(draft: &mut Draft<'_, '_>) {
 }
 
 /// True if it wrote messages in OpenAI's shape.
-fn content(draft: &mut Draft<'_, '_>, side: Side, key: &'static str) -> bool {
-    let (span, arena) = (draft.span, draft.arena);
+fn content(draft: &mut Draft<'_, '_>, side: Side) -> bool {
+    let (span, arena, key) = (draft.span, draft.arena, ingest::content_key(side));
     if side == Side::Output
         && span.facts.has(Fact::Documents)
         && span
@@ -110,7 +88,7 @@ fn content(draft: &mut Draft<'_, '_>, side: Side, key: &'static str) -> bool {
     let is_call = span.facts.operation().map(Operation::family) == Some(Family::ModelCall);
     let prefers_messages =
         span.facts.source(side.messages_fact()).is_some_and(|source| source != Source::Derived)
-            && (is_call || draft.setting.is_root);
+            && (is_call || draft.options.is_root);
     let mut reshaped = false;
     let written = draft.fill_json(key, |_| {
         let payload = if prefers_messages { None } else { side.payload(span, arena) };
@@ -166,27 +144,26 @@ fn usage(draft: &mut Draft<'_, '_>) {
                 draft.set(key, *text.get_or_insert_with(|| Value::Str(counts.encode(draft.arena))));
         }
     }
-    draft.carry_usage(usage, COUNTS.map(|entry| entry.0), changed);
+    draft.carry_usage(usage, ingest::COUNTS.preferred().map(|entry| entry.0), changed);
 }
 
 pub(super) fn token_usage(usage: Usage, arena: &Arena) -> Option<Json<'_>> {
-    let counts =
-        COUNTS.iter().filter_map(|&(fact, name)| Some((name, Json::int(arena, usage.get(fact)?))));
+    let counts = ingest::COUNTS
+        .preferred()
+        .filter_map(|(fact, name)| Some((name, Json::int(arena, usage.get(fact)?))));
     Some(Object::new(arena).with_all(counts).build()).filter(|counts| !counts.is_empty())
 }
 
-/// MLflow's ingest reads the first key of each pair, and its guides ask for the second.
+/// Writes the session, user and trace name where MLflow reads them, and where its guides ask.
 fn identity(draft: &mut Draft<'_, '_>) {
     let facts = draft.facts;
-    for (fact, read, asked_for) in
-        [(Fact::Session, keys::SESSION_ID, SESSION), (Fact::User, keys::USER_ID, USER)]
-    {
-        draft.scalar(fact, read);
-        if draft.setting.is_root {
-            draft.fill_text(asked_for, facts.text(fact));
+    for keys in [&ingest::SESSION, &ingest::USER] {
+        draft.scalar(keys.fact, keys.read[0]);
+        if draft.options.is_root {
+            draft.fill_text(keys.ignored[0], facts.text(keys.fact));
         }
     }
-    if draft.setting.is_root {
+    if draft.options.is_root {
         let of_agent = facts
             .text(Fact::AgentName)
             .filter(|_| facts.operation() == Some(Operation::InvokeAgent));
@@ -195,8 +172,8 @@ fn identity(draft: &mut Draft<'_, '_>) {
             .or(of_agent)
             .or(Some(draft.span.name))
             .filter(|name| !name.is_empty());
-        draft.fill_text(TRACE_NAME_TAG, name);
-        draft.fill_text(TRACE_NAME, name);
+        draft.fill_text(ingest::TRACE_NAME.read[0], name);
+        draft.fill_text(ingest::TRACE_NAME.ignored[0], name);
         draft.carry(Fact::TraceName, false);
     }
 }

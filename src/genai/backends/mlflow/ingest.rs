@@ -1,32 +1,85 @@
 //! What MLflow 3.18 makes of a span that arrives over OTLP.
 //!
-//! It reads far less than our own readers do, so these tables list only what its translators know,
-//! in their order. `.ci/check_lint.py` holds them against the real thing.
+//! MLflow reads far less than our own readers do, so these tables list only what its translators
+//! know, in their order. The writer fills the keys that are named here, and the `mlflow` lint profile
+//! predicts from them what MLflow will show. `.ci/tools/check_lint.py` checks that against MLflow.
 
-use super::counts::{self, CountKeys};
-use super::semconv::RESPONSE_OPERATION;
-use super::subject::LintedSpan;
+use crate::genai::backends::genai::semconv;
+use crate::genai::backends::openinference::ingest as phoenix;
+use crate::genai::backends::{CountKeys, EmittedSpan, Side};
 use crate::genai::conventions::KeyPattern;
-use crate::genai::keys::{genai, mlflow, openinference};
-use crate::genai::model::Fact;
+use crate::genai::keys::{self, genai, mlflow, openinference};
+use crate::genai::model::{Fact, Operation};
 use crate::otlp::{Attributes, Value};
 
-pub(super) const RETRIEVER: &str = "RETRIEVER";
 const UNKNOWN: &str = "UNKNOWN";
 const SPAN_TYPE: &str = "span.type";
 const VERCEL_OPERATION: &str = "ai.operationId";
 
 /// The operations that give a span a type, in MLflow and on Databricks.
-pub(super) const OPERATIONS: &[&str] = &[
-    "chat",
-    "text_completion",
-    "generate_content",
-    RESPONSE_OPERATION,
-    "embeddings",
-    "execute_tool",
-    "create_agent",
-    "invoke_agent",
+pub(crate) const OPERATIONS: [(&str, Operation); 8] = [
+    ("chat", Operation::Chat),
+    ("text_completion", Operation::TextCompletion),
+    ("generate_content", Operation::GenerateContent),
+    ("response", Operation::Llm),
+    ("embeddings", Operation::Embeddings),
+    ("execute_tool", Operation::ExecuteTool),
+    ("create_agent", Operation::CreateAgent),
+    ("invoke_agent", Operation::InvokeAgent),
 ];
+
+pub(crate) fn knows_operation(name: &str) -> bool {
+    OPERATIONS.iter().any(|&(known, _)| known == name)
+}
+
+/// MLflow's span type for an operation.
+pub(crate) fn type_of(operation: Operation) -> &'static str {
+    match operation {
+        Operation::Chat => "CHAT_MODEL",
+        Operation::GenerateContent | Operation::TextCompletion | Operation::Llm => "LLM",
+        Operation::Embeddings => "EMBEDDING",
+        Operation::Retrieval => "RETRIEVER",
+        Operation::Rerank => "RERANKER",
+        Operation::ExecuteTool => "TOOL",
+        Operation::InvokeAgent | Operation::CreateAgent => "AGENT",
+        Operation::Workflow => "WORKFLOW",
+        Operation::Chain | Operation::Prompt => "CHAIN",
+        Operation::Task => "TASK",
+        Operation::Parser => "PARSER",
+        Operation::Memory => "MEMORY",
+        Operation::Guardrail => "GUARDRAIL",
+        Operation::Evaluator => "EVALUATOR",
+        Operation::Unknown => "UNKNOWN",
+    }
+}
+
+/// The attributes that say whose trace it is, or what it is called.
+pub(crate) struct TraceKeys {
+    pub fact: Fact,
+    /// The keys that MLflow reads. The writer uses the first.
+    pub read: &'static [&'static str],
+    /// The keys that guides ask for, but that MLflow ignores on a span. The writer adds the first.
+    pub ignored: &'static [&'static str],
+}
+
+pub(crate) static SESSION: TraceKeys = TraceKeys {
+    fact: Fact::Session,
+    read: &[keys::SESSION_ID, genai::CONVERSATION_ID],
+    ignored: &[mlflow::SESSION],
+};
+
+pub(crate) static USER: TraceKeys = TraceKeys {
+    fact: Fact::User,
+    read: &[keys::USER_ID],
+    ignored: &[mlflow::USER, mlflow::TRACE_USER],
+};
+
+/// MLflow reads the name from the root only.
+pub(crate) static TRACE_NAME: TraceKeys = TraceKeys {
+    fact: Fact::TraceName,
+    read: &[mlflow::TRACE_NAME_TAG],
+    ignored: &[mlflow::TRACE_NAME],
+};
 
 /// Each key that gives a span a type, with the values that do so, separated by spaces.
 const TYPE_KEYS: &[(&str, &str)] = &[
@@ -53,18 +106,19 @@ const TYPE_KEYS: &[(&str, &str)] = &[
     ),
 ];
 
-/// A span with a key that starts so gets a type for that alone.
+/// MLflow gives a LiveKit span a type if it has a key with one of these prefixes.
 const TYPE_HINTS: &[&str] =
     &["lk.retry_count", "lk.function_tool", "lk.agent_name", "lk.instructions", "lk.generation_id"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum SpanType<'a> {
+pub(crate) enum SpanType<'a> {
     /// The value that names it, as the span's convention spells it.
     Named(&'a str),
+    /// MLflow infers it from other attributes.
     Guessed,
 }
 
-pub(super) fn span_type<'a>(span: &LintedSpan<'a>) -> Option<SpanType<'a>> {
+pub(crate) fn span_type<'a>(span: &EmittedSpan<'a>) -> Option<SpanType<'a>> {
     let own = span.text(mlflow::SPAN_TYPE);
     let translated = || {
         TYPE_KEYS.iter().find_map(|(key, values)| {
@@ -74,7 +128,7 @@ pub(super) fn span_type<'a>(span: &LintedSpan<'a>) -> Option<SpanType<'a>> {
     let operation = || {
         let is_gemini_cli = || span.text(genai::AGENT_NAME) == Some("gemini-cli");
         span.text(genai::OPERATION).filter(|name| {
-            OPERATIONS.contains(name)
+            knows_operation(name)
                 || matches!(*name, "llm_call" | "tool_call" | "agent_call") && is_gemini_cli()
         })
     };
@@ -87,20 +141,12 @@ pub(super) fn span_type<'a>(span: &LintedSpan<'a>) -> Option<SpanType<'a>> {
     named.map(SpanType::Named).or_else(|| guessed().then_some(SpanType::Guessed))
 }
 
-/// A span's input or its output.
-pub(super) struct Side {
-    pub word: &'static str,
-    /// The column of the trace list that shows the root's.
-    pub column: &'static str,
-    pub mlflow: &'static str,
-    pub genai: &'static str,
-    pub openinference: &'static str,
-    /// The facts that are such a thing, in any convention.
-    pub facts: &'static [Fact],
+/// Where MLflow looks for a span's input or its output, if its own attribute is not set.
+struct Translations {
     translated: &'static [&'static str],
     /// Read only from Claude Code's spans.
     claude_code: &'static [&'static str],
-    /// On the Vercel AI SDK's model calls, every key that starts so.
+    /// On the Vercel AI SDK's model calls, every key with this prefix.
     vercel_prefix: &'static str,
     /// Traceloop's indexed keys: a pattern, and how the key ends.
     indexed: &'static [(&'static str, &'static str)],
@@ -108,13 +154,7 @@ pub(super) struct Side {
     events: &'static [(&'static str, &'static str)],
 }
 
-pub(super) static INPUT: Side = Side {
-    word: "input",
-    column: "Request",
-    mlflow: mlflow::INPUTS,
-    genai: genai::INPUT_MESSAGES,
-    openinference: openinference::INPUT,
-    facts: &[Fact::InputMessages, Fact::Input, Fact::ToolArguments, Fact::RetrievalQuery],
+static INPUT: Translations = Translations {
     translated: &[
         openinference::INPUT,
         genai::INPUT_MESSAGES,
@@ -147,13 +187,7 @@ pub(super) static INPUT: Side = Side {
     ],
 };
 
-pub(super) static OUTPUT: Side = Side {
-    word: "output",
-    column: "Response",
-    mlflow: mlflow::OUTPUTS,
-    genai: genai::OUTPUT_MESSAGES,
-    openinference: openinference::OUTPUT,
-    facts: &[Fact::OutputMessages, Fact::Output, Fact::ToolResult, Fact::Documents],
+static OUTPUT: Translations = Translations {
     translated: &[
         openinference::OUTPUT,
         genai::OUTPUT_MESSAGES,
@@ -184,12 +218,27 @@ pub(super) static OUTPUT: Side = Side {
     ],
 };
 
-impl Side {
-    /// The attribute, or the event, that MLflow shows as this side of the span.
-    pub(super) fn shown<'a>(&self, span: &LintedSpan<'a>) -> Option<&'a str> {
-        if let Some(value) = span.value(self.mlflow) {
-            return is_filled(value).then_some(self.mlflow);
-        }
+/// MLflow's own attribute for one side of a span.
+pub(crate) fn content_key(side: Side) -> &'static str {
+    side.pick(mlflow::INPUTS, mlflow::OUTPUTS)
+}
+
+/// The column of the trace list that shows this side of the root.
+pub(crate) fn column(side: Side) -> &'static str {
+    side.pick("Request", "Response")
+}
+
+/// The attribute, or the event, that MLflow shows as this side of the span.
+pub(crate) fn shown<'a>(span: &EmittedSpan<'a>, side: Side) -> Option<&'a str> {
+    let own = content_key(side);
+    match span.value(own) {
+        Some(value) => is_filled(value).then_some(own),
+        None => side.pick(&INPUT, &OUTPUT).find(span),
+    }
+}
+
+impl Translations {
+    fn find<'a>(&self, span: &EmittedSpan<'a>) -> Option<&'a str> {
         let filled = |keys: &[&'static str]| {
             keys.iter().copied().find(|key| span.value(key).is_some_and(is_filled))
         };
@@ -211,7 +260,7 @@ impl Side {
         })
     }
 
-    fn event<'a>(&self, span: &LintedSpan<'a>) -> Option<&'a str> {
+    fn event<'a>(&self, span: &EmittedSpan<'a>) -> Option<&'a str> {
         let found = span.span.raw.events.iter().find(|event| {
             let mut keys = self.events.iter().filter(|(name, _)| *name == event.name);
             keys.any(|(_, key)| event.attributes.value(key).is_some_and(is_filled))
@@ -220,8 +269,24 @@ impl Side {
     }
 }
 
-pub(super) fn is_filled(value: Value<'_>) -> bool {
+pub(crate) fn is_filled(value: Value<'_>) -> bool {
     !matches!(value, Value::Empty | Value::Str("" | "\"\"" | "null" | "{}") | Value::Map([]))
+}
+
+pub(crate) static COUNTS: CountKeys = counts_within(mlflow::TOKEN_USAGE);
+/// Guides ask for this attribute, but MLflow ignores it.
+pub(crate) static CHAT_USAGE: CountKeys = counts_within(mlflow::CHAT_USAGE);
+
+const fn counts_within(key: &'static str) -> CountKeys {
+    CountKeys {
+        within: Some(key),
+        input: &["input_tokens"],
+        output: &["output_tokens"],
+        total: &["total_tokens"],
+        cache_read: &["cache_read_input_tokens"],
+        cache_write: &["cache_creation_input_tokens"],
+        reasoning: &[],
+    }
 }
 
 static VOLTAGENT: CountKeys = CountKeys {
@@ -238,14 +303,14 @@ static CLAUDE_CODE: CountKeys =
     CountKeys { input: &["input_tokens"], output: &["output_tokens"], total: &[], ..VOLTAGENT };
 
 /// The counts that MLflow takes as the span's usage.
-pub(super) fn usage(span: &LintedSpan<'_>) -> Option<&'static CountKeys> {
+pub(crate) fn usage(span: &EmittedSpan<'_>) -> Option<&'static CountKeys> {
     let is_claude_call = span.text(SPAN_TYPE).is_some_and(|name| name.ends_with("llm_request"));
-    let sets = [&counts::MLFLOW, &counts::OPENINFERENCE, &counts::GENAI, &VOLTAGENT];
+    let sets = [&COUNTS, &phoenix::COUNTS, &semconv::COUNTS, &VOLTAGENT];
     let mut sets = sets.into_iter().chain(is_claude_call.then_some(&CLAUDE_CODE));
     sets.find(|set| set.first_set(span).is_some())
 }
 
-pub(super) fn shows_model(span: &LintedSpan<'_>) -> bool {
+pub(crate) fn shows_model(span: &EmittedSpan<'_>) -> bool {
     let keys = [
         mlflow::MODEL,
         genai::REQUEST_MODEL,
@@ -255,10 +320,11 @@ pub(super) fn shows_model(span: &LintedSpan<'_>) -> bool {
         "llm.request.model_name",
         "llm.response.model_name",
     ];
-    let names_one = |side: &Side| {
-        let payload = side.shown(span).and_then(|key| span.json(key));
+    let names_one = |side| {
+        let payload = shown(span, side).and_then(|key| span.json(key));
         payload.is_some_and(|json| json.get("model").as_str().is_some())
     };
-    let in_vercel_response = || span.has("ai.response.model") && OUTPUT.shown(span).is_some();
-    span.has_any(&keys) || names_one(&INPUT) || names_one(&OUTPUT) || in_vercel_response()
+    let in_vercel_response =
+        || span.has("ai.response.model") && shown(span, Side::Output).is_some();
+    span.has_any(&keys) || Side::BOTH.into_iter().any(names_one) || in_vercel_response()
 }

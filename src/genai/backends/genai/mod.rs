@@ -1,5 +1,9 @@
 //! The OpenTelemetry GenAI conventions, v1.41.1.
 
+pub(crate) mod semconv;
+
+use semconv::Spec;
+
 use super::Draft;
 use super::shapes::{Side, parts};
 use crate::genai::conventions::fact_from_json;
@@ -40,29 +44,13 @@ pub(super) const SCALARS: &[(Fact, &str)] = &[
     (Fact::User, keys::USER_ID),
 ];
 
-pub(super) const COUNTS: &[(Fact, &str)] = &[
-    (Fact::InputTokens, INPUT_TOKENS),
-    (Fact::OutputTokens, OUTPUT_TOKENS),
-    (Fact::CacheReadTokens, CACHE_READ_TOKENS),
-    (Fact::CacheWriteTokens, CACHE_WRITE_TOKENS),
-    (Fact::ReasoningTokens, REASONING_TOKENS),
-];
-
-/// The standard's operations, each with the key that completes a span's name.
-const OPERATIONS: [(Operation, &str); 9] = [
-    (Operation::Chat, REQUEST_MODEL),
-    (Operation::GenerateContent, REQUEST_MODEL),
-    (Operation::TextCompletion, REQUEST_MODEL),
-    (Operation::Embeddings, REQUEST_MODEL),
-    (Operation::Retrieval, DATA_SOURCE),
-    (Operation::ExecuteTool, TOOL_NAME),
-    (Operation::InvokeAgent, AGENT_NAME),
-    (Operation::CreateAgent, AGENT_NAME),
-    (Operation::Workflow, WORKFLOW_NAME),
-];
+/// The counts to write. The standard has no total, though some SDKs add one.
+pub(super) fn counts() -> impl Iterator<Item = (Fact, &'static str)> + Clone {
+    semconv::COUNTS.preferred().filter(|&(fact, _)| fact != Fact::TotalTokens)
+}
 
 pub(super) fn write(draft: &mut Draft<'_, '_>) {
-    let operation = operation(draft);
+    let spec = operation(draft);
     for &(fact, key) in SCALARS {
         if belongs_to(draft.span, fact) || draft.value(key).is_some() {
             draft.scalar(fact, key);
@@ -70,13 +58,14 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
     }
     usage(draft);
     content(draft);
-    if let Some((operation, subject_key)) = operation {
-        name(draft, operation, subject_key);
-        draft.set_kind(kind(operation, draft.span.raw.kind));
+    if let Some(spec) = spec {
+        name(draft, spec);
+        draft.set_kind(kind(spec, draft.span.raw.kind));
     }
 }
 
-/// Frameworks hand a tool's metadata on to other spans, and a wrapper only repeats an answer.
+/// Whether to write a fact on this span. Frameworks copy a tool's metadata to spans that are not
+/// tools, and a call's wrapper repeats the call's answer.
 pub(super) fn belongs_to(span: &SpanFacts<'_>, fact: Fact) -> bool {
     match fact {
         Fact::ToolName | Fact::ToolCallId | Fact::ToolDescription | Fact::ToolType => {
@@ -89,22 +78,13 @@ pub(super) fn belongs_to(span: &SpanFacts<'_>, fact: Fact) -> bool {
     }
 }
 
-fn operation(draft: &mut Draft<'_, '_>) -> Option<(Operation, &'static str)> {
+fn operation(draft: &mut Draft<'_, '_>) -> Option<&'static Spec> {
     let actual = draft.span.operation()?;
-    let standard = match actual {
-        Operation::Llm => Operation::Chat,
-        Operation::Chain | Operation::Task => Operation::Workflow,
-        other => other,
-    };
-    let stated = |entry: &(Operation, _)| {
-        draft.text(OPERATION) == Some(entry.0.name()) && entry.0.family() == standard.family()
-    };
-    let found = OPERATIONS
-        .into_iter()
-        .find(stated)
-        .or(OPERATIONS.into_iter().find(|entry| entry.0 == standard));
-    let Some((operation, subject_key)) = found else {
-        // The standard has no name for it. MLflow's export puts a span type here, which is none either.
+    let stated = draft.text(OPERATION).and_then(Spec::named);
+    let stated = stated.filter(|spec| spec.operation.family() == actual.family());
+    let Some(spec) = stated.or_else(|| Spec::of(actual)) else {
+        // The standard has no name for this operation. MLflow's export writes its upper-case span
+        // type here, which is not a standard name either.
         if draft
             .text(OPERATION)
             .is_some_and(|name| name.bytes().all(|byte| !byte.is_ascii_lowercase()))
@@ -113,19 +93,19 @@ fn operation(draft: &mut Draft<'_, '_>) -> Option<(Operation, &'static str)> {
         }
         return None;
     };
-    draft.operation(OPERATION, operation.name(), operation);
-    Some((operation, subject_key))
+    draft.operation(OPERATION, spec.name(), spec.operation);
+    Some(spec)
 }
 
 fn usage(draft: &mut Draft<'_, '_>) {
     let (span, own) = (draft.span, draft.facts.usage());
     if span.role == CallRole::Copy {
-        draft.counts(Usage::default(), COUNTS);
+        draft.counts(Usage::default(), counts());
     } else if span.is_call() || own.exceeds(span.beneath) {
-        draft.counts(own, COUNTS);
+        draft.counts(own, counts());
     } else {
         // A span that repeats its children's sum gets no new counts for a backend to add up.
-        for &(fact, key) in COUNTS {
+        for (fact, key) in counts() {
             if draft.value(key).is_some() {
                 draft.scalar(fact, key);
             }
@@ -135,7 +115,7 @@ fn usage(draft: &mut Draft<'_, '_>) {
 
 fn content(draft: &mut Draft<'_, '_>) {
     let (span, arena) = (draft.span, draft.arena);
-    for (side, key) in [(Side::Input, INPUT_MESSAGES), (Side::Output, OUTPUT_MESSAGES)] {
+    for side in Side::BOTH {
         let as_text = || {
             let converses =
                 span.facts.operation().is_none_or(|own| own.family() != Family::ModelCall)
@@ -147,7 +127,7 @@ fn content(draft: &mut Draft<'_, '_>) {
                 arena,
             )))
         };
-        structured(draft, side.messages_fact(), key, as_text);
+        structured(draft, side.messages_fact(), semconv::messages_key(side), as_text);
     }
     for (fact, key) in [
         (Fact::SystemInstructions, SYSTEM_INSTRUCTIONS),
@@ -197,22 +177,17 @@ fn shape<'a>(draft: &Draft<'_, 'a>, fact: Fact, value: FactValue<'a>) -> Option<
     })
 }
 
-fn name(draft: &mut Draft<'_, '_>, operation: Operation, subject_key: &'static str) {
+fn name(draft: &mut Draft<'_, '_>, spec: &Spec) {
     let arena = draft.arena;
-    let is_known = subject_key != REQUEST_MODEL || draft.facts.has(Fact::RequestModel);
-    draft.rename(match draft.text(subject_key).filter(|subject| is_known && !subject.is_empty()) {
-        Some(subject) => {
-            bumpalo::format!(in arena, "{} {}", operation.name(), subject).into_bump_str()
-        }
-        None => operation.name(),
+    let is_known = spec.named_after != REQUEST_MODEL || draft.facts.has(Fact::RequestModel);
+    draft.rename(match draft.text(spec.named_after).filter(|name| is_known && !name.is_empty()) {
+        Some(name) => bumpalo::format!(in arena, "{} {}", spec.name(), name).into_bump_str(),
+        None => spec.name(),
     });
 }
 
-fn kind(operation: Operation, stated: SpanKind) -> SpanKind {
-    match operation {
-        // An agent is a client only if it runs as a remote service.
-        Operation::InvokeAgent if stated == SpanKind::Client => stated,
-        Operation::InvokeAgent | Operation::ExecuteTool | Operation::Workflow => SpanKind::Internal,
-        _ => SpanKind::Client,
-    }
+fn kind(spec: &Spec, stated: SpanKind) -> SpanKind {
+    // An agent is a client only if it runs as a remote service.
+    let is_remote_agent = spec.operation == Operation::InvokeAgent && stated == SpanKind::Client;
+    if is_remote_agent { stated } else { spec.kinds[0] }
 }

@@ -1,37 +1,54 @@
-//! What v1.41.1 of the GenAI conventions says of operations and attributes.
+//! What v1.41.1 of the GenAI conventions says of operations and attributes. The writer names spans
+//! and picks their kinds from these tables, and the `genai` lint profile checks against them.
 
+use crate::genai::backends::{CountKeys, Side};
 use crate::genai::keys::genai::*;
 use crate::genai::model::Operation;
 use crate::otlp::SpanKind::{self, Client, Internal};
 use crate::otlp::Value;
 
-pub(super) const NAMESPACE: &str = "gen_ai.";
-/// Not a standard operation, but MLflow and Databricks take it for a model call.
-pub(super) const RESPONSE_OPERATION: &str = "response";
+pub(crate) const NAMESPACE: &str = "gen_ai.";
+
+pub(crate) static COUNTS: CountKeys = CountKeys {
+    within: None,
+    input: &[INPUT_TOKENS, PROMPT_TOKENS],
+    output: &[OUTPUT_TOKENS, COMPLETION_TOKENS],
+    total: &[TOTAL_TOKENS, LEGACY_TOTAL_TOKENS],
+    cache_read: &[CACHE_READ_TOKENS],
+    cache_write: &[CACHE_WRITE_TOKENS, NEXT_CACHE_WRITE_TOKENS],
+    reasoning: &[REASONING_TOKENS],
+};
+
+/// The attribute that holds the messages of one side of a span.
+pub(crate) fn messages_key(side: Side) -> &'static str {
+    side.pick(INPUT_MESSAGES, OUTPUT_MESSAGES)
+}
 
 /// The requirements on the spans of one operation.
 #[derive(Debug)]
-pub(super) struct Spec {
+pub(crate) struct Spec {
     pub operation: Operation,
     /// The attribute whose value follows the operation in the span's name.
     pub named_after: &'static str,
+    /// The span kinds that are allowed. The first is the usual one.
     pub kinds: &'static [SpanKind],
-    /// Besides the operation.
+    /// The attributes that are required besides the operation.
     pub required: &'static [&'static str],
-    /// Without those that only some requests have, such as penalties and cache counts.
+    /// The recommended attributes, without those that only some requests have, such as penalties and cache counts.
     pub recommended: &'static [&'static str],
 }
 
 impl Spec {
-    pub(super) fn name(&self) -> &'static str {
+    pub(crate) fn name(&self) -> &'static str {
         self.operation.name()
     }
 
-    pub(super) fn named(name: &str) -> Option<&'static Spec> {
+    pub(crate) fn named(name: &str) -> Option<&'static Spec> {
         SPECS.iter().find(|spec| spec.name() == name)
     }
 
-    pub(super) fn of(operation: Operation) -> Option<&'static Spec> {
+    /// The standard operation that is nearest to one of the model's.
+    pub(crate) fn of(operation: Operation) -> Option<&'static Spec> {
         let operation = match operation {
             Operation::Llm => Operation::Chat,
             Operation::Chain | Operation::Task => Operation::Workflow,
@@ -61,7 +78,7 @@ const fn inference(operation: Operation) -> Spec {
     }
 }
 
-pub(super) static SPECS: [Spec; 9] = [
+pub(crate) static SPECS: [Spec; 9] = [
     inference(Operation::Chat),
     inference(Operation::GenerateContent),
     inference(Operation::TextCompletion),
@@ -110,7 +127,7 @@ pub(super) static SPECS: [Spec; 9] = [
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Type {
+pub(crate) enum Type {
     Text,
     Texts,
     Int,
@@ -120,7 +137,7 @@ pub(super) enum Type {
 }
 
 impl Type {
-    pub(super) fn admits(self, value: Value<'_>) -> bool {
+    pub(crate) fn admits(self, value: Value<'_>) -> bool {
         match (self, value) {
             (Type::Texts, Value::Array(items)) => items.iter().all(|item| item.as_str().is_some()),
             // JavaScript has one number type, so its SDK exports a temperature of 1.0 as an integer.
@@ -131,14 +148,14 @@ impl Type {
         }
     }
 
-    pub(super) fn described(self) -> &'static str {
+    pub(crate) fn described(self) -> &'static str {
         ["a string", "an array of strings", "an integer", "a number", "a boolean", "any value"]
             [self as usize]
     }
 }
 
 /// Every current attribute of the registry.
-pub(super) const REGISTRY: &[(&str, Type)] = &[
+pub(crate) const REGISTRY: &[(&str, Type)] = &[
     (OPERATION, Type::Text),
     (PROVIDER, Type::Text),
     (REQUEST_MODEL, Type::Text),
@@ -192,7 +209,7 @@ pub(super) const REGISTRY: &[(&str, Type)] = &[
 ];
 
 /// Each old attribute, and the one that took its place.
-pub(super) const DEPRECATED: &[(&str, &str)] = &[
+pub(crate) const DEPRECATED: &[(&str, &str)] = &[
     (SYSTEM, PROVIDER),
     (PROMPT_TOKENS, INPUT_TOKENS),
     (COMPLETION_TOKENS, OUTPUT_TOKENS),
@@ -206,7 +223,7 @@ pub(super) const DEPRECATED: &[(&str, &str)] = &[
 ];
 
 /// The type of a current attribute.
-pub(super) fn type_of(key: &str) -> Option<Type> {
+pub(crate) fn type_of(key: &str) -> Option<Type> {
     static TYPES: std::sync::LazyLock<foldhash::HashMap<&str, Type>> =
         std::sync::LazyLock::new(|| REGISTRY.iter().copied().collect());
     key.starts_with(NAMESPACE).then(|| TYPES.get(key).copied())?

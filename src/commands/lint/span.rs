@@ -1,52 +1,54 @@
-//! A span and a trace as the rules see them: what was emitted, and which profiles it answers to.
+//! A span and a trace as the rules see them: what was emitted, and which profiles can read it.
 
-use super::ingest;
+use std::ops::Deref;
+
 use super::profile::Profile::{self, Agent, Databricks, Genai, Mlflow, OpenInference};
 use super::profile::Profiles;
-use super::semconv::{self, Spec};
+use crate::genai::backends::EmittedSpan;
+use crate::genai::backends::genai::semconv::{self, Spec};
+use crate::genai::backends::mlflow::ingest;
 use crate::genai::keys::{self, genai, mlflow, openinference};
 use crate::genai::model::{Fact, Family, Operation, Source, SpanFacts, TraceFacts};
-use crate::otlp::{Attributes, Value};
-use crate::text::json::{Arena, Json};
+use crate::otlp::Attributes;
+use crate::text::json::Arena;
 
 pub(super) struct LintedSpan<'a> {
-    pub span: &'a SpanFacts<'a>,
-    pub arena: &'a Arena,
+    emitted: EmittedSpan<'a>,
     pub is_root: bool,
     /// The standard operation that it states or, if it states none, that its name starts with.
     pub spec: Option<&'static Spec>,
-    /// The profiles for which it is a span of a GenAI app, in a convention that they read.
+    /// The profiles that read this span's convention.
     pub native: Profiles,
-    /// The profiles for which it is a span in a convention that they do not read.
+    /// The profiles that know this kind of span, but do not read its convention.
     pub foreign: Profiles,
-    /// The profiles that read whatever it has of their attributes: all but the foreign ones.
+    /// All profiles but the foreign ones. They read their own attributes even on a plain span.
     pub read_by: Profiles,
-    keys: KeyFilter,
+}
+
+impl<'a> Deref for LintedSpan<'a> {
+    type Target = EmittedSpan<'a>;
+
+    fn deref(&self) -> &EmittedSpan<'a> {
+        &self.emitted
+    }
 }
 
 impl<'a> LintedSpan<'a> {
     fn new(span: &'a SpanFacts<'a>, is_root: bool, profiles: Profiles, arena: &'a Arena) -> Self {
         let (native, foreign) = Default::default();
-        let keys = KeyFilter::new(span);
-        let mut raw = LintedSpan {
-            span,
-            arena,
-            is_root,
-            spec: None,
-            native,
-            foreign,
-            read_by: profiles,
-            keys,
-        };
+        let emitted = EmittedSpan::new(span, arena);
+        let mut linted =
+            LintedSpan { emitted, is_root, spec: None, native, foreign, read_by: profiles };
         if span.convention.is_some() {
             let first_word = || span.raw.name.split(' ').next();
-            raw.spec = raw.text(genai::OPERATION).or_else(first_word).and_then(Spec::named);
-            raw.native = profiles.iter().filter(|&profile| raw.is_native_to(profile)).collect();
-            let others = profiles.without(raw.native).iter();
-            raw.foreign = others.filter(|&profile| raw.has_name_in(profile)).collect();
-            raw.read_by = profiles.without(raw.foreign);
+            linted.spec = linted.text(genai::OPERATION).or_else(first_word).and_then(Spec::named);
+            linted.native =
+                profiles.iter().filter(|&profile| linted.is_native_to(profile)).collect();
+            let others = profiles.without(linted.native).iter();
+            linted.foreign = others.filter(|&profile| linted.has_name_in(profile)).collect();
+            linted.read_by = profiles.without(linted.foreign);
         }
-        raw
+        linted
     }
 
     /// Whether the profile has a name for its kind of span. The standard has none for a guardrail.
@@ -62,7 +64,7 @@ impl<'a> LintedSpan<'a> {
     fn is_native_to(&self, profile: Profile) -> bool {
         match profile {
             Genai | Agent => self.follows_genai(),
-            // It wants a type even on a root that has only been given the trace's messages.
+            // Databricks wants an operation even on a root that holds only the trace's messages.
             Databricks => {
                 self.follows_genai()
                     || self.span.convention == Some("genai")
@@ -95,13 +97,13 @@ impl<'a> LintedSpan<'a> {
         }
         match self.span.convention {
             Some("genai") if self.is_plain() => false,
-            // The root may only have been given the trace's messages and totals.
+            // Messages and totals alone do not count on the root, where they sum up the trace.
             Some("genai") => {
                 self.span.facts.operation().is_some()
                     || self.has_any(&[genai::PROVIDER, genai::SYSTEM])
                     || !self.is_root && self.has_content()
             }
-            // Agents are told to set these two conventions' keys beside the standard's.
+            // Guides tell agents to set these two conventions' keys beside the standard's.
             Some("mlflow" | "openinference") => self.has(genai::PROVIDER),
             _ => false,
         }
@@ -120,13 +122,13 @@ impl<'a> LintedSpan<'a> {
         self.span.facts.has_any(&content) || !self.span.facts.usage().is_empty()
     }
 
-    /// Whether it says more of a GenAI app than whose session it is in.
+    /// Whether it is a step of a GenAI app. A session or user id alone does not make it one.
     pub(super) fn is_genai(&self) -> bool {
         self.span.convention.is_some()
             && (self.operation().is_some() || !self.native.is_empty() || self.has_content())
     }
 
-    /// What it claims to be, in any convention.
+    /// The operation that it states, in any convention.
     pub(super) fn operation(&self) -> Option<Operation> {
         self.spec.map(|spec| spec.operation).or(self.span.facts.operation())
     }
@@ -154,89 +156,12 @@ impl<'a> LintedSpan<'a> {
 
     /// Where the span itself states one of these facts: an attribute, or an event's name.
     pub(super) fn states(&self, facts: &[Fact]) -> Option<&'a str> {
-        let is_said =
+        let is_filled =
             |fact: &&Fact| self.span.facts.payload(**fact).is_none_or(|json| !json.is_empty());
-        facts.iter().filter(is_said).find_map(|&fact| match self.span.facts.source(fact)? {
+        facts.iter().filter(is_filled).find_map(|&fact| match self.span.facts.source(fact)? {
             Source::Key(key) | Source::Inside(key) | Source::Event(key) => Some(key),
             Source::SpanName | Source::Derived | Source::Trace => None,
         })
-    }
-
-    #[inline]
-    fn position(&self, key: &str) -> Option<usize> {
-        let mut attributes = self.span.raw.attributes.iter();
-        self.keys.may_have(key).then(|| attributes.position(|attribute| attribute.key == key))?
-    }
-
-    #[inline]
-    pub(super) fn value(&self, key: &str) -> Option<Value<'a>> {
-        self.position(key).map(|position| self.span.raw.attributes[position].value)
-    }
-
-    /// Whether the attribute is there and not empty.
-    #[inline]
-    pub(super) fn has(&self, key: &str) -> bool {
-        !matches!(self.value(key), None | Some(Value::Empty | Value::Str("")))
-    }
-
-    #[inline]
-    pub(super) fn has_any(&self, keys: &[&str]) -> bool {
-        keys.iter().any(|key| self.has(key))
-    }
-
-    pub(super) fn has_prefix(&self, prefix: &str) -> bool {
-        self.span.raw.attributes.iter().any(|attribute| attribute.key.starts_with(prefix))
-    }
-
-    /// A string that is not empty, without the quotes that MLflow's SDK puts around it.
-    #[inline]
-    pub(super) fn text(&self, key: &str) -> Option<&'a str> {
-        let text = self.value(key)?.as_str()?;
-        let unquoted =
-            text.starts_with('"').then(|| Json::String(text).decoded(self.arena).as_str());
-        Some(unquoted.flatten().unwrap_or(text)).filter(|text| !text.is_empty())
-    }
-
-    /// An attribute as JSON. Text that does not parse stays a string.
-    pub(super) fn json(&self, key: &str) -> Option<Json<'a>> {
-        let position = self.position(key)?;
-        let value = self.span.raw.attributes[position].value;
-        let parsed = self.span.keys[position].json.filter(|_| value.as_str().is_some());
-        Some(parsed.unwrap_or_else(|| value.to_json(self.arena).decoded(self.arena)))
-    }
-
-    /// The text of an attribute that opens like an array or an object, but does not parse.
-    pub(super) fn broken_json(&self, key: &str) -> Option<&'a str> {
-        let text = self.value(key)?.as_str()?;
-        let opens = text.trim_start().starts_with(['[', '{']);
-        (opens && self.json(key)?.as_str().is_some()).then_some(text)
-    }
-}
-
-/// Rules ask for many attributes that a span lacks. This answers most of those without a search.
-struct KeyFilter([u64; 4]);
-
-impl KeyFilter {
-    fn new(span: &SpanFacts<'_>) -> Self {
-        let mut words = [0; 4];
-        for attribute in span.raw.attributes {
-            let (word, bit) = Self::slot(attribute.key);
-            words[word] |= bit;
-        }
-        KeyFilter(words)
-    }
-
-    #[inline]
-    fn slot(key: &str) -> (usize, u64) {
-        let byte = |at: usize| usize::from(key.as_bytes().get(at).copied().unwrap_or(0));
-        let hash = key.len() * 37 + byte(key.len() / 2) * 11 + byte(key.len().wrapping_sub(1));
-        (hash / 64 % 4, 1 << (hash % 64))
-    }
-
-    #[inline]
-    fn may_have(&self, key: &str) -> bool {
-        let (word, bit) = Self::slot(key);
-        self.0[word] & bit != 0
     }
 }
 
@@ -244,19 +169,15 @@ impl KeyFilter {
 pub(super) struct LintedTrace<'a> {
     pub trace: &'a TraceFacts<'a>,
     pub profiles: Profiles,
-    /// One for each of the story's spans.
+    /// One for each of the trace's spans, in the same order.
     pub spans: Vec<LintedSpan<'a>>,
 }
 
 impl<'a> LintedTrace<'a> {
     pub(super) fn new(trace: &'a TraceFacts<'a>, profiles: Profiles, arena: &'a Arena) -> Self {
-        let subject =
+        let linted =
             |(index, span)| LintedSpan::new(span, trace.root == Some(index), profiles, arena);
-        LintedTrace {
-            trace,
-            profiles,
-            spans: trace.spans.iter().enumerate().map(subject).collect(),
-        }
+        LintedTrace { trace, profiles, spans: trace.spans.iter().enumerate().map(linted).collect() }
     }
 
     pub(super) fn root(&self) -> Option<&LintedSpan<'a>> {
