@@ -5,7 +5,7 @@ use miette::miette;
 use super::console::is_closed_pipe;
 use super::reading::ReadArgs;
 use super::{Console, Outcome};
-use crate::commands::diff::{self, Comparison, Layout, Profile, Run};
+use crate::commands::diff::{self, Comparison, Inventory, Layout, Run};
 use crate::text::terminal::{Terminal, nearest, printable};
 
 /// Compare what two or more dumps, or conventions, say of each kind of step
@@ -71,17 +71,17 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     args.check()?;
     let mut runs: Vec<_> =
         args.dumps.iter().filter(|_| args.values).map(|_| Run::default()).collect();
-    let mut profiles = args.tables()?;
+    let mut inventories = args.tables()?;
     for (index, dump) in args.dumps.iter().enumerate() {
         let reader = args.read.open(std::slice::from_ref(dump), console)?;
-        profiles.push(diff::read(
+        inventories.push(diff::read(
             dump.to_string_lossy().into_owned(),
             &reader,
             runs.get_mut(index),
         )?);
         console.input_notes(&reader);
     }
-    let comparison = Comparison::new(&profiles, &runs);
+    let comparison = Comparison::new(&inventories, &runs);
     let (terminal, in_full) = (Terminal::of_stdout(), args.all);
     let printed = console.print(match args.format {
         Format::Table => {
@@ -117,15 +117,15 @@ impl Args {
         Err(miette!(help = help, "{cause}"))
     }
 
-    fn tables(&self) -> miette::Result<Vec<Profile>> {
+    fn tables(&self) -> miette::Result<Vec<Inventory>> {
         if self.conventions.is_empty() {
             return Ok(Vec::new());
         }
         let registry = self.read.mappings.registry()?;
         let known: Vec<_> =
             registry.conventions().iter().map(|convention| convention.name).collect();
-        let profile = |name: &String| {
-            registry.named(name).map(Profile::of_convention).ok_or_else(|| {
+        let inventory = |name: &String| {
+            registry.named(name).map(Inventory::of_convention).ok_or_else(|| {
                 let help = match nearest(name, known.iter().copied()) {
                     Some(near) => format!("did you mean `{near}`?"),
                     None => format!("use one of: {}", known.join(", ")),
@@ -133,6 +133,6 @@ impl Args {
                 miette!(help = help, "unknown convention `{}`", printable(name))
             })
         };
-        self.conventions.iter().map(profile).collect()
+        self.conventions.iter().map(inventory).collect()
     }
 }

@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 
 use super::bounded::Bounded;
+use super::inventory::{Above, Coverage, Inventory, KeyCount, KindInventory};
 use super::kind::{Kind, Topic};
-use super::profile::{Above, Coverage, KeyCount, KindProfile, Profile};
 use super::values::Values;
 use crate::genai::model::Fact;
 
 pub(crate) struct Comparison<'p> {
-    pub(super) inputs: &'p [Profile],
+    pub(super) inputs: &'p [Inventory],
     /// Those that any input has.
     pub(super) kinds: Vec<KindComparison<'p>>,
     pub(super) values: Option<Values<'p>>,
@@ -18,7 +18,7 @@ pub(crate) struct Comparison<'p> {
 /// In each row, one cell for each input.
 pub(super) struct KindComparison<'p> {
     pub kind: Kind,
-    pub sides: Vec<&'p KindProfile>,
+    pub sides: Vec<&'p KindInventory>,
     pub facts: Vec<FactRow<'p>>,
     /// Keys that no convention explains.
     pub unexplained_keys: Vec<Row<&'p str, KeyCount>>,
@@ -73,7 +73,7 @@ impl FactRow<'_> {
 
 impl<'p> Comparison<'p> {
     /// `runs` holds the values of the first two inputs, or nothing.
-    pub(crate) fn new(inputs: &'p [Profile], runs: &'p [super::Run]) -> Self {
+    pub(crate) fn new(inputs: &'p [Inventory], runs: &'p [super::Run]) -> Self {
         let is_there = |kind: &Kind| inputs.iter().any(|input| input.of(*kind).spans.all > 0);
         let kinds =
             Kind::ALL.into_iter().filter(is_there).map(|kind| compare(kind, inputs)).collect();
@@ -117,7 +117,7 @@ impl<'p> Comparison<'p> {
     }
 }
 
-fn compare(kind: Kind, inputs: &[Profile]) -> KindComparison<'_> {
+fn compare(kind: Kind, inputs: &[Inventory]) -> KindComparison<'_> {
     let sides: Vec<_> = inputs.iter().map(|input| input.of(kind)).collect();
     let facts = fact_rows(kind, &sides);
     let carriers: BTreeSet<_> =
@@ -168,12 +168,12 @@ fn compare(kind: Kind, inputs: &[Profile]) -> KindComparison<'_> {
     }
 }
 
-fn fact_rows<'p>(kind: Kind, sides: &[&'p KindProfile]) -> Vec<FactRow<'p>> {
+fn fact_rows<'p>(kind: Kind, sides: &[&'p KindInventory]) -> Vec<FactRow<'p>> {
     static NOTHING: std::sync::LazyLock<Coverage> = std::sync::LazyLock::new(Coverage::default);
     let row = |topic| {
         let cells: Vec<_> =
             sides.iter().map(|side| side.facts.get(&topic).unwrap_or(&NOTHING)).collect();
-        let against_first = |(side, cell): (&&KindProfile, &&Coverage)| {
+        let against_first = |(side, cell): (&&KindInventory, &&Coverage)| {
             change(kind, topic, (sides[0], cells[0]), (side, cell))
         };
         let changes = sides.iter().zip(&cells).map(against_first).collect();
@@ -186,7 +186,7 @@ fn fact_rows<'p>(kind: Kind, sides: &[&'p KindProfile]) -> Vec<FactRow<'p>> {
 }
 
 /// All the spans of a kind, and those that have a fact.
-type Side<'p> = (&'p KindProfile, &'p Coverage);
+type Side<'p> = (&'p KindInventory, &'p Coverage);
 
 fn change(kind: Kind, topic: Topic, a: Side<'_>, b: Side<'_>) -> Change {
     let share = |(all, having): Side<'_>| (having.spans.all, all.spans.all);

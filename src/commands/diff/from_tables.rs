@@ -1,19 +1,19 @@
-//! A convention's table, as the profile of a dump that uses all of it.
+//! A convention's table, as the inventory of a dump that uses all of it.
 
 use std::collections::BTreeMap;
 
+use super::inventory::{Coverage, Inventory, Spans, Via};
 use super::kind::{Kind, Topic};
-use super::profile::{Coverage, Profile, Spans, Via};
 use crate::genai::conventions::Convention;
 use crate::genai::conventions::holders::{Holder, holders};
 use crate::genai::model::Fact;
 
-impl Profile {
+impl Inventory {
     pub(crate) fn of_convention(convention: &'static Convention) -> Self {
         let tables: Vec<_> = [convention].into_iter().chain(convention.base()).collect();
-        let mut profile =
-            Profile { name: convention.name.to_owned(), is_table: true, ..Profile::default() };
-        profile.conventions.extend(tables.iter().map(|table| (table.name, 1)));
+        let mut inventory =
+            Inventory { name: convention.name.to_owned(), is_table: true, ..Inventory::default() };
+        inventory.conventions.extend(tables.iter().map(|table| (table.name, 1)));
         let operations = || tables.iter().flat_map(|table| table.operations);
         // Where no key names the operation, the facts on a span show it.
         let guesses = convention.guess_operation.is_some() || operations().next().is_none();
@@ -26,7 +26,7 @@ impl Profile {
             if kind != Kind::Trace && !guesses && !operations().any(|table| names_kind(table.0)) {
                 continue;
             }
-            let of_kind = &mut profile.kinds[kind as usize];
+            let of_kind = &mut inventory.kinds[kind as usize];
             of_kind.spans = Spans::one(false);
             for fact in kind.topics().into_iter().filter_map(|topic| tabled(kind, topic)) {
                 let mut found = holders(convention, fact, kind.family());
@@ -41,7 +41,7 @@ impl Profile {
                 }
             }
         }
-        profile
+        inventory
     }
 }
 

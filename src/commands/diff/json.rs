@@ -3,14 +3,14 @@
 use serde_json::{Value, json};
 
 use super::comparison::{Comparison, FactRow, KindComparison, Row};
-use super::profile::{Above, Coverage, KeyCount, Profile};
+use super::inventory::{Above, Coverage, Inventory, KeyCount};
 use super::values::Values;
 
 const FORMAT_VERSION: u32 = 1;
 
 impl Comparison<'_> {
     pub(crate) fn json(&self) -> String {
-        let input = |input: &Profile| match input.is_table {
+        let input = |input: &Inventory| match input.is_table {
             true => json!({"name": input.name}),
             false => {
                 json!({"name": input.name, "traces": input.traces, "spans": input.spans, "conventions": input.conventions})
@@ -42,7 +42,7 @@ fn span(kind: &KindComparison<'_>) -> Value {
         let parent = match row.name {
             Above::Nothing => "none",
             Above::Missing => "missing",
-            Above::SpanFacts(kind) => kind.name(),
+            Above::Span(kind) => kind.name(),
         };
         json!({"parent": parent, "spans": row.cells})
     };

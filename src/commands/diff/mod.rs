@@ -3,18 +3,18 @@
 mod bounded;
 mod comparison;
 mod from_tables;
+mod inventory;
 mod json;
 mod kind;
 mod matrix;
 mod observe;
-mod profile;
 mod sides;
 mod tally;
 mod values;
 mod verdict;
 
 pub(crate) use comparison::Comparison;
-pub(crate) use profile::Profile;
+pub(crate) use inventory::Inventory;
 pub(crate) use values::Run;
 
 use std::ops::ControlFlow;
@@ -29,7 +29,7 @@ pub(crate) fn read(
     name: String,
     reader: &Reader,
     mut run: Option<&mut Run>,
-) -> Result<Profile, InputError> {
+) -> Result<Inventory, InputError> {
     let keeps_values = run.is_some();
     let work = |batch: TraceBatch<'_>| {
         let arena = batch.arena;
@@ -40,11 +40,11 @@ pub(crate) fn read(
                 values.add(&trace, arena);
             }
         }
-        (tally.into_profile(), values)
+        (tally.into_inventory(), values)
     };
-    let mut whole = Profile { name, ..Profile::default() };
-    reader.process(work, |(profile, values)| {
-        whole.merge(profile);
+    let mut whole = Inventory { name, ..Inventory::default() };
+    reader.process(work, |(inventory, values)| {
+        whole.merge(inventory);
         if let Some(run) = &mut run {
             run.append(values);
         }

@@ -1,7 +1,7 @@
 //! Finds whether a span or a trace has a fact, and what carries it.
 
+use super::inventory::Via;
 use super::kind::Topic;
-use super::profile::Via;
 use crate::genai::conventions::Registry;
 use crate::genai::model::{CallRole, Fact, Part, Role, Source, SpanFacts, TraceFacts};
 

@@ -1,8 +1,8 @@
 //! Two inputs side by side: first what a switch would cost.
 
 use super::comparison::{Change, Comparison, FactRow, KindComparison, Row};
+use super::inventory::{Above, Coverage, Inventory, KeyCount, Via};
 use super::kind::Kind;
-use super::profile::{Above, Coverage, KeyCount, Profile, Via};
 use super::{Layout, values};
 use crate::text::numbers::HumanCount;
 use crate::text::page::{Page, Table, Text, Tone};
@@ -18,7 +18,7 @@ pub(super) fn label(index: usize) -> String {
     if index < 26 { last.to_string() } else { format!("{}{last}", label(index / 26 - 1)) }
 }
 
-pub(super) fn legend(index: usize, input: &Profile) -> Text {
+pub(super) fn legend(index: usize, input: &Inventory) -> Text {
     let name = Text::from(format!("{}: ", label(index))).code(&input.name);
     let others = input.conventions.keys().copied().filter(|&name| name != "none");
     if input.is_table {
@@ -47,7 +47,7 @@ pub(super) fn write(page: &mut Page, comparison: &Comparison<'_>, layout: Layout
     page.titled_table(3, "Keys that no convention explains", unexplained);
     sides.other_keys(page);
     page.titled_table(3, "Span names", sides.rows("Name", |kind| &kind.names, code, count));
-    let shape = sides.rows("SpanFacts", |kind| &kind.parents, place, count);
+    let shape = sides.rows("Step", |kind| &kind.parents, place, count);
     page.titled_table(3, "Shape of the tree", shape);
 }
 
@@ -196,6 +196,6 @@ fn place(above: &Above) -> Text {
     match above {
         Above::Nothing => "at the root".into(),
         Above::Missing => "under a missing span".into(),
-        Above::SpanFacts(kind) => format!("under {}", kind.title()).into(),
+        Above::Span(kind) => format!("under {}", kind.title()).into(),
     }
 }

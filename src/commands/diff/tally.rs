@@ -3,15 +3,15 @@
 use foldhash::HashMap;
 
 use super::bounded::{general_key, general_name};
+use super::inventory::{Above, Inventory, KeyCount, Spans};
 use super::kind::{Kind, Topic};
 use super::observe::{self, Lent, Seen};
-use super::profile::{Above, KeyCount, Profile, Spans};
 use crate::genai::conventions::Registry;
 use crate::genai::keys;
 use crate::genai::model::{CallRole, KeyUse, Parent, SpanFacts, TraceFacts};
 
 pub(super) struct Tally<'a> {
-    profile: Profile,
+    inventory: Inventory,
     topics: [Vec<Topic>; Kind::ALL.len()],
     facts: HashMap<(Kind, Topic, Seen<'a>), Spans>,
     names: HashMap<(Kind, &'a str), u64>,
@@ -25,7 +25,7 @@ pub(super) struct Tally<'a> {
 impl Default for Tally<'_> {
     fn default() -> Self {
         Tally {
-            profile: Profile::default(),
+            inventory: Inventory::default(),
             topics: Kind::ALL.map(Kind::topics),
             facts: HashMap::default(),
             names: HashMap::default(),
@@ -38,25 +38,25 @@ impl Default for Tally<'_> {
 
 impl<'a> Tally<'a> {
     pub(super) fn add(&mut self, trace: &TraceFacts<'a>, registry: &Registry) {
-        self.profile.traces += 1;
+        self.inventory.traces += 1;
         let lent = Lent::new(trace);
         if trace.is_genai() {
             let spans = Spans::one(trace.spans.iter().any(SpanFacts::failed));
-            self.profile.kinds[Kind::Trace as usize].spans += spans;
+            self.inventory.kinds[Kind::Trace as usize].spans += spans;
             self.add_facts(Kind::Trace, spans, |topic| {
                 observe::in_trace(trace, topic, &lent, registry)
             });
         }
         for span in &trace.spans {
             let (kind, spans) = (Kind::of(span), Spans::one(span.failed()));
-            self.profile.spans += 1;
-            *self.profile.conventions.entry(span.convention.unwrap_or("none")).or_default() += 1;
+            self.inventory.spans += 1;
+            *self.inventory.conventions.entry(span.convention.unwrap_or("none")).or_default() += 1;
             let above = match span.parent {
                 Parent::None => Above::Nothing,
                 Parent::Missing => Above::Missing,
-                Parent::Span(parent) => Above::SpanFacts(Kind::of(&trace.spans[parent])),
+                Parent::Span(parent) => Above::Span(Kind::of(&trace.spans[parent])),
             };
-            let of_kind = &mut self.profile.kinds[kind as usize];
+            let of_kind = &mut self.inventory.kinds[kind as usize];
             of_kind.spans += spans;
             *of_kind.parents.entry(above).or_default() += 1;
             *self.names.entry((kind, span.raw.name)).or_default() += 1;
@@ -85,8 +85,8 @@ impl<'a> Tally<'a> {
                 })
             });
             let (count, last_span) = &mut self.key_counts[place];
-            count.spans += u64::from(*last_span != self.profile.spans);
-            *last_span = self.profile.spans;
+            count.spans += u64::from(*last_span != self.inventory.spans);
+            *last_span = self.inventory.spans;
             count.types.insert(attribute.value);
             count.is_indexed |= matches!(read.key_use, KeyUse::Indexed(_));
             count.is_unexplained |= matches!(read.key_use, KeyUse::Foreign | KeyUse::Unread)
@@ -94,8 +94,8 @@ impl<'a> Tally<'a> {
         }
     }
 
-    pub(super) fn into_profile(mut self) -> Profile {
-        let kinds = &mut self.profile.kinds;
+    pub(super) fn into_inventory(mut self) -> Inventory {
+        let kinds = &mut self.inventory.kinds;
         for ((kind, topic, seen), spans) in self.facts {
             let coverage = kinds[kind as usize].facts.entry(topic).or_default();
             match seen {
@@ -112,6 +112,6 @@ impl<'a> Tally<'a> {
         for ((kind, key), place) in self.general_keys {
             kinds[kind as usize].keys.add(key, self.key_counts[place].0);
         }
-        self.profile
+        self.inventory
     }
 }

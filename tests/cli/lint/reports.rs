@@ -136,7 +136,7 @@ fn sarif_names_the_rule_the_file_and_for_text_the_line() {
 fn junit_fails_a_case_for_what_fails_the_run() {
     let flags = "--format junit --select required-attribute,span-name,span-kind";
     let report = lint(flags, &mixed()).stdout;
-    assert!(report.contains(r#"tests="3" failures="1""#), "{report}");
+    assert!(report.contains(r#"tests="3" skipped="0" failures="1""#), "{report}");
     assert!(
         lint(&format!("{flags} --fail-on warning"), &mixed()).stdout.contains(r#"failures="2""#)
     );

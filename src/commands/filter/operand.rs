@@ -9,7 +9,7 @@ use crate::text::json::{Arena, Json, List};
 
 type OperationNames = &'static [(&'static str, Operation)];
 
-pub(super) enum Subject {
+pub(super) enum Operand {
     /// An attribute as it is, and what its key means in the conventions.
     Attribute(String, Meaning),
     SpanName,
@@ -26,27 +26,27 @@ pub(super) enum Meaning {
     TraceFact(Fact, Vec<&'static str>),
 }
 
-impl Subject {
+impl Operand {
     pub(super) fn new(field: &Field, registry: &Registry) -> Self {
-        let attribute = |key: &str| Subject::Attribute(key.to_owned(), meaning(key, registry));
+        let attribute = |key: &str| Operand::Attribute(key.to_owned(), meaning(key, registry));
         match field {
             Field::Attribute(key) => attribute(key),
             Field::SpanType => attribute(keys::mlflow::SPAN_TYPE),
-            Field::SpanName => Subject::SpanName,
-            Field::SpanStatus => Subject::SpanStatus,
-            Field::TraceStatus => Subject::TraceStatus,
-            Field::TraceMilliseconds => Subject::TraceMilliseconds,
+            Field::SpanName => Operand::SpanName,
+            Field::SpanStatus => Operand::SpanStatus,
+            Field::TraceStatus => Operand::TraceStatus,
+            Field::TraceMilliseconds => Operand::TraceMilliseconds,
         }
     }
 
     /// Conventions differ in which spans carry the session and the user, so any span may.
     pub(super) fn belongs_to_trace(&self) -> bool {
         self.is_same_on_every_span()
-            || matches!(self, Subject::Attribute(_, Meaning::TraceFact(..)))
+            || matches!(self, Operand::Attribute(_, Meaning::TraceFact(..)))
     }
 
     pub(super) fn is_same_on_every_span(&self) -> bool {
-        matches!(self, Subject::TraceStatus | Subject::TraceMilliseconds)
+        matches!(self, Operand::TraceStatus | Operand::TraceMilliseconds)
     }
 
     pub(super) fn values<'a>(
@@ -57,15 +57,15 @@ impl Subject {
     ) -> List<'a, Json<'a>> {
         let mut values = Values(List::new_in(arena), arena);
         match self {
-            Subject::SpanName => values.0.push(span.raw.name.into()),
-            Subject::SpanStatus => values.0.push(span.raw.status.code.name().into()),
-            Subject::TraceStatus => values.0.push(trace_status(trace).into()),
-            Subject::TraceMilliseconds => {
+            Operand::SpanName => values.0.push(span.raw.name.into()),
+            Operand::SpanStatus => values.0.push(span.raw.status.code.name().into()),
+            Operand::TraceStatus => values.0.push(trace_status(trace).into()),
+            Operand::TraceMilliseconds => {
                 let time = trace.time();
                 let milliseconds = (time.end - time.start) / 1_000_000;
                 values.0.push(Json::int(arena, milliseconds.cast_signed()));
             }
-            Subject::Attribute(key, meaning) => {
+            Operand::Attribute(key, meaning) => {
                 values.add_attribute(span.raw.attributes.value(key));
                 match meaning {
                     Meaning::None => {}
@@ -74,10 +74,12 @@ impl Subject {
                         values.0.extend(name.map(Json::String));
                     }
                     Meaning::Fact(fact) => values.add_fact(span, *fact),
-                    Meaning::TraceFact(fact, holders) => {
+                    Meaning::TraceFact(fact, resource_keys) => {
                         values.add_fact(span, *fact);
-                        for holder in holders {
-                            values.add_attribute(span.raw.origin.resource.attributes.value(holder));
+                        for resource_key in resource_keys {
+                            values.add_attribute(
+                                span.raw.origin.resource.attributes.value(resource_key),
+                            );
                         }
                     }
                 }
@@ -97,8 +99,8 @@ fn meaning(key: &str, registry: &Registry) -> Meaning {
     match registry.general_fact(key) {
         Some(fact @ (Fact::Session | Fact::User | Fact::TraceName)) => {
             let rows = conventions.iter().flat_map(|convention| convention.keys);
-            let holders = rows.filter(|row| row.1 == model::Field::Is(fact)).map(|row| row.0);
-            let general = holders.filter(|key| registry.general_fact(key) == Some(fact));
+            let resource_keys = rows.filter(|row| row.1 == model::Field::Is(fact)).map(|row| row.0);
+            let general = resource_keys.filter(|key| registry.general_fact(key) == Some(fact));
             Meaning::TraceFact(fact, general.collect())
         }
         Some(fact) => Meaning::Fact(fact),

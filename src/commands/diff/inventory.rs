@@ -8,18 +8,18 @@ use super::kind::{Kind, Topic};
 use crate::otlp::Value;
 
 #[derive(Debug, Default)]
-pub(crate) struct Profile {
+pub(crate) struct Inventory {
     pub(super) name: String,
     /// It comes from a convention's table, so its counts only say what is there.
     pub(super) is_table: bool,
     pub(super) traces: u64,
     pub(super) spans: u64,
     pub(super) conventions: BTreeMap<&'static str, u64>,
-    pub(super) kinds: [KindProfile; Kind::ALL.len()],
+    pub(super) kinds: [KindInventory; Kind::ALL.len()],
 }
 
 #[derive(Debug, Default)]
-pub(super) struct KindProfile {
+pub(super) struct KindInventory {
     pub spans: Spans,
     pub facts: BTreeMap<Topic, Coverage>,
     pub keys: Bounded<KeyCount>,
@@ -60,7 +60,7 @@ pub(super) enum Via {
 pub(super) enum Above {
     Nothing,
     Missing,
-    SpanFacts(Kind),
+    Span(Kind),
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -136,12 +136,12 @@ impl AddAssign for Coverage {
     }
 }
 
-impl Profile {
-    pub(super) fn of(&self, kind: Kind) -> &KindProfile {
+impl Inventory {
+    pub(super) fn of(&self, kind: Kind) -> &KindInventory {
         &self.kinds[kind as usize]
     }
 
-    pub(super) fn merge(&mut self, other: Profile) {
+    pub(super) fn merge(&mut self, other: Inventory) {
         self.traces += other.traces;
         self.spans += other.spans;
         add_counts(&mut self.conventions, other.conventions);
