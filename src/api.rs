@@ -56,7 +56,7 @@ impl Traces {
     }
 
     fn new(dump: Dump) -> Self {
-        Traces { reader: Reader::new(dump, Registry::with_mappings(&[])) }
+        Traces { reader: Reader::new(dump, Registry::default()) }
     }
 
     /// How many traces the files hold.

@@ -7,7 +7,7 @@ use miette::miette;
 
 use super::Console;
 use crate::commands::reader::Reader;
-use crate::genai::conventions::{Registry, load_mapping};
+use crate::genai::conventions::Registry;
 use crate::io::input::{Dump, ReadOptions};
 use crate::text::terminal::printable;
 
@@ -61,16 +61,7 @@ pub(super) struct MappingArgs {
 
 impl MappingArgs {
     pub(super) fn registry(&self) -> miette::Result<Registry> {
-        if self.mapping.len() > Registry::MAX_MAPPINGS {
-            let most = Registry::MAX_MAPPINGS;
-            return Err(miette!(
-                help = "merge some of them",
-                "there are more than {most} mapping files"
-            ));
-        }
-        let mappings: Result<Vec<_>, _> =
-            self.mapping.iter().map(|path| load_mapping(path)).collect();
-        Ok(Registry::with_mappings(&mappings?))
+        Ok(Registry::with_mappings(&self.mapping)?)
     }
 }
 

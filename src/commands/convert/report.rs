@@ -21,7 +21,7 @@ const OTHER_NAMES: &str = "(others)";
 pub(crate) struct Report {
     pub spans: u64,
     pub traces: u64,
-    conventions: BTreeMap<&'static str, u64>,
+    conventions: BTreeMap<String, u64>,
     /// By fact: values that were written although the span only showed them.
     derived: Tallies,
     /// By key: values that start as JSON but do not parse, and were carried as text.
@@ -116,7 +116,11 @@ impl Report {
         self.repeated_spans += trace.repeats.len() as u64;
         self.unjoined_logs += trace.unjoined_logs;
         for span in &trace.spans {
-            *self.conventions.entry(span.convention.unwrap_or(NO_CONVENTION)).or_default() += 1;
+            let convention = span.convention.unwrap_or(NO_CONVENTION);
+            match self.conventions.get_mut(convention) {
+                Some(spans) => *spans += 1,
+                None => _ = self.conventions.insert(convention.to_owned(), 1),
+            }
             if span.parent == Parent::Missing {
                 self.orphans.note(&span.raw);
             }

@@ -21,13 +21,13 @@ const MOST_EVIDENCE: usize = 4;
 pub(crate) struct ConventionCounts<'d> {
     source: &'d dyn Source,
     /// One for each of the source's files.
-    files: Vec<FileCount>,
+    files: Vec<FileCount<'d>>,
 }
 
 #[derive(Clone, Default)]
-struct FileCount {
+struct FileCount<'r> {
     traces: u64,
-    conventions: BTreeMap<&'static str, ConventionCount>,
+    conventions: BTreeMap<&'r str, ConventionCount>,
 }
 
 #[derive(Clone, Default)]
@@ -52,7 +52,7 @@ impl<'d> ConventionCounts<'d> {
     }
 }
 
-fn count(batch: &DecodedBatch<'_>, registry: &Registry) -> HashMap<u32, FileCount> {
+fn count<'r>(batch: &DecodedBatch<'_>, registry: &'r Registry) -> HashMap<u32, FileCount<'r>> {
     let mut files = HashMap::<u32, FileCount>::default();
     let mut files_of_trace = Vec::new();
     for trace in &batch.traces {
@@ -86,12 +86,12 @@ fn once_per_file<'t, 'a>(trace: &'t Trace<'a>) -> impl Iterator<Item = &'t Span<
     trace.spans.iter().chain(trace.repeats.iter().filter(move |span| seen.insert(key(span))))
 }
 
-impl FileCount {
+impl FileCount<'_> {
     fn spans(&self) -> u64 {
         self.conventions.values().map(|count| count.spans).sum()
     }
 
-    fn add(&mut self, other: FileCount) {
+    fn add(&mut self, other: Self) {
         self.traces += other.traces;
         for (name, more) in other.conventions {
             let count = self.conventions.entry(name).or_default();

@@ -5,15 +5,15 @@ use std::collections::BTreeMap;
 use super::inventory::{Coverage, Inventory, Spans, Via};
 use super::kind::{Kind, Topic};
 use crate::genai::conventions::Convention;
-use crate::genai::conventions::holders::{Holder, holders};
+use crate::genai::conventions::fact_keys::{FactKey, keys_for};
 use crate::genai::model::Fact;
 
 impl Inventory {
-    pub(crate) fn of_convention(convention: &'static Convention) -> Self {
-        let tables: Vec<_> = [convention].into_iter().chain(convention.base()).collect();
+    pub(crate) fn of_convention(convention: &Convention<'_>) -> Self {
+        let tables: Vec<_> = [convention].into_iter().chain(convention.extends).collect();
         let mut inventory =
             Inventory { name: convention.name.to_owned(), is_table: true, ..Inventory::default() };
-        inventory.conventions.extend(tables.iter().map(|table| (table.name, 1)));
+        inventory.conventions.extend(tables.iter().map(|table| (table.name.to_owned(), 1)));
         let operations = || tables.iter().flat_map(|table| table.operations);
         // Where no key names the operation, the facts on a span show it.
         let guesses = convention.guess_operation.is_some() || operations().next().is_none();
@@ -29,10 +29,10 @@ impl Inventory {
             let of_kind = &mut inventory.kinds[kind as usize];
             of_kind.spans = Spans::one(false);
             for fact in kind.topics().into_iter().filter_map(|topic| tabled(kind, topic)) {
-                let mut found = holders(convention, fact, kind.family());
-                found.retain(|holder| fact != Fact::Operation || names_kind(holder.key));
+                let mut found = keys_for(convention, fact, kind.family());
+                found.retain(|candidate| fact != Fact::Operation || names_kind(candidate.key));
                 let mut carriers = preferred(&found);
-                let has_key = found.iter().any(|holder| !holder.key.contains('#'));
+                let has_key = found.iter().any(|candidate| !candidate.key.contains('#'));
                 let keyless = keyless(convention, fact).filter(|_| !has_key);
                 carriers.extend(keyless.map(|via| ((via, String::new()), 1)));
                 if !carriers.is_empty() {
@@ -53,21 +53,21 @@ fn tabled(kind: Kind, topic: Topic) -> Option<Fact> {
 }
 
 /// Of a table's spellings of one thing, the first. `explain` lists them all.
-fn preferred(holders: &[Holder]) -> BTreeMap<(Via, String), u64> {
-    let first = holders.iter().enumerate().filter(|&(position, holder)| {
-        holders[..position]
+fn preferred(candidates: &[FactKey]) -> BTreeMap<(Via, String), u64> {
+    let first = candidates.iter().enumerate().filter(|&(position, candidate)| {
+        candidates[..position]
             .iter()
-            .all(|earlier| (earlier.table, earlier.field) != (holder.table, holder.field))
+            .all(|earlier| (earlier.table, earlier.field) != (candidate.table, candidate.field))
     });
-    let via = |holder: &Holder| if holder.is_inside { Via::Inside } else { Via::Attribute };
-    first.map(|(_, holder)| ((via(holder), holder.key.to_owned()), 1)).collect()
+    let via = |candidate: &FactKey| if candidate.is_inside { Via::Inside } else { Via::Attribute };
+    first.map(|(_, candidate)| ((via(candidate), candidate.key.to_owned()), 1)).collect()
 }
 
 /// How a convention has a fact with no key for it.
 fn keyless(convention: &Convention, fact: Fact) -> Option<Via> {
     match fact {
         Fact::ToolName | Fact::AgentName => Some(Via::SpanName),
-        Fact::TotalTokens if !holders(convention, Fact::OutputTokens, None).is_empty() => {
+        Fact::TotalTokens if !keys_for(convention, Fact::OutputTokens, None).is_empty() => {
             Some(Via::Implied)
         }
         _ => None,

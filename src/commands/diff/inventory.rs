@@ -14,7 +14,7 @@ pub(crate) struct Inventory {
     pub(super) is_table: bool,
     pub(super) traces: u64,
     pub(super) spans: u64,
-    pub(super) conventions: BTreeMap<&'static str, u64>,
+    pub(super) conventions: BTreeMap<String, u64>,
     pub(super) kinds: [KindInventory; Kind::ALL.len()],
 }
 

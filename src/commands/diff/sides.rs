@@ -20,7 +20,7 @@ pub(super) fn label(index: usize) -> String {
 
 pub(super) fn legend(index: usize, input: &Inventory) -> Text {
     let name = Text::from(format!("{}: ", label(index))).code(&input.name);
-    let others = input.conventions.keys().copied().filter(|&name| name != "none");
+    let others = input.conventions.keys().map(String::as_str).filter(|&name| name != "none");
     if input.is_table {
         let bases = others.filter(|&name| name != input.name);
         return bases.fold(name, |name, base| name.words(", with the keys of ").code(base));

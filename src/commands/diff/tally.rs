@@ -6,7 +6,7 @@ use super::bounded::{general_key, general_name};
 use super::inventory::{Above, Inventory, KeyCount, Spans};
 use super::kind::{Kind, Topic};
 use super::observe::{self, Lent, Seen};
-use crate::genai::conventions::Registry;
+use crate::genai::conventions::{NO_CONVENTION, Registry};
 use crate::genai::keys;
 use crate::genai::model::{CallRole, KeyUse, Parent, SpanFacts, TraceFacts};
 
@@ -50,7 +50,11 @@ impl<'a> Tally<'a> {
         for span in &trace.spans {
             let (kind, spans) = (Kind::of(span), Spans::one(span.failed()));
             self.inventory.spans += 1;
-            *self.inventory.conventions.entry(span.convention.unwrap_or("none")).or_default() += 1;
+            let convention = span.convention.unwrap_or(NO_CONVENTION);
+            match self.inventory.conventions.get_mut(convention) {
+                Some(spans) => *spans += 1,
+                None => _ = self.inventory.conventions.insert(convention.to_owned(), 1),
+            }
             let above = match span.parent {
                 Parent::None => Above::Nothing,
                 Parent::Missing => Above::Missing,

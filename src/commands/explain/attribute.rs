@@ -1,12 +1,12 @@
 //! What an attribute means, who emits it, and its name in every other convention.
 
 use super::convention::{mark_text, operations_table};
-use crate::genai::conventions::holders::{Holder, facts_inside, facts_of, holders};
+use crate::genai::conventions::fact_keys::{FactKey, facts_inside, facts_of, keys_for};
 use crate::genai::conventions::{Convention, KeyPattern, Marker, Registry};
 use crate::genai::model::{Fact, FactKind, Field};
 use crate::text::page::{Page, Table, Text, Tone};
 
-type Row = (&'static Convention, &'static str, Field);
+type Row<'t> = (&'t Convention<'t>, &'t str, Field);
 
 /// False if no table has the key.
 pub(super) fn describe_key(page: &mut Page, key: &str, registry: &Registry) -> bool {
@@ -32,7 +32,7 @@ pub(super) fn describe_key(page: &mut Page, key: &str, registry: &Registry) -> b
         let holding = rows.iter().filter(|row| row.2 == field);
         let mut emitters: Vec<_> = holding.clone().map(|row| row.0).collect();
         let extends = |other: &&Convention| {
-            other.base().is_some_and(|base| holding.clone().any(|row| row.0.name == base.name))
+            other.extends.is_some_and(|base| holding.clone().any(|row| row.0.name == base.name))
                 && holding.clone().all(|row| row.0.name != other.name)
         };
         let titles = |conventions: &[&Convention]| {
@@ -70,17 +70,17 @@ pub(super) fn holds(key: &str, field: Field, registry: &Registry) -> bool {
     rows_of(key, registry).iter().any(|row| row.2 == field)
 }
 
-fn standard_first(registry: &Registry) -> impl Iterator<Item = &'static Convention> {
+fn standard_first(registry: &Registry) -> impl Iterator<Item = &Convention<'_>> {
     registry.conventions().iter().rev().copied()
 }
 
 /// A row that ends in `*` counts only for a key that no other row has.
-fn rows_of(key: &str, registry: &Registry) -> Vec<Row> {
+fn rows_of<'t>(key: &str, registry: &'t Registry) -> Vec<Row<'t>> {
     let all = standard_first(registry).flat_map(|convention| {
         convention.rows().map(move |(written, field)| (convention, written, field))
     });
     let is_open = |row: &Row| matches!(KeyPattern::parse(row.1), KeyPattern::Prefix(_));
-    let names = |written: &'static str| match KeyPattern::parse(written) {
+    let names = |written: &str| match KeyPattern::parse(written) {
         // Documents write an index as `N`, `*` or `<i>`, or leave it out.
         KeyPattern::Indexed(prefix) if key.starts_with(prefix) => {
             key[prefix.len()..].starts_with(|c: char| c.is_ascii_digit() || "N*<{".contains(c))
@@ -133,16 +133,22 @@ fn names_elsewhere(page: &mut Page, field: Field, registry: &Registry) {
         Table::new([Text::from("Convention"), Text::from("Keys for ").code(field.name())]);
     for convention in standard_first(registry) {
         let (mut lines, mut listed) = (Vec::new(), Vec::new());
-        for holder in facts.iter().flat_map(|&fact| holders(convention, fact, None)) {
-            let (words, name) = match holder {
-                Holder { table, .. } if table != convention.name => ("as in ", table),
-                Holder { is_inside: true, key, .. } => ("in ", key),
-                Holder { key, .. } => ("", key),
+        for candidate in facts.iter().flat_map(|&fact| keys_for(convention, fact, None)) {
+            let (words, name) = match candidate {
+                FactKey { table, .. } if table != convention.name => ("as in ", table),
+                FactKey { is_inside: true, key, .. } => ("in ", key),
+                FactKey { key, .. } => ("", key),
             };
             if !listed.contains(&name) {
                 listed.push(name);
                 lines.push(Text::from(words).code(name));
             }
+        }
+        // A dialect is listed only where it adds to the standard.
+        if convention.is_dialect()
+            && listed.iter().all(|&name| convention.extends.is_some_and(|base| base.name == name))
+        {
+            continue;
         }
         let none = || Text::from("–").toned(Tone::Faint);
         table.row([

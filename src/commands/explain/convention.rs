@@ -7,11 +7,11 @@ use crate::text::page::{Page, Table, Text};
 pub(super) fn describe(page: &mut Page, convention: &Convention, level: usize) {
     page.heading(level, convention.name);
     let markers = convention.markers.iter().map(|&marker| mark_text(marker));
-    let mut about = vec![
-        Text::from("Emitted by: ").words(convention.title),
-        Text::from("Recognised by any of: ").then(Text::with_commas(markers)),
-    ];
-    about.extend(convention.base().map(|base| {
+    let mut about = vec![Text::from("Emitted by: ").words(convention.title)];
+    if !convention.markers.is_empty() {
+        about.push(Text::from("Recognised by any of: ").then(Text::with_commas(markers)));
+    }
+    about.extend(convention.extends.map(|base| {
         Text::from("Builds on: ").code(base.name).words(", whose keys its spans carry too")
     }));
     about.extend(convention.checked.map(|how| Text::from("Checked against: ").words(how.words())));
@@ -45,8 +45,8 @@ pub(super) fn mark_text(marker: Marker) -> Text {
 }
 
 /// Each key that names an operation, and its values.
-pub(super) fn operations_table(
-    keys: impl Iterator<Item = (&'static str, &'static [(&'static str, Operation)])>,
+pub(super) fn operations_table<'t>(
+    keys: impl Iterator<Item = (&'t str, &'t [(&'t str, Operation)])>,
 ) -> Table {
     let mut merged: Vec<(Vec<_>, Vec<_>)> = Vec::new();
     for (key, values) in keys {

@@ -29,16 +29,19 @@ pub(crate) fn explain(name: &str, registry: &Registry) -> Option<Page> {
 }
 
 /// What someone who typed an unknown name may have meant: a misspelling, or names that contain it.
-pub(crate) fn suggestions(
+pub(crate) fn suggestions<'t>(
     name: &str,
-    registry: &Registry,
+    registry: &'t Registry,
     others: impl Iterator<Item = &'static str>,
-) -> Vec<&'static str> {
+) -> Vec<&'t str> {
     const MOST: usize = 6;
     let conventions = registry.conventions().iter().rev();
     let keys = conventions.clone().flat_map(|convention| convention.rows().map(|row| row.0));
-    let names = conventions.map(|convention| convention.name).chain(Field::all().map(Field::name));
-    let known: Vec<_> = others.chain(names).chain(keys).collect();
+    let names = conventions
+        .map(|convention| convention.name)
+        .chain(Field::all().map(|field| -> &str { field.name() }));
+    let mut known: Vec<&str> = others.collect();
+    known.extend(names.chain(keys));
     if let Some(near) = nearest(name, known.iter().copied()) {
         return vec![near];
     }

@@ -7,8 +7,6 @@ use crate::genai::model::{self, Fact, FactValue, Operation, Part, SpanFacts, Tra
 use crate::otlp::{Attributes, Value};
 use crate::text::json::{Arena, Json, List};
 
-type OperationNames = &'static [(&'static str, Operation)];
-
 pub(super) enum Operand {
     /// An attribute as it is, and what its key means in the conventions.
     Attribute(String, Meaning),
@@ -20,10 +18,10 @@ pub(super) enum Operand {
 
 pub(super) enum Meaning {
     None,
-    Operation(OperationNames),
+    Operation(Vec<(String, Operation)>),
     Fact(Fact),
     /// A fact of the whole trace, and the keys that may hold it on a resource.
-    TraceFact(Fact, Vec<&'static str>),
+    TraceFact(Fact, Vec<String>),
 }
 
 impl Operand {
@@ -71,15 +69,13 @@ impl Operand {
                     Meaning::None => {}
                     Meaning::Operation(names) => {
                         let name = span.operation().and_then(|found| name_of(found, key, names));
-                        values.0.extend(name.map(Json::String));
+                        values.0.extend(name.map(|name| Json::String(arena.alloc_str(name))));
                     }
                     Meaning::Fact(fact) => values.add_fact(span, *fact),
-                    Meaning::TraceFact(fact, resource_keys) => {
+                    Meaning::TraceFact(fact, keys) => {
                         values.add_fact(span, *fact);
-                        for resource_key in resource_keys {
-                            values.add_attribute(
-                                span.raw.origin.resource.attributes.value(resource_key),
-                            );
+                        for key in keys {
+                            values.add_attribute(span.raw.origin.resource.attributes.value(key));
                         }
                     }
                 }
@@ -94,14 +90,16 @@ fn meaning(key: &str, registry: &Registry) -> Meaning {
     // The last table for a key is the most general one.
     let mut tables = conventions.iter().flat_map(|convention| convention.operations);
     if let Some((_, names)) = tables.rfind(|table| table.0 == key) {
-        return Meaning::Operation(names);
+        return Meaning::Operation(
+            names.iter().map(|&(name, operation)| (name.to_owned(), operation)).collect(),
+        );
     }
     match registry.general_fact(key) {
         Some(fact @ (Fact::Session | Fact::User | Fact::TraceName)) => {
             let rows = conventions.iter().flat_map(|convention| convention.keys);
-            let resource_keys = rows.filter(|row| row.1 == model::Field::Is(fact)).map(|row| row.0);
-            let general = resource_keys.filter(|key| registry.general_fact(key) == Some(fact));
-            Meaning::TraceFact(fact, general.collect())
+            let keys = rows.filter(|row| row.1 == model::Field::Is(fact)).map(|row| row.0);
+            let general = keys.filter(|key| registry.general_fact(key) == Some(fact));
+            Meaning::TraceFact(fact, general.map(str::to_owned).collect())
         }
         Some(fact) => Meaning::Fact(fact),
         None => Meaning::None,
@@ -109,13 +107,17 @@ fn meaning(key: &str, registry: &Registry) -> Meaning {
 }
 
 /// What a key's convention calls an operation or, failing that, the nearest of its family.
-fn name_of(operation: Operation, key: &str, names: OperationNames) -> Option<&'static str> {
+fn name_of<'n>(
+    operation: Operation,
+    key: &str,
+    names: &'n [(String, Operation)],
+) -> Option<&'n str> {
     let operation = match operation {
         // The GenAI conventions have no name for a model call of no particular kind.
         Operation::Llm if key == keys::genai::OPERATION => Operation::Chat,
         other => other,
     };
-    let find = |wanted| names.iter().find(|entry| entry.1 == wanted).map(|entry| entry.0);
+    let find = |wanted| names.iter().find(|entry| entry.1 == wanted).map(|entry| entry.0.as_str());
     find(operation).or_else(|| match operation.family() {
         model::Family::ModelCall => find(Operation::Llm),
         model::Family::Agent => find(Operation::InvokeAgent),

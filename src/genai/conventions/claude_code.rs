@@ -8,7 +8,7 @@ const INPUT_TOKENS: &str = "input_tokens";
 /// What a turn or a request added to the conversation; on a tool's span, its result.
 const NEW_CONTEXT: &str = "new_context";
 
-pub(super) static CONVENTION: Convention = Convention {
+pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "claude-code",
     title: "Claude Code",
     checked: Some(Checked::PublishedFile),

@@ -5,11 +5,11 @@ use crate::genai::keys::genai::{INPUT_MESSAGES, OUTPUT_MESSAGES};
 use crate::genai::model::{FactValue, Family, Role};
 use crate::genai::payloads;
 
-pub(super) static CONVENTION: Convention = Convention {
+pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "gemini-cli",
     title: "Gemini CLI",
     checked: Some(Checked::Run),
-    extends_genai: true,
+    extends: Some(&super::genai::CONVENTION),
     markers: &[Marker::Value(keys::genai::AGENT_NAME, "gemini-cli"), Marker::Scope("gemini-cli")],
     operations: &[(
         keys::genai::OPERATION,

@@ -1,12 +1,13 @@
-//! The OpenTelemetry GenAI conventions in all their generations, and common dialects of their keys.
+//! The OpenTelemetry GenAI conventions in all their generations, and common misspellings of their keys.
 //! Their span events and log records are read for every convention, in `engine::events`.
 
 use super::prelude::*;
 use crate::genai::keys::genai::*;
 
-pub(super) static CONVENTION: Convention = Convention {
+pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "genai",
     title: "OpenTelemetry GenAI conventions",
+    kind: ConventionKind::Standard,
     checked: Some(Checked::CaptureAndPublishedFiles),
     markers: &[Marker::Prefix("gen_ai."), Marker::Key(keys::spanglish::OPERATION)],
     namespaces: &["gen_ai."],
@@ -71,18 +72,6 @@ pub(super) static CONVENTION: Convention = Convention {
         ("enduser.id", Is(Fact::User)),
         (keys::ERROR_TYPE, Is(Fact::ErrorType)),
         ("server.address", Field::Host),
-        // OpenLIT, LangSmith and Mastra follow the conventions, and add keys of their own.
-        ("gen_ai.request.user", Is(Fact::User)),
-        ("langsmith.metadata.session_id", Is(Fact::Session)),
-        ("langsmith.metadata.thread_id", Is(Fact::Session)),
-        ("langsmith.metadata.user_id", Is(Fact::User)),
-        ("mastra.metadata.sessionId", Is(Fact::Session)),
-        ("mastra.metadata.userId", Is(Fact::User)),
-        ("mastra.agent_run.input", Is(Fact::Input)),
-        ("mastra.agent_run.output", Is(Fact::Output)),
-        ("mastra.agent_run.output#text", Field::AnswerText),
-        ("mastra.*", Content),
-        ("gen_ai.tool.args", Content),
         ("gen_ai.evaluation.explanation", Content),
         ("gen_ai.agent.version", Note),
         ("gen_ai.client.*", Note),
@@ -93,8 +82,6 @@ pub(super) static CONVENTION: Convention = Convention {
         ("gen_ai.prompt.name", Note),
         ("gen_ai.request.encoding_formats", Note),
         ("gen_ai.response.time_to_first_chunk", Note),
-        ("gen_ai.sdk.version", Note),
-        ("gen_ai.serialized.name", Note),
         ("gen_ai.server.*", Note),
         ("gen_ai.usage.cost", Note),
     ],
@@ -111,14 +98,13 @@ const OPERATIONS: &[(&str, Operation)] = &[
     ("invoke_agent", Operation::InvokeAgent),
     ("create_agent", Operation::CreateAgent),
     ("invoke_workflow", Operation::Workflow),
-    // Not in the standard: MLflow and Databricks accept the first, and SDKs write the others.
+    // These are not in the standard, but several SDKs write them.
     ("response", Operation::Llm),
     ("responses", Operation::Llm),
     ("completion", Operation::TextCompletion),
     ("embedding", Operation::Embeddings),
     ("rerank", Operation::Rerank),
     ("agent_step", Operation::Chain),
-    // MLflow's GenAI export writes its own span types.
     ("chain", Operation::Chain),
     ("workflow", Operation::Workflow),
     ("task", Operation::Task),

@@ -2,22 +2,23 @@
 
 use super::prelude::*;
 
+const FRAMEWORK: &str = "gcp.vertex.agent";
 const REQUEST: &str = "gcp.vertex.agent.llm_request";
 const RESPONSE: &str = "gcp.vertex.agent.llm_response";
 const ARGUMENTS: &str = "gcp.vertex.agent.tool_call_args";
 const RESULT: &str = "gcp.vertex.agent.tool_response";
 
-pub(super) static CONVENTION: Convention = Convention {
+pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "google-adk",
     title: "Google Agent Development Kit",
     checked: Some(Checked::CaptureAndPublishedFiles),
-    extends_genai: true,
+    extends: Some(&super::genai::CONVENTION),
     markers: &[
         Marker::Key(REQUEST),
         Marker::Key(RESPONSE),
         Marker::Key(ARGUMENTS),
         Marker::Key(RESULT),
-        Marker::Value(keys::genai::SYSTEM, "gcp.vertex.agent"),
+        Marker::Value(keys::genai::SYSTEM, FRAMEWORK),
     ],
     namespaces: &["gcp.vertex.agent."],
     keys: &[
@@ -30,6 +31,7 @@ pub(super) static CONVENTION: Convention = Convention {
         ("gcp.vertex.agent.event_id", Note),
         ("gcp.vertex.agent.invocation_id", Note),
     ],
+    placeholders: &[(Fact::Provider, FRAMEWORK)],
     read: Some(read),
     ..Convention::EMPTY
 };

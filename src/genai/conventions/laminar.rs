@@ -2,11 +2,11 @@
 
 use super::prelude::*;
 
-pub(super) static CONVENTION: Convention = Convention {
+pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "laminar",
     title: "Laminar",
     checked: Some(Checked::Capture),
-    extends_genai: true,
+    extends: Some(&super::genai::CONVENTION),
     markers: &[Marker::Prefix("lmnr.")],
     namespaces: &["lmnr."],
     operations: &[(

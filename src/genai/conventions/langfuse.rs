@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 
-pub(super) static CONVENTION: Convention = Convention {
+pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "langfuse",
     title: "Langfuse",
     checked: Some(Checked::Capture),

@@ -5,14 +5,13 @@ use super::prelude::*;
 const TOOL_FAILED: &str = "lk.function_tool.is_error";
 const RETRY_COUNT: &str = "lk.retry_count";
 
-pub(super) static CONVENTION: Convention = Convention {
+pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "livekit",
     title: "LiveKit Agents",
     checked: Some(Checked::Capture),
-    extends_genai: true,
+    extends: Some(&super::genai::CONVENTION),
     markers: &[Marker::Prefix("lk."), Marker::Scope("livekit-agents")],
     namespaces: &["lk."],
-    operations: &[],
     keys: &[
         ("lk.user_input", Is(Fact::Input)),
         ("lk.pii.user_input", Is(Fact::Input)),

@@ -7,8 +7,9 @@ use std::path::Path;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::{BUILT_IN, Convention, KeyPattern, Marker, NO_CONVENTION};
+use super::engine::{Convention, KeyPattern, Marker};
 use crate::genai::model::{Fact, Field, Operation};
+use crate::text::json::{Arena, collect};
 use crate::text::settings_file::{SettingsError, SettingsFile};
 use crate::text::terminal::nearest;
 
@@ -41,16 +42,20 @@ struct Detect {
     scopes: Vec<Spanned<String>>,
 }
 
-/// The convention lives as long as the program, like the built-in ones.
-pub(crate) fn load_mapping(path: &Path) -> Result<&'static Convention, SettingsError> {
+/// Builds the convention in `arena`. `taken` are the names that it may not have.
+pub(super) fn load<'t>(
+    path: &Path,
+    taken: &[&str],
+    arena: &'t Arena,
+) -> Result<&'t Convention<'t>, SettingsError> {
     let file = SettingsFile::read(path)?;
     let mapping: MappingFile = file.parse()?;
     if let Some(version) = mapping.version.filter(|version| *version.get_ref() != FORMAT_VERSION) {
         let help = format!("this release reads version {FORMAT_VERSION}");
         return Err(file.error(version.span(), "unknown format version", help));
     }
-    let name = text(&file, &mapping.name)?;
-    if name == NO_CONVENTION || BUILT_IN.iter().any(|convention| convention.name == name) {
+    let name = text(&file, &mapping.name, arena)?;
+    if taken.contains(&name) {
         return Err(file.error(
             mapping.name.span(),
             "a built-in convention has this name",
@@ -58,28 +63,32 @@ pub(crate) fn load_mapping(path: &Path) -> Result<&'static Convention, SettingsE
         ));
     }
     let namespaces: Result<Vec<_>, _> =
-        mapping.namespaces.iter().map(|prefix| text(&file, prefix)).collect();
+        mapping.namespaces.iter().map(|prefix| text(&file, prefix, arena)).collect();
     let operations = in_file_order(&mapping.operations).map(|(key, values)| {
         let values = in_file_order(values).map(|(value, operation)| {
             let operation =
                 named(&file, "operation", operation.get_ref(), operation.span(), Operation::NAMED)?;
-            Ok((text(&file, value)?, operation))
+            Ok((text(&file, value, arena)?, operation))
         });
-        Ok((text(&file, key)?, &*values.collect::<Result<Vec<_>, _>>()?.leak()))
+        Ok((text(&file, key, arena)?, collect(arena, values.collect::<Result<Vec<_>, _>>()?)))
     });
-    let keys = in_file_order(&mapping.keys).map(|(key, field)| row(&file, key, field));
-    Ok(Box::leak(Box::new(Convention {
+    let keys = in_file_order(&mapping.keys).map(|(key, field)| row(&file, key, field, arena));
+    Ok(arena.alloc(Convention {
         name,
-        title: mapping.description.map_or(name, |description| description.leak()),
-        markers: markers(&file, &mapping.detect)?.leak(),
-        namespaces: namespaces?.leak(),
-        operations: operations.collect::<Result<Vec<_>, _>>()?.leak(),
-        keys: keys.collect::<Result<Vec<_>, _>>()?.leak(),
+        title: mapping.description.map_or(name, |description| arena.alloc_str(&description)),
+        markers: collect(arena, markers(&file, &mapping.detect, arena)?),
+        namespaces: collect(arena, namespaces?),
+        operations: collect(arena, operations.collect::<Result<Vec<_>, _>>()?),
+        keys: collect(arena, keys.collect::<Result<Vec<_>, _>>()?),
         ..Convention::EMPTY
-    })))
+    }))
 }
 
-fn markers(file: &SettingsFile, detect: &Spanned<Detect>) -> Result<Vec<Marker>, SettingsError> {
+fn markers<'t>(
+    file: &SettingsFile,
+    detect: &Spanned<Detect>,
+    arena: &'t Arena,
+) -> Result<Vec<Marker<'t>>, SettingsError> {
     let Detect { keys, prefixes, values, span_names, scopes } = detect.get_ref();
     let mut markers = Vec::new();
     let kinds: [(_, fn(_) -> _); 4] = [
@@ -90,11 +99,11 @@ fn markers(file: &SettingsFile, detect: &Spanned<Detect>) -> Result<Vec<Marker>,
     ];
     for (texts, marker) in kinds {
         for written in texts {
-            markers.push(marker(text(file, written)?));
+            markers.push(marker(text(file, written, arena)?));
         }
     }
     for (key, value) in values {
-        markers.push(Marker::Value(text(file, key)?, value.clone().leak()));
+        markers.push(Marker::Value(text(file, key, arena)?, arena.alloc_str(value)));
     }
     if markers.is_empty() {
         let help = "give at least one of `keys`, `prefixes`, `values`, `span_names` and `scopes`";
@@ -103,11 +112,12 @@ fn markers(file: &SettingsFile, detect: &Spanned<Detect>) -> Result<Vec<Marker>,
     Ok(markers)
 }
 
-fn row(
+fn row<'t>(
     file: &SettingsFile,
     key: &Spanned<String>,
     field: &Spanned<toml::Value>,
-) -> Result<(&'static str, Field), SettingsError> {
+    arena: &'t Arena,
+) -> Result<(&'t str, Field), SettingsError> {
     let Some(name) = field.get_ref().as_str() else {
         let help = r#"write `"my.key" = "request_model"`: a key with dots needs its quotes"#;
         return Err(file.error(key.span(), "expected the name of a fact", help));
@@ -118,7 +128,7 @@ fn row(
         return Err(file.error(field.span(), "the operation is not set here", help));
     }
     let field = named(file, "fact", name, field.span(), fields.map(|field| (field.name(), field)))?;
-    let pattern = text(file, key)?;
+    let pattern = text(file, key, arena)?;
     match KeyPattern::parse(pattern) {
         KeyPattern::Prefix("") => {
             Err(file.error(key.span(), "`*` needs a prefix", "write `my.prefix.*`"))
@@ -138,7 +148,11 @@ fn in_file_order<T>(table: &Table<T>) -> impl Iterator<Item = (&Spanned<String>,
     entries.into_iter()
 }
 
-fn text(file: &SettingsFile, text: &Spanned<String>) -> Result<&'static str, SettingsError> {
+fn text<'t>(
+    file: &SettingsFile,
+    text: &Spanned<String>,
+    arena: &'t Arena,
+) -> Result<&'t str, SettingsError> {
     match text.get_ref().as_str() {
         "" => {
             Err(file.error(text.span(), "this is empty", "write a name here, or remove the entry"))
@@ -146,7 +160,7 @@ fn text(file: &SettingsFile, text: &Spanned<String>) -> Result<&'static str, Set
         written if written.contains(char::is_control) => {
             Err(file.error(text.span(), "this holds a control character", "remove it"))
         }
-        written => Ok(written.to_owned().leak()),
+        written => Ok(arena.alloc_str(written)),
     }
 }
 

@@ -3,7 +3,7 @@
 use super::prelude::*;
 use crate::genai::keys::mlflow::*;
 
-pub(super) static CONVENTION: Convention = Convention {
+pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "mlflow",
     title: "MLflow Tracing",
     checked: Some(Checked::Capture),

@@ -3,7 +3,7 @@
 use super::prelude::*;
 use crate::genai::keys::openinference::*;
 
-pub(super) static CONVENTION: Convention = Convention {
+pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "openinference",
     title: "OpenInference (Arize, Phoenix)",
     checked: Some(Checked::CaptureAndPublishedFiles),
@@ -103,6 +103,7 @@ pub(super) static CONVENTION: Convention = Convention {
         ("llm.token_count.completion_details.audio", Note),
         ("openinference.project.name", Note),
     ],
+    guess_operation: Some(|span| span.has(EMBEDDING_MODEL).then_some(Operation::Embeddings)),
     read: Some(read),
     ..Convention::EMPTY
 };

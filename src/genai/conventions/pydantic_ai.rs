@@ -4,14 +4,13 @@ use super::prelude::*;
 
 const AGENT_NAME: &str = "agent_name";
 
-pub(super) static CONVENTION: Convention = Convention {
+pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "pydantic-ai",
     title: "Pydantic AI",
     checked: Some(Checked::Capture),
-    extends_genai: true,
+    extends: Some(&super::genai::CONVENTION),
     markers: &[Marker::Prefix("pydantic_ai."), Marker::Scope("pydantic-ai")],
     namespaces: &["pydantic_ai."],
-    operations: &[],
     keys: &[
         ("pydantic_ai.all_messages", Field::Conversation),
         ("final_result", Is(Fact::Output)),
@@ -43,6 +42,5 @@ pub(super) static CONVENTION: Convention = Convention {
         ("pydantic_ai.new_message_index", Note),
     ],
     guess_operation: Some(|span| span.has(AGENT_NAME).then_some(Operation::InvokeAgent)),
-    read: None,
     ..Convention::EMPTY
 };

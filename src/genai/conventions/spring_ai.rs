@@ -2,16 +2,17 @@
 
 use super::prelude::*;
 
+const FRAMEWORK: &str = "spring_ai";
 const KIND: &str = "spring.ai.kind";
 
-pub(super) static CONVENTION: Convention = Convention {
+pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "spring-ai",
     title: "Spring AI",
     checked: Some(Checked::Source),
-    extends_genai: true,
+    extends: Some(&super::genai::CONVENTION),
     markers: &[
         Marker::Prefix("spring.ai."),
-        Marker::Value(keys::genai::SYSTEM, "spring_ai"),
+        Marker::Value(keys::genai::SYSTEM, FRAMEWORK),
         Marker::Scope("org.springframework"),
     ],
     namespaces: &["spring.ai."],
@@ -48,12 +49,16 @@ pub(super) static CONVENTION: Convention = Convention {
         ("spring.ai.chat.client.stream", Note),
         ("spring.ai.chat.client.tool.names", Note),
     ],
+    placeholders: &[
+        (Fact::Provider, FRAMEWORK),
+        (Fact::RequestModel, "none"),
+        (Fact::ResponseModel, "none"),
+    ],
     guess_operation: Some(guess_operation),
-    read: None,
     ..Convention::EMPTY
 };
 
-/// A vector store also adds and deletes.
+/// A vector store's span is a retrieval only if it searches: it may also add or delete.
 fn guess_operation(span: &Reading<'_>) -> Option<Operation> {
     let searches = span.text("db.operation.name").is_none_or(|operation| operation == "query");
     (span.text(KIND)? == "vector_store").then_some(if searches {

@@ -8,7 +8,12 @@ use crate::otlp::{Attribute, Span, Value};
 use crate::text::json::Arena;
 
 /// A span with this attribute, and a marker of the convention that has no part in the result.
-fn read<'a>(convention: &Convention, key: &str, value: &str, arena: &'a Arena) -> SpanFacts<'a> {
+fn read<'a>(
+    convention: &Convention<'static>,
+    key: &str,
+    value: &str,
+    arena: &'a Arena,
+) -> SpanFacts<'a> {
     static REGISTRY: std::sync::LazyLock<Registry> = std::sync::LazyLock::new(Registry::default);
     let (mut name, mut attributes) = ("", vec![(key.to_owned(), value)]);
     for &marker in convention.markers {

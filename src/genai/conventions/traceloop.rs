@@ -6,11 +6,11 @@ const PROMPTS: &str = "gen_ai.prompt.N";
 const COMPLETIONS: &str = "gen_ai.completion.N";
 const REQUEST_TYPE: &str = "llm.request.type";
 
-pub(super) static CONVENTION: Convention = Convention {
+pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "traceloop",
     title: "Traceloop OpenLLMetry",
     checked: Some(Checked::CaptureAndPublishedFiles),
-    extends_genai: true,
+    extends: Some(&super::genai::CONVENTION),
     markers: &[
         Marker::Prefix("traceloop."),
         Marker::Key(REQUEST_TYPE),

@@ -8,7 +8,7 @@ const INPUT_TOKENS: &str = "ai.usage.inputTokens";
 const PROMPT_TOKENS: &str = "ai.usage.promptTokens";
 const UNCACHED_TOKENS: &str = "ai.usage.inputTokenDetails.noCacheTokens";
 
-pub(super) static CONVENTION: Convention = Convention {
+pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "vercel-ai",
     title: "Vercel AI SDK",
     checked: Some(Checked::Capture),

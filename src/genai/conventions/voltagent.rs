@@ -5,7 +5,7 @@ use super::prelude::*;
 const SPAN_TYPE: &str = "span.type";
 const ENTITY_TYPE: &str = "entity.type";
 
-pub(super) static CONVENTION: Convention = Convention {
+pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "voltagent",
     title: "VoltAgent",
     checked: Some(Checked::Capture),

@@ -11,7 +11,7 @@ pub(crate) struct SpanFacts<'a> {
     /// The span's name before any conversion.
     pub name: &'a str,
     /// The name of the most specific convention on the span.
-    pub convention: Option<&'static str>,
+    pub convention: Option<&'a str>,
     pub facts: Facts<'a>,
     /// One for each of the span's attributes, in the same order.
     pub keys: &'a [ReadKey<'a>],

@@ -1,10 +1,20 @@
 //! The content blocks of Anthropic's Messages API.
 
+use super::shape::Shape;
+use super::stream::{by_index, joined, last};
 use super::{label, media, tool_call};
 use crate::genai::model::{MediaSource, Part};
-use crate::text::json::{Arena, Json};
+use crate::text::json::{Arena, Json, Object};
 
-pub(super) fn part<'a>(kind: &'a str, block: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
+pub(super) const SHAPE: Shape = Shape {
+    part: Some(part),
+    stream: Some(|first, chunks, arena| {
+        (first.get("type") == Json::String("message_start")).then(|| assemble(chunks, arena))
+    }),
+    ..Shape::EMPTY
+};
+
+fn part<'a>(kind: &'a str, block: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
     match kind {
         "thinking" => block.get("thinking").as_str().map(Part::Reasoning),
         "tool_use" | "mcp_tool_use" => {
@@ -31,4 +41,25 @@ fn file<'a>(modality: &'a str, source: Json<'a>) -> Option<Part<'a>> {
         _ => return None,
     };
     Some(media::part(Some(modality), text("media_type"), place))
+}
+
+fn assemble<'a>(events: &'a [Json<'a>], arena: &'a Arena) -> Json<'a> {
+    let blocks = by_index(events.iter().filter(|event| event.has("index"))).map(|pieces| {
+        Object::new(arena)
+            .with("text", joined(&pieces, "delta.text", arena))
+            .with("thinking", joined(&pieces, "delta.thinking", arena))
+            .with("input", joined(&pieces, "delta.partial_json", arena).decoded(arena))
+            .with_all(last(&pieces, "content_block").members().iter().copied())
+            .build()
+    });
+    // Of a repeated member the first counts, so the closing counts come before the opening ones.
+    let usage = [last(events, "usage"), last(events, "message.usage")];
+    let usage =
+        usage.into_iter().flat_map(Json::members).copied().filter(|count| !count.1.is_null());
+    Object::new(arena)
+        .with("content", Json::array(arena, blocks))
+        .with("stop_reason", last(events, "delta.stop_reason"))
+        .with("usage", Object::new(arena).with_all(usage))
+        .with_all(["id", "model", "role"].map(|key| (key, last(events, "message").get(key))))
+        .build()
 }

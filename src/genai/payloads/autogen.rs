@@ -1,12 +1,15 @@
 //! AutoGen, whose one message holds the results of all of a turn's tool calls.
 
 use super::label;
-use crate::genai::model::Part;
+use super::shape::{Entry, Listed, Shape};
+use crate::genai::model::{Message, Part, Role};
 use crate::text::json::{Arena, Json, collect};
 
+pub(super) const SHAPE: Shape = Shape { entry: Some(results), ..Shape::EMPTY };
+
 /// OpenInference lists the results under `function`, beside the message.
-pub(super) fn results<'a>(item: Json<'a>, arena: &'a Arena) -> Option<&'a [Part<'a>]> {
-    let Json::Array(listed @ [_, ..]) = item.get("function") else { return None };
+fn results<'a>(item: Listed<'a>, arena: &'a Arena) -> Option<Entry<'a>> {
+    let Json::Array(listed @ [_, ..]) = item.json.get("function") else { return None };
     let results = collect(arena, listed.iter().map(|result| result.decoded(arena)));
     let part = |result: &Json<'a>| Part::ToolResult {
         id: label(result.get("call_id")),
@@ -15,5 +18,6 @@ pub(super) fn results<'a>(item: Json<'a>, arena: &'a Arena) -> Option<&'a [Part<
         failed: result.get("is_error") == Json::Bool(true),
     };
     let are_results = results.iter().all(|result| result.has("call_id"));
-    are_results.then(|| collect(arena, results.iter().map(part)))
+    let message = || Message::new(Role::Tool, collect(arena, results.iter().map(part)));
+    are_results.then(|| Entry::Messages(arena.alloc([message()])))
 }

@@ -1,10 +1,13 @@
 //! The content blocks of Bedrock's Converse API, which Strands uses for every provider.
 
+use super::shape::Shape;
 use super::{label, media, tool_call};
 use crate::genai::model::{MediaSource, Part};
 use crate::text::json::{Arena, Json};
 
-pub(super) fn part<'a>(kind: &'a str, block: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
+pub(super) const SHAPE: Shape = Shape { part: Some(part), ..Shape::EMPTY };
+
+fn part<'a>(kind: &'a str, block: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
     let (&(key, body), "") = (block.members().first()?, kind) else {
         return None;
     };

@@ -1,11 +1,15 @@
 //! The facts beside the messages in a provider's request and response.
 
-use super::{langchain, pydantic_ai};
+use super::{SHAPES, label};
 use crate::genai::model::Fact;
 use crate::text::json::{Arena, Json};
 
 /// Calls `found` with each fact in a request. Outer members come before nested ones.
-pub(crate) fn request_facts<'a>(request: Json<'a>, found: &mut impl FnMut(Fact, Json<'a>)) {
+pub(crate) fn request_facts<'a>(
+    request: Json<'a>,
+    arena: &'a Arena,
+    found: &mut impl FnMut(Fact, Json<'a>),
+) {
     let stated = || request.members().iter().filter(|(_, value)| !value.is_null());
     for &(key, value) in stated() {
         if let Some(fact) = request_fact(key) {
@@ -26,11 +30,11 @@ pub(crate) fn request_facts<'a>(request: Json<'a>, found: &mut impl FnMut(Fact, 
         | "model_request_parameters"
         | "model_kwargs" = key
         {
-            request_facts(value, found);
+            request_facts(value, arena, found);
         }
     }
-    if let Some(instructions) = pydantic_ai::instructions(request) {
-        found(Fact::SystemInstructions, instructions);
+    for (fact, value) in SHAPES.iter().filter_map(|shape| shape.request_fact?(request, arena)) {
+        found(fact, value);
     }
 }
 
@@ -98,19 +102,23 @@ pub(crate) fn vectors<'a>(output: Json<'a>, arena: &'a Arena) -> Json<'a> {
     }
 }
 
+/// The texts and the vectors in a list that has an `embedding` object for each text.
+pub(crate) fn embeddings<'a>(list: Json<'a>, arena: &'a Arena) -> [(Fact, Json<'a>); 2] {
+    let each =
+        |path| Json::array(arena, list.items().iter().filter_map(|item| item.at(path).non_null()));
+    [
+        (Fact::EmbeddingTexts, each("embedding.text")),
+        (Fact::EmbeddingVectors, each("embedding.vector")),
+    ]
+}
+
 /// Calls `found` with each fact in a response, and returns its usage object.
 pub(crate) fn response_facts<'a>(
     response: Json<'a>,
     found: &mut impl FnMut(Fact, Json<'a>),
 ) -> Json<'a> {
-    // A LangChain message's own id is that of the run, not of the provider's response.
-    let generation = response.get("generations").at("0.0.message").non_null();
-    let langchain = langchain::message(generation.unwrap_or(response)).map(|(_, fields)| fields);
-    // LlamaIndex keeps the provider's response beside its own message.
-    let raw = Some(response.get("raw")).filter(|raw| raw.is_object() && response.has("message"));
-    let body = langchain.map(|fields| fields.get("response_metadata")).or(raw).unwrap_or(response);
-
-    let mut usage = langchain.unwrap_or_default().get("usage_metadata");
+    let wrapped = SHAPES.iter().find_map(|shape| shape.response?(response));
+    let (body, mut usage) = wrapped.unwrap_or((response, Json::Null));
     for &(key, value) in body.members().iter().chain(response.get("llm_output").members()) {
         match key {
             _ if value.is_null() => {}
@@ -143,4 +151,11 @@ pub(crate) fn finish_reason(reason: &str) -> &str {
     let spells =
         |spellings: &[&str]| spellings.iter().any(|known| known.eq_ignore_ascii_case(reason));
     SPELLINGS.iter().find(|(_, spellings)| spells(spellings)).map_or(reason, |entry| entry.0)
+}
+
+/// The finish reason in a message or a choice, or in the metadata beside it.
+pub(super) fn stated_reason(json: Json<'_>) -> Option<&str> {
+    const KEYS: &[&str] = &["finish_reason", "finishReason", "stop_reason", "stopReason"];
+    let places = [json, json.get("generation_info"), json.get("response_metadata")];
+    places.iter().find_map(|place| label(place.any(KEYS))).map(finish_reason)
 }

@@ -1,6 +1,6 @@
 //! Turns a message's content into parts.
 
-use super::{openai_chat, openai_responses, part};
+use super::{is_ignored, part, unwrapped};
 use crate::genai::model::Part;
 use crate::text::json::{Arena, Json, List, collect};
 
@@ -34,16 +34,10 @@ pub(super) fn are_blocks(json: Json<'_>) -> bool {
 }
 
 fn item_part<'a>(item: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
-    let item = unwrapped_content(item);
+    let item = unwrapped(item, |shape| shape.unwrap_part, arena);
     match item {
         Json::String(text) => Some(Part::Text(text)),
-        _ if item.is_empty()
-            || item.get("type").as_str().is_some_and(openai_responses::is_marker) =>
-        {
-            None
-        }
-        // OpenInference lists Anthropic's calls among the contents too.
-        _ if item.get("tool_call").is_object() => Some(openai_chat::listed_call(item, arena)),
+        _ if item.is_empty() || item.get("type").as_str().is_some_and(is_ignored) => None,
         _ => Some(part(item, arena).unwrap_or(Part::Other(item))),
     }
 }
@@ -54,17 +48,12 @@ pub(super) fn known_parts<'a>(json: Json<'a>, arena: &'a Arena) -> Option<&'a [P
     parts.iter().any(|part| !matches!(part, Part::Other(_))).then_some(parts)
 }
 
-/// OpenInference wraps each item of a message's content.
-fn unwrapped_content(item: Json<'_>) -> Json<'_> {
-    match item.members() {
-        [("message_content", inner)] => *inner,
-        _ => item,
-    }
-}
-
 pub(super) fn unwrapped_contents<'a>(content: Json<'a>, arena: &'a Arena) -> Json<'a> {
     match content {
-        Json::Array(items) => Json::array(arena, items.iter().map(|&item| unwrapped_content(item))),
+        Json::Array(items) => Json::array(
+            arena,
+            items.iter().map(|&item| unwrapped(item, |shape| shape.unwrap_part, arena)),
+        ),
         other => other,
     }
 }

@@ -1,8 +1,9 @@
 //! Finds the messages in a payload, whatever holds them, and brings them to one form.
 
+use super::bodies::stated_reason;
 use super::content::{are_blocks, content_parts, known_parts, unwrapped_contents};
-use super::{autogen, pydantic_ai, tools, wrappers};
-use super::{finish_reason, label, langchain, openai_chat, openai_responses, part};
+use super::shape::{Entry, Listed};
+use super::{SHAPES, is_ignored, label, openai_chat, wrappers};
 use crate::genai::model::{Message, Part, Role};
 use crate::text::json::{Arena, Json, List, collect};
 
@@ -74,7 +75,7 @@ pub(crate) fn event_messages<'a>(
 ) -> &'a [Message<'a>] {
     let mut reader = Reader::new(role, true, arena);
     match body.get("message") {
-        // Strands gives a choice's content as `message`.
+        // A choice may have its content, and not a whole message, under `message`.
         content @ (Json::String(_) | Json::Array(_)) => {
             if let Some(whole) = sniff_messages(content, role, arena) {
                 return whole;
@@ -206,21 +207,16 @@ impl<'a> Reader<'a> {
         let is_bare_message =
             || kind.is_empty() && has_body() && !json.get("contents").at("0").has("role");
         let inner = json.any(&["message", "delta", "content"]);
-        if let Some((role, fields)) = langchain::message(json).filter(|_| role.is_none()) {
-            self.add(role, fields);
-        } else if role.is_none() && openai_responses::is_item(kind) {
-            self.add_item(part(json, arena).unwrap_or(Part::Other(json)));
-        } else if openai_responses::is_marker(kind) || tools::is_definition_message(json) {
-        } else if let Some(results) = autogen::results(json, arena) {
-            self.push(Message::new(Role::Tool, results));
-        } else if let Some(found) = pydantic_ai::messages(json, arena) {
-            let finish_reason = stated_reason(json);
-            found.into_iter().for_each(|message| self.push(Message { finish_reason, ..message }));
-        } else if let (Some(Role::Other("thinking")), Json::String(text)) =
-            (role, json.get("content"))
-        {
-            // Traceloop gives Anthropic's reasoning a message of its own, before the answer.
-            self.add_item(Part::Reasoning(text));
+        let listed = Listed { json, kind, role };
+        if let Some(entry) = SHAPES.iter().find_map(|shape| shape.entry?(listed, arena)) {
+            match entry {
+                Entry::Fields(role, fields) => self.add(role, fields),
+                Entry::Part(part) => self.add_item(part),
+                Entry::Messages(messages) => {
+                    messages.iter().for_each(|&message| self.push(message))
+                }
+            }
+        } else if is_ignored(kind) {
         } else if inner.is_object()
             && (role.is_none() || inner.has("parts"))
             && self.read(inner, depth + 1)
@@ -234,8 +230,8 @@ impl<'a> Reader<'a> {
         } else if has_parts() || is_generation() || self.trusting && is_bare_message() {
             self.add(self.default_role, json);
         } else {
-            let holders = if self.default_role == Role::Assistant { RECEIVED } else { SENT };
-            return holders.iter().any(|&key| self.read(json.get(key), depth + 1));
+            let members = if self.default_role == Role::Assistant { RECEIVED } else { SENT };
+            return members.iter().any(|&key| self.read(json.get(key), depth + 1));
         }
         true
     }
@@ -244,7 +240,7 @@ impl<'a> Reader<'a> {
     fn add(&mut self, role: Role<'a>, fields: Json<'a>) {
         let arena = self.found.bump();
         let content = fields.any(&["content", "parts", "contents", "blocks", "text"]);
-        // Traceloop writes the missing text beside tool calls as JSON.
+        // Flattened attributes may have the missing text beside tool calls as JSON.
         let is_blank = matches!(content, Json::String("\"\"" | "null")) && fields.has("tool_calls");
         let mut parts = content_parts(if is_blank { Json::Null } else { content }, arena);
         let mut name = label(fields.get("name"));
@@ -261,11 +257,11 @@ impl<'a> Reader<'a> {
                 failed: fields.get("status") == Json::String("error"),
             });
         } else if role != Role::User && role != Role::System {
-            for holder in [fields, fields.get("additional_kwargs")] {
-                if let Some(reasoning) = openai_chat::reasoning(holder) {
+            for place in [fields, fields.get("additional_kwargs")] {
+                if let Some(reasoning) = openai_chat::reasoning(place) {
                     parts.insert(0, reasoning);
                 }
-                openai_chat::add_side_parts(holder, &mut parts);
+                openai_chat::add_side_parts(place, &mut parts);
             }
         }
         let finish_reason = stated_reason(fields);
@@ -300,7 +296,7 @@ impl<'a> Reader<'a> {
         self.in_items = !is_result;
     }
 
-    /// Tool results get a message of their own: Anthropic, Gemini and Bedrock send them as the user.
+    /// Tool results get a message of their own: several providers send them as the user's.
     fn push(&mut self, message: Message<'a>) {
         self.in_items = false;
         let is_result = |part: &Part<'_>| matches!(part, Part::ToolResult { .. });
@@ -312,12 +308,6 @@ impl<'a> Reader<'a> {
             self.found.push(Message { role, parts, ..message });
         }
     }
-}
-
-fn stated_reason(holder: Json<'_>) -> Option<&str> {
-    const KEYS: &[&str] = &["finish_reason", "finishReason", "stop_reason", "stopReason"];
-    let holders = [holder, holder.get("generation_info"), holder.get("response_metadata")];
-    holders.iter().find_map(|holder| label(holder.any(KEYS))).map(finish_reason)
 }
 
 fn known_role(name: &str) -> Option<Role<'static>> {

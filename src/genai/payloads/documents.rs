@@ -1,6 +1,6 @@
 //! Retrieved documents. Few conventions give them a schema, so most are an application's own.
 
-use super::{label, langchain};
+use super::{label, unwrapped};
 use crate::genai::model::Document;
 use crate::text::json::{Arena, Json, collect};
 
@@ -34,11 +34,10 @@ fn document<'a>(item: Json<'a>, arena: &'a Arena) -> Option<Document<'a>> {
         });
     }
     let nested = Some(item.any(&["document", "node"])).filter(|nested| nested.is_object());
-    let body = langchain::unwrapped(nested.unwrap_or(item));
+    let body = unwrapped(nested.unwrap_or(item), |shape| shape.unwrap_document, arena);
     let metadata = body.any(&["metadata", "meta"]).decoded(arena);
     let (id, content) = (label(body.any(ID)), body.any(CONTENT).as_str());
-    let stated_score =
-        || [body, item, metadata].iter().find_map(|holder| holder.any(SCORE).as_f64());
+    let stated_score = || [body, item, metadata].iter().find_map(|place| place.any(SCORE).as_f64());
 
     // Whatever else the document says of itself is kept as metadata.
     let is_extra = |&&(key, value): &&(&str, Json<'a>)| {

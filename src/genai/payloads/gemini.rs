@@ -1,10 +1,18 @@
 //! Gemini's parts: camelCase from the API and JavaScript, snake_case with many nulls from Python.
 
+use super::shape::Shape;
+use super::stream::{joined, last};
 use super::{label, media, tool_call};
 use crate::genai::model::{MediaSource, Part};
-use crate::text::json::{Arena, Json};
+use crate::text::json::{Arena, Json, Object};
 
-pub(super) fn part<'a>(kind: &'a str, part: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
+pub(super) const SHAPE: Shape = Shape {
+    part: Some(part),
+    stream: Some(|first, chunks, arena| first.has("candidates").then(|| assemble(chunks, arena))),
+    ..Shape::EMPTY
+};
+
+fn part<'a>(kind: &'a str, part: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
     let stated = part.members().iter().filter(|(_, body)| kind.is_empty() && !body.is_null());
     stated.into_iter().find_map(|&(key, body)| {
         let file =
@@ -30,4 +38,40 @@ pub(super) fn part<'a>(kind: &'a str, part: Json<'a>, arena: &'a Arena) -> Optio
             _ => None,
         }
     })
+}
+
+fn assemble<'a>(chunks: &'a [Json<'a>], arena: &'a Arena) -> Json<'a> {
+    let parts: Vec<_> = chunks
+        .iter()
+        .flat_map(|chunk| chunk.at("candidates.0.content.parts").items())
+        .copied()
+        .collect();
+    let thought = |part: &Json<'a>| {
+        part.get("text").as_str().map(|_| part.get("thought") == Json::Bool(true))
+    };
+    let parts =
+        parts.chunk_by(|a, b| thought(a).is_some() && thought(a) == thought(b)).map(|run| {
+            match thought(&run[0]) {
+                Some(is_thought) => Object::new(arena)
+                    .with("text", joined(run, "text", arena))
+                    .with("thought", Json::Bool(is_thought))
+                    .build(),
+                None => run[0],
+            }
+        });
+    let content = Object::new(arena).with("role", "model").with(
+        "parts",
+        Json::array(arena, parts.filter(|part| part.members().len() != 1 || !part.has("thought"))),
+    );
+    let others = |whole: Json<'a>, replaced: &'static str| {
+        whole.members().iter().copied().filter(move |member| member.0 != replaced)
+    };
+    let candidate = Object::new(arena)
+        .with("content", content)
+        .with_all(others(last(chunks, "candidates.0"), "content"));
+    let closing = chunks.last().copied().unwrap_or_default();
+    Object::new(arena)
+        .with("candidates", Json::array(arena, [candidate.build()]))
+        .with_all(others(closing, "candidates"))
+        .build()
 }

@@ -1,10 +1,13 @@
 //! The parts of the GenAI conventions, and Pydantic AI's dialect of them.
 
+use super::shape::Shape;
 use super::{label, media};
 use crate::genai::model::{MediaSource, Part};
 use crate::text::json::{Arena, Json};
 
-pub(super) fn part<'a>(kind: &'a str, part: Json<'a>, _: &'a Arena) -> Option<Part<'a>> {
+pub(super) const SHAPE: Shape = Shape { part: Some(part), ..Shape::EMPTY };
+
+fn part<'a>(kind: &'a str, part: Json<'a>, _: &'a Arena) -> Option<Part<'a>> {
     let text = |key| part.get(key).as_str();
     let file =
         |source| media::part(text("modality"), text("mime_type").or(text("media_type")), source);

@@ -1,11 +1,22 @@
 //! LangChain's messages, in each way that it serialises them, and its standard content blocks.
 
+use super::shape::{Entry, Listed, Shape};
+use super::wrappers::sole_block;
 use super::{media, tool_call};
 use crate::genai::model::{MediaSource, Part, Role};
 use crate::text::json::{Arena, Json};
 
+pub(super) const SHAPE: Shape = Shape {
+    part: Some(part),
+    entry: Some(entry),
+    unwrap_document: Some(|json, _| Some(unwrapped(json))),
+    tool_result: Some(tool_result),
+    response: Some(response),
+    ..Shape::EMPTY
+};
+
 /// The fields of an object that `dumpd` or `messages_to_dict` wrapped; any other value as it is.
-pub(super) fn unwrapped(json: Json<'_>) -> Json<'_> {
+fn unwrapped(json: Json<'_>) -> Json<'_> {
     match json.members() {
         [("lc", _), ..] if json.get("kwargs").is_object() => json.get("kwargs"),
         [("type", _), ("data", data)] | [("data", data), ("type", _)] if data.is_object() => *data,
@@ -15,7 +26,7 @@ pub(super) fn unwrapped(json: Json<'_>) -> Json<'_> {
 }
 
 /// The role and the fields of a LangChain message.
-pub(super) fn message(json: Json<'_>) -> Option<(Role<'_>, Json<'_>)> {
+fn message(json: Json<'_>) -> Option<(Role<'_>, Json<'_>)> {
     let fields = unwrapped(json);
     let class = json.get("id").items().last().and_then(|class| class.as_str());
     let kind = class.or(json.get("type").as_str())?;
@@ -29,7 +40,7 @@ pub(super) fn message(json: Json<'_>) -> Option<(Role<'_>, Json<'_>)> {
     fields.has("content").then_some((role, fields))
 }
 
-pub(super) fn part<'a>(kind: &'a str, block: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
+fn part<'a>(kind: &'a str, block: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
     let text = |key| block.get(key).as_str();
     match kind {
         "tool_call" => tool_call(block.get("id"), block.get("name"), block.get("args"), arena),
@@ -43,4 +54,21 @@ pub(super) fn part<'a>(kind: &'a str, block: Json<'a>, arena: &'a Arena) -> Opti
         }
         _ => None,
     }
+}
+
+fn entry<'a>(item: Listed<'a>, _: &'a Arena) -> Option<Entry<'a>> {
+    let (role, fields) = item.role.is_none().then(|| message(item.json))??;
+    Some(Entry::Fields(role, fields))
+}
+
+fn tool_result(json: Json<'_>) -> Option<(Json<'_>, Json<'_>)> {
+    let (Role::Tool, fields) = message(json)? else { return None };
+    Some((sole_block(fields.get("content")), fields.get("tool_call_id")))
+}
+
+/// A message's own id is that of the run. The provider's id is in `response_metadata`.
+fn response(json: Json<'_>) -> Option<(Json<'_>, Json<'_>)> {
+    let generation = json.get("generations").at("0.0.message").non_null();
+    let (_, fields) = message(generation.unwrap_or(json))?;
+    Some((fields.get("response_metadata"), fields.get("usage_metadata")))
 }

@@ -1,5 +1,8 @@
 //! The payloads of providers and frameworks, recognised by shape. A key says nothing sure about the
 //! shape of its value, so nothing here knows which convention carried one.
+//!
+//! Each provider or framework has a file with a [`Shape`], and a line in [`SHAPES`]. The other files
+//! read what the shapes have in common, and ask the shapes for the rest.
 
 mod anthropic;
 mod autogen;
@@ -11,19 +14,25 @@ mod documents;
 mod gemini;
 mod genai;
 mod langchain;
+mod langfuse;
+mod livekit;
 mod llama_index;
 mod media;
 mod openai_chat;
 mod openai_responses;
+mod openinference;
 mod pydantic_ai;
+mod shape;
+mod smolagents;
 mod stream;
 mod tools;
+mod traceloop;
 mod usage;
 mod vercel;
 mod wrappers;
 
 pub(crate) use bodies::{
-    finish_reason, is_response, request_fact, request_facts, response_facts, vectors,
+    embeddings, finish_reason, is_response, request_fact, request_facts, response_facts, vectors,
 };
 pub(crate) use conversation::{
     answer_of, event_messages, instructions, join_chunks, messages, parts_message, sniff_messages,
@@ -31,33 +40,53 @@ pub(crate) use conversation::{
 };
 pub(crate) use documents::documents;
 pub(crate) use stream::assembled;
-pub(crate) use tools::{tool_definitions, tools_among};
+pub(crate) use tools::tool_definitions;
 pub(crate) use usage::usage;
 pub(crate) use wrappers::{
     carried_value, prompt_text, sole_text, tool_result, without_call_wrapper,
 };
 
+use self::shape::{Shape, Unwrap};
 use crate::genai::model::Part;
 use crate::text::json::{Arena, Json};
 
-/// Reads one item of a message's content, given its `type` (empty if it has none).
-type PartReader = for<'a> fn(&'a str, Json<'a>, &'a Arena) -> Option<Part<'a>>;
-
-const PART_READERS: [PartReader; 9] = [
-    genai::part,
-    openai_chat::part,
-    openai_responses::part,
-    anthropic::part,
-    vercel::part,
-    langchain::part,
-    llama_index::part,
-    gemini::part,
-    bedrock::part,
+/// The first shape that knows a value reads it.
+const SHAPES: &[Shape] = &[
+    openinference::SHAPE,
+    genai::SHAPE,
+    openai_chat::SHAPE,
+    openai_responses::SHAPE,
+    anthropic::SHAPE,
+    vercel::SHAPE,
+    langchain::SHAPE,
+    llama_index::SHAPE,
+    gemini::SHAPE,
+    bedrock::SHAPE,
+    livekit::SHAPE,
+    langfuse::SHAPE,
+    autogen::SHAPE,
+    pydantic_ai::SHAPE,
+    traceloop::SHAPE,
+    smolagents::SHAPE,
 ];
 
 fn part<'a>(json: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
     let kind = json.get("type").as_str().unwrap_or_default();
-    PART_READERS.iter().find_map(|read| read(kind, json, arena))
+    SHAPES.iter().find_map(|shape| shape.part?(kind, json, arena))
+}
+
+/// Whether items of this `type` are no part of the conversation.
+fn is_ignored(kind: &str) -> bool {
+    !kind.is_empty() && SHAPES.iter().any(|shape| shape.ignored_types.contains(&kind))
+}
+
+/// The value inside a wrapper that some shape's hook knows, or else the value itself.
+fn unwrapped<'a>(
+    json: Json<'a>,
+    hook: impl Fn(&Shape) -> Option<Unwrap>,
+    arena: &'a Arena,
+) -> Json<'a> {
+    SHAPES.iter().find_map(|shape| hook(shape)?(json, arena)).unwrap_or(json)
 }
 
 /// A tool call. Its arguments are decoded if they come as JSON text.

@@ -1,10 +1,20 @@
 //! OpenAI Chat Completions, which most other shapes extend.
 
+use super::shape::Shape;
+use super::stream::{by_index, joined, last};
 use super::{media, tool_call};
 use crate::genai::model::{MediaSource, Part};
-use crate::text::json::{Arena, Json, List};
+use crate::text::json::{Arena, Json, List, Object};
 
-pub(super) fn part<'a>(kind: &'a str, part: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
+pub(super) const SHAPE: Shape = Shape {
+    part: Some(part),
+    stream: Some(|first, chunks, arena| {
+        first.at("choices.0.delta").is_object().then(|| assemble(chunks, arena))
+    }),
+    ..Shape::EMPTY
+};
+
+fn part<'a>(kind: &'a str, part: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
     Some(match kind {
         "text" => Part::Text(part.get("text").as_str()?),
         "refusal" => Part::Text(part.get("refusal").as_str()?),
@@ -62,4 +72,30 @@ pub(super) fn listed_call<'a>(item: Json<'a>, arena: &'a Arena) -> Part<'a> {
     let arguments = function.any(&["arguments", "args", "input"]);
     tool_call(id, function.any(&["name", "toolName"]), arguments, arena)
         .unwrap_or(Part::Other(item))
+}
+
+fn assemble<'a>(chunks: &'a [Json<'a>], arena: &'a Arena) -> Json<'a> {
+    let choices =
+        by_index(chunks.iter().flat_map(|chunk| chunk.get("choices").items())).map(|deltas| {
+            let calls =
+                by_index(deltas.iter().flat_map(|choice| choice.at("delta.tool_calls").items()))
+                    .map(|pieces| {
+                        Object::new(arena)
+                            .with("id", last(&pieces, "id"))
+                            .with("name", last(&pieces, "function.name"))
+                            .with("arguments", joined(&pieces, "function.arguments", arena))
+                            .build()
+                    });
+            let message = Object::new(arena)
+                .with("role", "assistant")
+                .with("content", joined(&deltas, "delta.content", arena))
+                .with("reasoning_content", joined(&deltas, "delta.reasoning_content", arena))
+                .with("tool_calls", Json::array(arena, calls));
+            Object::new(arena)
+                .with("message", message)
+                .with("finish_reason", last(&deltas, "finish_reason"))
+                .build()
+        });
+    let rest = ["id", "model", "usage"].map(|key| (key, last(chunks, key)));
+    Object::new(arena).with("choices", Json::array(arena, choices)).with_all(rest).build()
 }

@@ -1,11 +1,19 @@
-//! The OpenAI Responses API, whose lists mix messages with other items. LiveKit's history has the
-//! same shape.
+//! The OpenAI Responses API, whose lists mix messages with other items.
 
+use super::shape::{Entry, Listed, Shape};
 use super::{label, openai_chat, tool_call};
 use crate::genai::model::Part;
 use crate::text::json::{Arena, Json};
 
-pub(super) fn part<'a>(kind: &'a str, part: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
+pub(super) const SHAPE: Shape = Shape {
+    part: Some(part),
+    stream: Some(final_response),
+    entry: Some(entry),
+    ignored_types: &["cache_breakpoint"],
+    ..Shape::EMPTY
+};
+
+fn part<'a>(kind: &'a str, part: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
     match kind {
         "input_text" | "output_text" => part.get("text").as_str().map(Part::Text),
         "input_image" => openai_chat::file(Some("image"), part),
@@ -29,13 +37,16 @@ pub(super) fn part<'a>(kind: &'a str, part: Json<'a>, arena: &'a Arena) -> Optio
     }
 }
 
-/// Whether an item of a list of messages stands for itself, with no message around it.
-pub(super) fn is_item(kind: &str) -> bool {
+/// Reasoning, tool calls and their results stand in the list with no message around them.
+fn entry<'a>(item: Listed<'a>, arena: &'a Arena) -> Option<Entry<'a>> {
+    let Listed { json, kind, role: None } = item else { return None };
     let is_tool_call = kind.ends_with("_call") && kind != "tool_call";
-    kind == "reasoning" || is_tool_call || kind.ends_with("_call_output")
+    let is_item = kind == "reasoning" || is_tool_call || kind.ends_with("_call_output");
+    is_item.then(|| Entry::Part(super::part(json, arena).unwrap_or(Part::Other(json))))
 }
 
-/// Whether an item only steers the client, and is no part of the conversation.
-pub(super) fn is_marker(kind: &str) -> bool {
-    matches!(kind, "agent_config_update" | "agent_handoff" | "cache_breakpoint" | "step-start")
+/// A stream ends with the whole response.
+fn final_response<'a>(first: Json<'a>, events: &'a [Json<'a>], _: &'a Arena) -> Option<Json<'a>> {
+    let is_stream = first.get("type") == Json::String("response.created");
+    is_stream.then(|| events.iter().rev().find_map(|event| event.get("response").non_null()))?
 }

@@ -1,12 +1,17 @@
 //! Pydantic AI's own `ModelRequest` and `ModelResponse`, as MLflow records them.
 
+use super::bodies::stated_reason;
 use super::content::content_parts;
+use super::shape::{Entry, Listed, Shape};
 use super::{label, tool_call};
-use crate::genai::model::{Message, Part, Role};
-use crate::text::json::{Arena, Json, List};
+use crate::genai::model::{Fact, Message, Part, Role};
+use crate::text::json::{Arena, Json, List, collect};
+
+pub(super) const SHAPE: Shape =
+    Shape { entry: Some(messages), request_fact: Some(instructions), ..Shape::EMPTY };
 
 /// A request mixes the parts of several roles, so it may be several messages.
-pub(super) fn messages<'a>(json: Json<'a>, arena: &'a Arena) -> Option<List<'a, Message<'a>>> {
+fn messages<'a>(Listed { json, .. }: Listed<'a>, arena: &'a Arena) -> Option<Entry<'a>> {
     let items = json.get("parts").items();
     items.first()?.get("part_kind").as_str()?;
     let role = |item: &Json<'_>| match item.get("part_kind").as_str() {
@@ -25,9 +30,12 @@ pub(super) fn messages<'a>(json: Json<'a>, arena: &'a Arena) -> Option<List<'a, 
                 None => parts.push(Part::Other(item)),
             }
         }
-        Message::new(role(&run[0]), parts.into_bump_slice())
+        Message {
+            finish_reason: stated_reason(json),
+            ..Message::new(role(&run[0]), parts.into_bump_slice())
+        }
     };
-    Some(List::from_iter_in(items.chunk_by(|a, b| role(a) == role(b)).map(message), arena))
+    Some(Entry::Messages(collect(arena, items.chunk_by(|a, b| role(a) == role(b)).map(message))))
 }
 
 fn part<'a>(part: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
@@ -46,6 +54,7 @@ fn part<'a>(part: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
 }
 
 /// The instructions in force, which the last request of a history holds.
-pub(super) fn instructions(request: Json<'_>) -> Option<Json<'_>> {
-    request.get("messages").items().last()?.get("instructions").non_null()
+fn instructions<'a>(request: Json<'a>, _: &'a Arena) -> Option<(Fact, Json<'a>)> {
+    let last = request.get("messages").items().last()?;
+    Some((Fact::SystemInstructions, last.get("instructions").non_null()?))
 }

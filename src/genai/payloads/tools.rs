@@ -9,8 +9,7 @@ pub(crate) fn tool_definitions<'a>(json: Json<'a>, arena: &'a Arena) -> &'a [Too
     let mut tools = List::new_in(arena);
     let items = if json.is_object() { arena.alloc([json]) } else { json.items() };
     for item in items {
-        // OpenInference holds each one as JSON text, under `tool.json_schema`.
-        let item = item.at("tool.json_schema").non_null().unwrap_or(*item).decoded(arena);
+        let item = super::unwrapped(*item, |shape| shape.unwrap_tool, arena).decoded(arena);
         match item.any(&["functionDeclarations", "function_declarations"]) {
             Json::Array(functions) => {
                 tools.extend(functions.iter().filter_map(|&f| definition(f, arena)))
@@ -19,23 +18,6 @@ pub(crate) fn tool_definitions<'a>(json: Json<'a>, arena: &'a Arena) -> &'a [Too
         }
     }
     tools.into_bump_slice()
-}
-
-/// Langfuse's LangChain callback appends each tool to the messages, as if a tool had said it.
-pub(super) fn is_definition_message(message: Json<'_>) -> bool {
-    let tool = message.get("content");
-    message.members().len() == 2
-        && message.get("role") == Json::String("tool")
-        && (tool.at("function.name").as_str().is_some()
-            || tool.has("name") && tool.has("input_schema"))
-}
-
-/// The tools that stand at the end of a list of messages.
-pub(crate) fn tools_among<'a>(messages: Json<'a>, arena: &'a Arena) -> Json<'a> {
-    let count =
-        messages.items().iter().rev().take_while(|&&item| is_definition_message(item)).count();
-    let appended = &messages.items()[messages.items().len() - count..];
-    Json::array(arena, appended.iter().map(|message| message.get("content")))
 }
 
 fn definition<'a>(item: Json<'a>, arena: &'a Arena) -> Option<ToolDefinition<'a>> {
@@ -70,18 +52,18 @@ fn definition<'a>(item: Json<'a>, arena: &'a Arena) -> Option<ToolDefinition<'a>
         name,
         description: body.get("description").as_str(),
         parameters: if schema.get("type") == Json::String("OBJECT") {
-            from_gemini(schema, arena)
+            lower_case_types(schema, arena)
         } else {
             schema
         },
     })
 }
 
-/// Gemini's schemas have upper-case types and, from Python, a null for every unset keyword.
-fn from_gemini<'a>(schema: Json<'a>, arena: &'a Arena) -> Json<'a> {
+/// Makes JSON Schema of an OpenAPI schema with upper-case types and a null for each unset keyword.
+fn lower_case_types<'a>(schema: Json<'a>, arena: &'a Arena) -> Json<'a> {
     match schema {
         Json::Array(items) => {
-            Json::array(arena, items.iter().map(|&item| from_gemini(item, arena)))
+            Json::array(arena, items.iter().map(|&item| lower_case_types(item, arena)))
         }
         Json::Object(members) => {
             let set = members.iter().filter(|(_, value)| !value.is_null());
@@ -91,7 +73,7 @@ fn from_gemini<'a>(schema: Json<'a>, arena: &'a Arena) -> Json<'a> {
                     ("type", Json::String(name)) => {
                         ("type", Json::String(arena.alloc_str(&name.to_lowercase())))
                     }
-                    (key, value) => (key, from_gemini(value, arena)),
+                    (key, value) => (key, lower_case_types(value, arena)),
                 }),
             ))
         }

@@ -1,10 +1,14 @@
 //! The message parts of the Vercel AI SDK, from version 4 on.
 
+use super::shape::Shape;
 use super::{label, media, tool_call};
 use crate::genai::model::Part;
 use crate::text::json::{Arena, Json};
 
-pub(super) fn part<'a>(kind: &'a str, part: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
+pub(super) const SHAPE: Shape =
+    Shape { part: Some(part), ignored_types: &["step-start"], ..Shape::EMPTY };
+
+fn part<'a>(kind: &'a str, part: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
     let mime_type = || part.any(&["mediaType", "mimeType"]).as_str();
     match kind {
         "reasoning" => part.get("text").as_str().map(Part::Reasoning),

@@ -1,25 +1,25 @@
 //! Takes off what decorators and frameworks wrap around a function's arguments and result.
 
-use super::{langchain, llama_index};
+use super::SHAPES;
 use crate::genai::model::{Message, Part, Role};
 use crate::text::json::{Arena, Json};
 
-/// The arguments inside `{"args": [...], "kwargs": {...}}`, or the state inside the wrapper that
-/// Traceloop puts around a LangChain run.
+/// What a function was given or returned, without the record of the call around it.
 pub(crate) fn without_call_wrapper<'a>(json: Json<'a>, arena: &'a Arena) -> Json<'a> {
     if !json.has("kwargs") {
         return json;
     }
-    if let Some(state) = json.any(&["inputs", "outputs", "input_str", "output"]).non_null() {
-        return state.decoded(arena);
-    }
-    // smolagents adds a switch of its own.
-    let members = json.members().iter().filter(|member| member.0 != "sanitize_inputs_outputs");
-    match (members.count(), json.get("args"), json.get("kwargs")) {
-        (2, Json::Array([]), named) | (1, _, named @ Json::Object(_)) => named,
-        (2, Json::Array([only]), Json::Object([])) => *only,
-        (2, positional @ Json::Array(_), Json::Object([])) => positional,
-        _ => json,
+    let by_shape = SHAPES.iter().find_map(|shape| shape.unwrap_call?(json, arena));
+    by_shape.or_else(|| call_arguments(json)).unwrap_or(json)
+}
+
+/// The arguments inside `{"args": [...], "kwargs": {...}}`, if they are all of one sort.
+pub(super) fn call_arguments(json: Json<'_>) -> Option<Json<'_>> {
+    match (json.members().len(), json.get("args"), json.get("kwargs")) {
+        (2, Json::Array([]), named) | (1, _, named @ Json::Object(_)) => Some(named),
+        (2, Json::Array([only]), Json::Object([])) => Some(*only),
+        (2, positional @ Json::Array(_), Json::Object([])) => Some(positional),
+        _ => None,
     }
 }
 
@@ -53,14 +53,10 @@ pub(crate) fn carried_value<'a>(messages: &[Message<'a>], arena: &'a Arena) -> O
     }
 }
 
-/// What a tool returned, and the call's id if the result came as a LangChain tool message.
+/// What a tool returned, and the call's id if the result came wrapped with it.
 pub(crate) fn tool_result(json: Json<'_>) -> (Json<'_>, Json<'_>) {
-    match langchain::message(json) {
-        Some((Role::Tool, fields)) => {
-            (sole_block(fields.get("content")), fields.get("tool_call_id"))
-        }
-        _ => (llama_index::tool_result(json).unwrap_or(sole_block(json)), Json::Null),
-    }
+    let by_shape = SHAPES.iter().find_map(|shape| shape.tool_result?(json));
+    by_shape.unwrap_or_else(|| (sole_block(json), Json::Null))
 }
 
 /// The value of a list that is just one text or JSON block; any other value as it is.

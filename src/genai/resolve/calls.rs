@@ -132,7 +132,7 @@ fn merge_siblings(
     }
 }
 
-/// LangChain's callbacks do not set the current span, so a second instrumentation, of the provider's
+/// A framework's callbacks may not set the current span, so a second instrumentation, of the provider's
 /// client, records the same call in another branch of the tree.
 fn merge_cousins(spans: &mut [SpanFacts<'_>], family: Family) {
     let is_call = |&index: &usize| spans[index].family() == Some(family);

@@ -1,4 +1,4 @@
-//! Lets the root tell the trace's story: its first input, last answer, session and user.
+//! Gives the root a summary of the trace: its first input, last answer, session and user.
 
 use std::cmp::Reverse;
 
@@ -185,12 +185,8 @@ fn list_of<'a>(
     (!list.is_empty()).then_some((Fitness::Payload, lifted_as, FactValue::Payload(list)))
 }
 
-fn payload_of<'a>(
-    span: &SpanFacts<'a>,
-    lifted_as: Fact,
-    holders: &[Fact],
-) -> Option<Candidate<'a>> {
+fn payload_of<'a>(span: &SpanFacts<'a>, lifted_as: Fact, facts: &[Fact]) -> Option<Candidate<'a>> {
     let value = |&fact: &Fact| span.facts.payload(fact).or(span.facts.text(fact).map(Into::into));
-    let json = holders.iter().filter_map(value).find(|json| !json.is_empty())?;
+    let json = facts.iter().filter_map(value).find(|json| !json.is_empty())?;
     Some((Fitness::Payload, lifted_as, FactValue::Payload(json)))
 }

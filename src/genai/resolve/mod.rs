@@ -1,4 +1,4 @@
-//! What needs the whole trace: the tree, calls that were recorded twice, totals and the root's story.
+//! What needs the whole trace: the tree, calls that were recorded twice, totals and the root's summary.
 
 mod agents;
 mod calls;
@@ -27,7 +27,7 @@ pub(crate) fn read_trace<'a>(
     let total = totals::add_up(&mut spans, &tree.order);
     agents::name_wrappers(&mut spans);
     agents::take_provider(&mut spans, &tree.order);
-    agents::hand_down_tools(&mut spans, &tree.order, arena);
+    registry.complete_trace(&mut spans, &tree.order, arena);
     TraceFacts {
         id: raw.id,
         root: tree.root,

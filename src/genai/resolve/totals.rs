@@ -15,7 +15,7 @@ pub(super) fn add_up(spans: &mut [SpanFacts<'_>], order: &[usize]) -> Usage {
         }
         span.total = match span.role {
             CallRole::Copy => beneath,
-            // ADK runs a tool, and any agent that the tool starts, inside the call that asked for it.
+            // Some SDKs run a tool, and any agent that it starts, inside the call that asked for it.
             CallRole::Own if span.is_call() => claimed.plus(beneath),
             _ => claimed.max(beneath),
         };

@@ -83,3 +83,21 @@ fn a_mapping_saved_on_windows_is_read() {
         assert!(with_mapping(bytes).ok().contains("chat m"));
     }
 }
+
+#[test]
+fn any_number_of_mappings_can_be_given() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut args = "--to genai".to_owned();
+    for number in 0..150 {
+        let path = folder.path().join(format!("{number}.toml"));
+        let text = format!(
+            "name = 'own{number}'\n[detect]\nkeys = ['k{number}']\n[keys]\nk{number} = 'request_model'"
+        );
+        std::fs::write(&path, text).unwrap();
+        args += &format!(" --mapping {}", path.display());
+    }
+    let input = [json!({"k0": "a"}), json!({"k149": "b"}), json!({"llm.model_name": "c"})];
+    let spans = (1..).zip(input).map(|(id, attributes)| span(id, 999, "ask", attributes));
+    let names: Vec<_> = convert(spans, &args).iter().map(|span| span["name"].clone()).collect();
+    assert_eq!(names, ["chat a", "chat b", "chat c"]);
+}

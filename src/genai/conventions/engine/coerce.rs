@@ -1,17 +1,25 @@
 //! Makes a fact's typed value of whatever an emitter wrote.
 
+use super::convention::Convention;
 use super::providers;
 use crate::genai::model::{Fact, FactKind, FactValue, Role};
 use crate::genai::payloads;
 use crate::text::json::{Arena, Json, collect};
 
-pub(crate) fn fact<'a>(fact: Fact, json: Json<'a>, arena: &'a Arena) -> Option<FactValue<'a>> {
+/// Nothing if the value cannot be such a fact, or is a placeholder of one of the conventions.
+pub(crate) fn fact<'a>(
+    fact: Fact,
+    json: Json<'a>,
+    conventions: &[&Convention<'_>],
+    arena: &'a Arena,
+) -> Option<FactValue<'a>> {
     Some(match fact.kind() {
         FactKind::Operation => return None,
         FactKind::Text => FactValue::Text(match (fact, text(json, arena)?) {
-            (Fact::Provider, name) => providers::provider_name(name)?,
-            // Spring AI's word for a model that it does not know.
-            (Fact::RequestModel | Fact::ResponseModel, "none") => return None,
+            stated if conventions.iter().any(|known| known.placeholders.contains(&stated)) => {
+                return None;
+            }
+            (Fact::Provider, name) => providers::provider_name(name),
             (_, text) => text,
         }),
         FactKind::Texts => {
@@ -42,7 +50,7 @@ pub(crate) fn fact<'a>(fact: Fact, json: Json<'a>, arena: &'a Arena) -> Option<F
     })
 }
 
-/// A name or an id. MLflow's SDK quotes them, as JSON strings.
+/// A name or an id. Some SDKs write every value as JSON, so it may come quoted.
 pub(super) fn text<'a>(json: Json<'a>, arena: &'a Arena) -> Option<&'a str> {
     let text = match json {
         Json::String(text) if text.starts_with('"') => json.decoded(arena).as_str()?,

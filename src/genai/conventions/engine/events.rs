@@ -1,8 +1,8 @@
 //! The GenAI conventions' span events and log records.
 
 use super::fields;
+use super::index::Index;
 use super::reading::{Reading, payload};
-use super::registry::Registry;
 use crate::genai::model::{Fact, FactValue, Family, Field, Message, Role, Source};
 use crate::genai::payloads;
 use crate::otlp::{Attribute, Attributes, LogRecord, Span, Value};
@@ -49,7 +49,7 @@ impl<'a> Record<'a> {
         self.role().is_some() || DETAIL_EVENTS.contains(&self.name)
     }
 
-    /// A span event has no body: its attributes are the body, or Azure's one attribute holds it.
+    /// A span event has no body: its attributes are the body, or one attribute holds it as JSON.
     fn body(&self, arena: &'a Arena) -> Json<'a> {
         match (self.body, self.attributes.value("gen_ai.event.content")) {
             (Value::Empty, None) => Value::Map(self.attributes).to_json(arena),
@@ -75,16 +75,16 @@ pub(super) fn any(span: &Span<'_>, logs: &[LogRecord<'_>]) -> bool {
     of_span(span).any(|record| record.is_genai()) || logs.iter().any(is_genai_record)
 }
 
-pub(super) fn read<'a>(reading: &mut Reading<'a>, logs: &[LogRecord<'a>], registry: &Registry) {
+pub(super) fn read<'a>(reading: &mut Reading<'a>, logs: &[LogRecord<'a>], index: &Index<'_>) {
     // An SDK may send each message both ways, so logs only fill what the events left.
-    read_records(reading, of_span(&reading.span), registry);
-    read_records(reading, logs.iter().map(Record::of_log), registry);
+    read_records(reading, of_span(&reading.span), index);
+    read_records(reading, logs.iter().map(Record::of_log), index);
 }
 
 fn read_records<'a>(
     reading: &mut Reading<'a>,
     records: impl Iterator<Item = Record<'a>>,
-    registry: &Registry,
+    index: &Index<'_>,
 ) {
     let arena = reading.arena();
     let is_tool = reading.family() == Some(Family::Tool);
@@ -98,7 +98,7 @@ fn read_records<'a>(
             &[]
         };
         for attribute in record.attributes.iter().chain(in_body) {
-            let Some(fact) = registry.general_fact(attribute.key) else { continue };
+            let Some(fact) = index.general_fact(attribute.key) else { continue };
             let json = if fact.kind().is_scalar() {
                 attribute.value.to_json(arena)
             } else {
@@ -117,7 +117,7 @@ fn read_records<'a>(
         let Some(role) = record.role() else { continue };
         let (body, is_choice) = (record.body(arena), record.name == CHOICE);
         if is_tool {
-            // On a tool's span, Strands puts the arguments in the message and the result in the choice.
+            // On a tool's span, the message holds the arguments and the choice holds the result.
             let fact = if is_choice { Fact::Output } else { Fact::Input };
             reading.offer(fact, body.any(&["content", "message"]).decoded(arena), source);
         } else {

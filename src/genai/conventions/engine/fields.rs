@@ -1,19 +1,18 @@
 //! What it means for an attribute to hold each kind of field.
 
-use super::index::Row;
+use super::convention::KeyPattern;
+use super::index::{Hit, Row};
+use super::providers;
 use super::reading::Reading;
-use super::registry::Hit;
 use super::unflatten::unflatten;
-use super::{coerce, providers};
-use crate::genai::conventions::KeyPattern;
 use crate::genai::model::{
     Fact, FactKind, FactValue, Family, Field, KeyUse, Part, Role, Source, Usage,
 };
 use crate::genai::payloads;
-use crate::text::json::{Json, List, collect};
+use crate::text::json::{Json, List};
 
-/// A key that holds just one fact is surer of it than a payload that happens to include it.
-pub(super) fn phase(row: &Row) -> u8 {
+/// Rows are applied in phases. A key for just one fact goes before a payload that may include it.
+pub(super) fn phase(row: &Row<'_>) -> u8 {
     match (row.field, row.pattern) {
         (Field::Note, _) => 3,
         (Field::Content, _) => 2,
@@ -26,9 +25,10 @@ pub(super) fn phase(row: &Row) -> u8 {
 pub(super) fn apply(reading: &mut Reading<'_>, hits: &[Hit<'_>]) {
     for group in hits.chunk_by(|a, b| a.0.rank == b.0.rank) {
         let (row, first) = group[0];
+        let key = reading.span.attributes[first].key;
         let key_use = match row.pattern {
             KeyPattern::Prefix(_) => KeyUse::Holds(row.field),
-            KeyPattern::Exact(key) => {
+            KeyPattern::Exact(_) => {
                 let json = reading.value_at(first, kind_of(row.field));
                 // A payload of no known shape was not read. One that does not parse is reported as such.
                 let is_read = read(reading, row.field, json, Source::Key(key)) || json.is_empty();
@@ -37,7 +37,7 @@ pub(super) fn apply(reading: &mut Reading<'_>, hits: &[Hit<'_>]) {
                 }
                 KeyUse::Holds(row.field)
             }
-            KeyPattern::Member(key, path) => {
+            KeyPattern::Member(_, path) => {
                 let json = reading.payload_at(first).at(path);
                 read(reading, row.field, json, Source::Inside(key));
                 KeyUse::Searched
@@ -49,7 +49,7 @@ pub(super) fn apply(reading: &mut Reading<'_>, hits: &[Hit<'_>]) {
                 let entries =
                     attributes.map(|item| (&item.key[prefix.len()..], item.value.to_json(arena)));
                 let json = unflatten(&mut List::from_iter_in(entries, arena), arena);
-                read(reading, row.field, json, Source::Key(row.written));
+                read(reading, row.field, json, Source::Key(arena.alloc_str(row.written)));
                 KeyUse::Indexed(row.field)
             }
         };
@@ -83,7 +83,7 @@ pub(super) fn read<'a>(
     let arena = reading.arena();
     let family = reading.family();
     match field {
-        // Databricks, Strands and Gemini CLI put any span's input and output under message keys.
+        // Several emitters put any span's input and output under message keys.
         Field::Is(fact @ (Fact::InputMessages | Fact::OutputMessages))
             if matches!(family, Some(Family::Tool | Family::Retriever | Family::Embedding)) =>
         {
@@ -113,22 +113,17 @@ pub(super) fn read<'a>(
             _ => add_to_answer(reading, payloads::tool_calls(json, arena), source),
         },
         Field::Embeddings => {
-            for (fact, path) in [
-                (Fact::EmbeddingTexts, "embedding.text"),
-                (Fact::EmbeddingVectors, "embedding.vector"),
-            ] {
-                let values =
-                    collect(arena, json.items().iter().filter_map(|item| item.at(path).non_null()));
+            for (fact, values) in payloads::embeddings(json, arena) {
                 if !values.is_empty() {
-                    reading.offer(fact, Json::Array(values), source);
+                    reading.offer(fact, values, source);
                 }
             }
         }
         Field::Conversation => _ = reading.hints.conversation.get_or_insert((json, source)),
-        Field::Settings => payloads::request_facts(json, &mut |fact, value| {
+        Field::Settings => payloads::request_facts(json, arena, &mut |fact, value| {
             _ = reading.offer(fact, value, source.inside())
         }),
-        // ADK writes `{}` for these on a tool's span, and when content capture is off.
+        // An empty body stands for none: on a tool's span, or when content capture is off.
         Field::Request | Field::Response if json.is_empty() => {}
         // Another key may hold the input or output in plainer form, without the facts around it.
         Field::Request if reading.facts.has(Fact::Input) => {
@@ -146,7 +141,7 @@ pub(super) fn read<'a>(
             return !usage.is_empty();
         }
         Field::Model => {
-            if let Some(FactValue::Text(model)) = coerce::fact(Fact::RequestModel, json, arena) {
+            if let Some(FactValue::Text(model)) = reading.coerce(Fact::RequestModel, json) {
                 reading.hints.model.get_or_insert((model, source));
             }
         }

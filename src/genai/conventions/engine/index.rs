@@ -2,54 +2,56 @@
 
 use foldhash::HashMap;
 
-use crate::genai::conventions::{Convention, KeyPattern, Marker};
-use crate::genai::model::Field;
+use super::convention::{Convention, ConventionKind, KeyPattern, Marker};
+use crate::genai::model::{Fact, Field};
 
-/// A set of conventions, by their position in the registry.
-pub(super) type ConventionSet = u64;
+/// A row that applies to the attribute at this position.
+pub(super) type Hit<'r> = (&'r Row<'r>, usize);
 
 /// One row of one convention's table.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Row {
+pub(super) struct Row<'t> {
     pub convention: usize,
     /// Lower goes first, over all conventions.
     pub rank: u32,
-    pub written: &'static str,
-    pub pattern: KeyPattern,
+    pub written: &'t str,
+    pub pattern: KeyPattern<'t>,
     pub field: Field,
-    /// It is read even on a span without the convention's mark.
+    /// It is read even on a span without the convention's marker.
     pub everywhere: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Entry {
-    Marker(ConventionSet),
-    ValueMark(ConventionSet, &'static str),
+pub(super) enum Entry<'t> {
+    /// The key marks the convention at this position.
+    Marker(usize),
+    /// The key marks that convention if it has this value.
+    ValueMarker(usize, &'t str),
     Namespace,
-    Row(Row),
+    Row(Row<'t>),
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Index {
-    exact: HashMap<&'static str, Vec<Entry>>,
+pub(super) struct Index<'t> {
+    exact: HashMap<&'t str, Vec<Entry<'t>>>,
     /// Patterns with an open end, by the first byte of their prefix.
-    open: HashMap<u8, Vec<(KeyPattern, Entry)>>,
+    open: HashMap<u8, Vec<(KeyPattern<'t>, Entry<'t>)>>,
 }
 
-impl Index {
+impl<'t> Index<'t> {
     /// The first `custom` conventions are users' own, and never read an unmarked span.
-    pub(super) fn new(conventions: &[&'static Convention], custom: usize) -> Self {
+    pub(super) fn new(conventions: &[&'t Convention<'t>], custom: usize) -> Self {
         let namespaces: Vec<_> = conventions.iter().flat_map(|c| c.namespaces).collect();
         let (mut index, mut rank) = (Index::default(), 0);
         for (position, convention) in conventions.iter().enumerate() {
             for &marker in convention.markers {
-                let markers = Entry::Marker(1 << position);
+                let markers = Entry::Marker(position);
                 match marker {
                     Marker::Key(key) => index.add(KeyPattern::Exact(key), markers),
                     Marker::Prefix(prefix) => index.add(KeyPattern::Prefix(prefix), markers),
                     Marker::Indexed(pattern) => index.add(KeyPattern::parse(pattern), markers),
                     Marker::Value(key, value) => {
-                        index.add(KeyPattern::Exact(key), Entry::ValueMark(1 << position, value));
+                        index.add(KeyPattern::Exact(key), Entry::ValueMarker(position, value));
                     }
                     Marker::Name(_) | Marker::Scope(_) => {}
                 }
@@ -57,11 +59,10 @@ impl Index {
             for namespace in convention.namespaces {
                 index.add(KeyPattern::Prefix(namespace), Entry::Namespace);
             }
-            // The last convention is the standard, whose general keys mean the same on any span.
-            let is_standard = position + 1 == conventions.len();
+            let is_general = convention.kind != ConventionKind::Own;
             for (written, field) in convention.rows() {
                 let in_namespace = namespaces.iter().any(|&&prefix| written.starts_with(prefix));
-                let everywhere = position >= custom && (in_namespace || is_standard);
+                let everywhere = position >= custom && (in_namespace || is_general);
                 let pattern = KeyPattern::parse(written);
                 let row = Row { convention: position, rank, written, pattern, field, everywhere };
                 index.add(pattern, Entry::Row(row));
@@ -74,7 +75,7 @@ impl Index {
         index
     }
 
-    fn add(&mut self, pattern: KeyPattern, entry: Entry) {
+    fn add(&mut self, pattern: KeyPattern<'t>, entry: Entry<'t>) {
         match pattern {
             KeyPattern::Exact(key) | KeyPattern::Member(key, _) => {
                 self.exact.entry(key).or_default().push(entry);
@@ -86,8 +87,25 @@ impl Index {
         }
     }
 
+    /// The fact that a key holds wherever it stands: in an event, a log record or a resource.
+    pub(super) fn general_fact(&self, key: &str) -> Option<Fact> {
+        let mut found = None;
+        self.look_up(key, |entry| {
+            if let Entry::Row(Row {
+                everywhere: true,
+                pattern: KeyPattern::Exact(_),
+                field: Field::Is(fact),
+                ..
+            }) = entry
+            {
+                found = found.or(Some(*fact));
+            }
+        });
+        found
+    }
+
     /// Calls `visit` with all that the tables say of a key.
-    pub(super) fn look_up<'i>(&'i self, key: &str, visit: impl FnMut(&'i Entry)) {
+    pub(super) fn look_up<'i>(&'i self, key: &str, visit: impl FnMut(&'i Entry<'t>)) {
         match self.exact.get(key) {
             Some(entries) => entries.iter().for_each(visit),
             None => open_entries(&self.open, key).for_each(visit),
@@ -95,10 +113,10 @@ impl Index {
     }
 }
 
-fn open_entries<'i>(
-    open: &'i HashMap<u8, Vec<(KeyPattern, Entry)>>,
+fn open_entries<'i, 't>(
+    open: &'i HashMap<u8, Vec<(KeyPattern<'t>, Entry<'t>)>>,
     key: &str,
-) -> impl Iterator<Item = &'i Entry> {
+) -> impl Iterator<Item = &'i Entry<'t>> {
     let candidates = key.bytes().next().and_then(|first| open.get(&first)).into_iter().flatten();
     candidates.filter(move |(pattern, _)| pattern.matches(key)).map(|(_, entry)| entry)
 }

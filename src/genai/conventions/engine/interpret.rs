@@ -8,7 +8,7 @@ use crate::genai::payloads;
 use crate::otlp::Attributes;
 use crate::text::json::{Json, collect};
 
-/// A span's payload, the messages that may be in it, and who says them unless they tell.
+/// For each direction: the payload, the messages that may be in it, and their default role.
 const SIDES: [(Fact, Fact, Role<'static>); 2] = [
     (Fact::Input, Fact::InputMessages, Role::User),
     (Fact::Output, Fact::OutputMessages, Role::Assistant),
@@ -35,8 +35,6 @@ fn payload<'a>(reading: &Reading<'a>, fact: Fact) -> Option<(Json<'a>, Source<'a
 fn request_and_response(reading: &mut Reading<'_>) {
     if let Some((request, source)) = payload(reading, Fact::Input) {
         fields::read(reading, Field::Settings, request, source);
-        let tools = payloads::tools_among(request, reading.arena());
-        reading.offer(Fact::ToolDefinitions, tools, source.inside());
     }
     for (response, source) in
         payload(reading, Fact::Output).into_iter().chain(reading.hints.response)
@@ -127,7 +125,7 @@ fn conversation(reading: &mut Reading<'_>, encloses: bool) {
         reading.facts.fill(Fact::OutputMessages, FactValue::Messages(answer), source);
     }
     for (whole, fact, role) in SIDES {
-        // Of a LangChain graph's messages, OpenInference flattens only the first, or only its role.
+        // Of a graph's messages, some instrumentations flatten only the first, or only its role.
         let known =
             reading.facts.messages(fact).iter().filter(|message| !message.parts.is_empty()).count();
         let may_know_more = known == 0 || known == 1 && encloses && role == Role::User;

@@ -1,16 +1,22 @@
-//! Applies the conventions' tables to a span.
+//! Applies the conventions' tables to a span. It names no emitter: what is particular to one is a
+//! row or a hook in that emitter's [`Convention`].
 
 mod coerce;
+mod convention;
 mod events;
 mod fields;
 mod index;
 mod interpret;
+mod operation;
 mod providers;
 mod reading;
 mod registry;
+mod set;
 mod unflatten;
 
-pub(crate) use coerce::fact as fact_from_json;
+pub(super) use coerce::fact as fact_from_json;
+pub(super) use convention::ConventionKind;
+pub(crate) use convention::{Checked, Convention, KeyPattern, Marker};
 pub(crate) use events::is_genai_record;
-pub(crate) use reading::Reading;
+pub(super) use reading::Reading;
 pub(crate) use registry::Registry;

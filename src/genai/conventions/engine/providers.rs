@@ -43,24 +43,18 @@ const PROVIDERS: [(&str, &[&str], &[&str]); 15] = [
     ("x_ai", &["xai"], &["api.x.ai"]),
 ];
 
-/// Frameworks that put their own name where the provider's belongs.
-const FRAMEWORKS: [&str; 3] = ["gcp.vertex.agent", "spring_ai", "strands-agents"];
-
-/// What the Vercel AI SDK appends to a provider's name.
+/// The names of APIs that SDKs append to a provider's name, as in `openai.chat`.
 const APIS: [&str; 6] =
     [".chat", ".responses", ".messages", ".completion", ".embedding", ".embeddings"];
 
-/// The standard name of a provider; an unknown one's name as it is; nothing for a framework's.
-pub(super) fn provider_name(name: &str) -> Option<&str> {
+/// The standard name of a provider, or an unknown one's name as it is.
+pub(super) fn provider_name(name: &str) -> &str {
     let bare = APIS.iter().find_map(|api| name.strip_suffix(api)).unwrap_or(name);
     let is_named = |known: &str| known.eq_ignore_ascii_case(bare);
     let known = PROVIDERS.iter().find(|(standard, others, _)| {
         is_named(standard) || others.iter().any(|other| is_named(other))
     });
-    known
-        .map(|provider| provider.0)
-        .or_else(|| of_host(name))
-        .or((!FRAMEWORKS.contains(&name)).then_some(bare))
+    known.map(|provider| provider.0).or_else(|| of_host(name)).unwrap_or(bare)
 }
 
 /// The provider that serves a host or a URL.

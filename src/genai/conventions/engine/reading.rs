@@ -1,10 +1,11 @@
 //! A span while its facts are being read: what a convention's own code works with.
 
+use super::convention::Convention;
 use super::{coerce, providers};
 use crate::genai::keys;
 use crate::genai::model::{
-    CallRole, Fact, FactKind, Facts, Family, Operation, Parent, Part, ReadKey, Source, SpanFacts,
-    Usage,
+    CallRole, Fact, FactKind, FactValue, Facts, Family, Operation, Parent, Part, ReadKey, Source,
+    SpanFacts, Usage,
 };
 use crate::otlp::{Attributes, Span, Value};
 use crate::text::json::{Arena, Json, List};
@@ -14,10 +15,11 @@ pub(crate) struct Reading<'a> {
     pub(super) span: Span<'a>,
     pub(super) keys: &'a mut [ReadKey<'a>],
     pub(super) hints: Hints<'a>,
+    built_in: &'static [&'static Convention<'static>],
     arena: &'a Arena,
 }
 
-/// What is known on the way, and becomes a fact only if nothing better turns up.
+/// Values that become facts at the end of the reading, unless a key has stated those facts.
 pub(super) struct Hints<'a> {
     pub model: Option<(&'a str, Source<'a>)>,
     pub provider: Option<&'a str>,
@@ -31,7 +33,11 @@ pub(super) struct Hints<'a> {
 }
 
 impl<'a> Reading<'a> {
-    pub(super) fn new(span: &Span<'a>, arena: &'a Arena) -> Self {
+    pub(super) fn new(
+        span: &Span<'a>,
+        built_in: &'static [&'static Convention<'static>],
+        arena: &'a Arena,
+    ) -> Self {
         let hints = Hints {
             model: None,
             provider: None,
@@ -44,10 +50,10 @@ impl<'a> Reading<'a> {
             failed: span.failed(),
         };
         let keys = arena.alloc_slice_fill_default(span.attributes.len());
-        Reading { facts: Facts::new(arena), span: *span, keys, hints, arena }
+        Reading { facts: Facts::new(arena), span: *span, keys, hints, built_in, arena }
     }
 
-    pub(super) fn into_span_facts(self, convention: Option<&'static str>) -> SpanFacts<'a> {
+    pub(super) fn into_span_facts(self, convention: Option<&'a str>) -> SpanFacts<'a> {
         SpanFacts {
             name: self.name(),
             raw: self.span,
@@ -99,14 +105,12 @@ impl<'a> Reading<'a> {
     /// Records a fact unless it is known already. False if the value cannot be such a fact.
     pub(crate) fn offer(&mut self, fact: Fact, json: Json<'a>, source: Source<'a>) -> bool {
         self.facts.has(fact)
-            || coerce::fact(fact, json, self.arena)
-                .map(|value| self.facts.set(fact, value, source))
-                .is_some()
+            || self.coerce(fact, json).map(|value| self.facts.set(fact, value, source)).is_some()
     }
 
     /// Names the provider to assume if the span states none.
     pub(crate) fn suggest_provider(&mut self, name: &'a str) {
-        self.hints.provider = self.hints.provider.or(providers::provider_name(name));
+        self.hints.provider = self.hints.provider.or(Some(providers::provider_name(name)));
     }
 
     /// Says that this span's input count leaves out cached tokens.
@@ -117,6 +121,10 @@ impl<'a> Reading<'a> {
     /// Says that the span failed, whatever the span's status.
     pub(crate) fn shows_failure(&mut self) {
         self.hints.failed = true;
+    }
+
+    pub(super) fn coerce(&self, fact: Fact, json: Json<'a>) -> Option<FactValue<'a>> {
+        coerce::fact(fact, json, self.built_in, self.arena)
     }
 
     fn position(&self, key: &str) -> Option<usize> {

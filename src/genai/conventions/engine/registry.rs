@@ -1,59 +1,149 @@
 //! The conventions in use, and the order in which a span's facts are read.
 
-use super::index::{ConventionSet, Entry, Index, Row};
+use std::convert::Infallible;
+
+use self_cell::{MutBorrow, self_cell};
+
+use super::convention::{Convention, ConventionKind, Marker};
+use super::index::{Entry, Index};
 use super::reading::Reading;
-use super::{coerce, events, fields, interpret};
-use crate::genai::conventions::{BUILT_IN, Convention, KeyPattern, Marker};
-use crate::genai::keys::spanglish;
-use crate::genai::model::{Fact, FactValue, Family, Field, KeyUse, Operation, Source, SpanFacts};
+use super::set::ConventionSet;
+use super::{coerce, events, fields, interpret, operation};
+use crate::genai::model::{Fact, FactValue, KeyUse, Operation, SpanFacts};
 use crate::otlp::{Attribute, LogRecord, Span};
-use crate::text::json::{Arena, Json, List};
+use crate::text::json::{Arena, List};
 
-/// A row that applies to the attribute at this position.
-pub(super) type Hit<'r> = (&'r Row, usize);
-
+/// The built-in conventions and the user's mappings. Dropping it frees the mappings.
 #[derive(Debug)]
 pub(crate) struct Registry {
-    conventions: Vec<&'static Convention>,
-    index: Index,
-    /// The markers that are not on attributes.
-    span_marks: Vec<(ConventionSet, Marker)>,
+    tables: OwnedTables,
+    built_in: &'static [&'static Convention<'static>],
 }
 
-impl Default for Registry {
-    fn default() -> Self {
-        Registry::with_mappings(&[])
+self_cell!(
+    /// The tables, together with the arena that holds the text of the mappings among them.
+    struct OwnedTables {
+        owner: MutBorrow<Arena>,
+        #[covariant]
+        dependent: Tables,
+    }
+);
+
+impl std::fmt::Debug for OwnedTables {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.borrow_dependent().fmt(formatter)
+    }
+}
+
+#[derive(Debug)]
+struct Tables<'t> {
+    conventions: Vec<&'t Convention<'t>>,
+    index: Index<'t>,
+    /// The markers that are not on attributes, each with the position of its convention.
+    span_markers: Vec<(usize, Marker<'t>)>,
+    /// The position of the convention that GenAI events mark.
+    standard: Option<usize>,
+}
+
+impl<'t> Tables<'t> {
+    fn new(mappings: &[&'t Convention<'t>], built_in: &[&'t Convention<'t>]) -> Self {
+        let conventions = [mappings, built_in].concat();
+        let span_markers = conventions.iter().enumerate().flat_map(|(position, convention)| {
+            let markers = convention.markers.iter();
+            let of_span =
+                markers.filter(|marker| matches!(marker, Marker::Name(_) | Marker::Scope(_)));
+            of_span.map(move |&marker| (position, marker))
+        });
+        Tables {
+            index: Index::new(&conventions, mappings.len()),
+            span_markers: span_markers.collect(),
+            standard: conventions.iter().position(|known| known.kind == ConventionKind::Standard),
+            conventions,
+        }
+    }
+
+    /// The conventions that a span follows. Calls `visit` with each entry for each attribute.
+    #[inline]
+    fn marked<'i, 'a>(
+        &'i self,
+        span: &Span<'_>,
+        logs: &[LogRecord<'_>],
+        arena: &'a Arena,
+        mut visit: impl FnMut(&'i Entry<'t>, usize),
+    ) -> ConventionSet<'a> {
+        let mut marked = ConventionSet::new(self.conventions.len(), arena);
+        let mut with_known_key = ConventionSet::new(self.conventions.len(), arena);
+        for (position, attribute) in span.attributes.iter().enumerate() {
+            self.index.look_up(attribute.key, |entry| {
+                match *entry {
+                    Entry::Marker(convention) => marked.insert(convention),
+                    Entry::ValueMarker(convention, value) => {
+                        if coerce::text(attribute.value.to_json(arena), arena) == Some(value) {
+                            marked.insert(convention);
+                        }
+                    }
+                    Entry::Row(ref row) => with_known_key.insert(row.convention),
+                    Entry::Namespace => {}
+                }
+                visit(entry, position);
+            });
+        }
+        if let Some(standard) = self.standard.filter(|_| events::any(span, logs)) {
+            marked.insert(standard);
+        }
+        let is_genai = !marked.is_empty();
+        for &(convention, marker) in &self.span_markers {
+            let applies = match marker {
+                Marker::Name(prefix) => span.name.starts_with(prefix),
+                Marker::Scope(prefix) => {
+                    (is_genai || with_known_key.contains(convention))
+                        && span.origin.scope.name.starts_with(prefix)
+                }
+                _ => false,
+            };
+            if applies {
+                marked.insert(convention);
+            }
+        }
+        marked
+    }
+
+    /// The convention that a span with these markers is counted under.
+    fn most_specific(&self, marked: &ConventionSet<'_>) -> Option<&'t Convention<'t>> {
+        marked.iter().next().map(|position| self.conventions[position])
     }
 }
 
 impl Registry {
-    /// How many conventions of their own users may add.
-    pub(crate) const MAX_MAPPINGS: usize = 32;
+    /// `load` gives the user's mappings, built in the registry's arena. They are read first.
+    pub(in crate::genai::conventions) fn load<E>(
+        built_in: &'static [&'static Convention<'static>],
+        load: impl for<'t> FnOnce(&'t Arena) -> Result<Vec<&'t Convention<'t>>, E>,
+    ) -> Result<Self, E> {
+        let tables = OwnedTables::try_new(MutBorrow::new(Arena::new()), |arena| {
+            Ok(Tables::new(&load(arena.borrow_mut())?, built_in))
+        })?;
+        Ok(Registry { tables, built_in })
+    }
 
-    /// The built-in conventions, after users' own.
-    pub(crate) fn with_mappings(mappings: &[&'static Convention]) -> Self {
-        let mappings = &mappings[..mappings.len().min(Self::MAX_MAPPINGS)];
-        let conventions = [mappings, BUILT_IN].concat();
-        let span_marks = conventions.iter().enumerate().flat_map(|(position, convention)| {
-            let off_attributes =
-                |marker: &&Marker| matches!(marker, Marker::Name(_) | Marker::Scope(_));
-            convention
-                .markers
-                .iter()
-                .filter(off_attributes)
-                .map(move |&marker| (1 << position, marker))
-        });
-        let span_marks = span_marks.collect();
-        Registry { index: Index::new(&conventions, mappings.len()), conventions, span_marks }
+    pub(in crate::genai::conventions) fn new(
+        built_in: &'static [&'static Convention<'static>],
+    ) -> Self {
+        let Ok(registry) = Self::load(built_in, |_| Ok::<_, Infallible>(Vec::new()));
+        registry
+    }
+
+    fn tables(&self) -> &Tables<'_> {
+        self.tables.borrow_dependent()
     }
 
     /// The most specific first.
-    pub(crate) fn conventions(&self) -> &[&'static Convention] {
-        &self.conventions
+    pub(crate) fn conventions(&self) -> &[&Convention<'_>] {
+        &self.tables().conventions
     }
 
-    pub(crate) fn named(&self, name: &str) -> Option<&'static Convention> {
-        self.conventions.iter().copied().find(|known| known.name.eq_ignore_ascii_case(name))
+    pub(crate) fn named(&self, name: &str) -> Option<&Convention<'_>> {
+        self.conventions().iter().copied().find(|known| known.name.eq_ignore_ascii_case(name))
     }
 
     /// The most specific convention that a span follows.
@@ -62,14 +152,9 @@ impl Registry {
         span: &Span<'_>,
         logs: &[LogRecord<'_>],
         arena: &Arena,
-    ) -> Option<&'static Convention> {
-        let (mut marked, mut tabled) = (0, 0);
-        for attribute in span.attributes {
-            self.index.look_up(attribute.key, |entry| {
-                note_marks(entry, attribute, &mut marked, &mut tabled, arena)
-            });
-        }
-        self.members(self.with_span_marks(span, logs, marked, tabled)).next()
+    ) -> Option<&Convention<'_>> {
+        let tables = self.tables();
+        tables.most_specific(&tables.marked(span, logs, arena, |_, _| {}))
     }
 
     /// Reads a span's facts. `logs` are the log records that carry its id, in the order of time.
@@ -79,59 +164,62 @@ impl Registry {
         logs: &[LogRecord<'a>],
         arena: &'a Arena,
     ) -> SpanFacts<'a> {
-        let mut reading = Reading::new(span, arena);
-        let (mut marked, mut tabled) = (0, 0);
+        let tables = self.tables();
+        let mut reading = Reading::new(span, self.built_in, arena);
         let mut hits = List::with_capacity_in(span.attributes.len(), arena);
-        for (position, attribute) in span.attributes.iter().enumerate() {
-            self.index.look_up(attribute.key, |entry| {
-                note_marks(entry, attribute, &mut marked, &mut tabled, arena);
-                match entry {
-                    Entry::Namespace => reading.keys[position].key_use = KeyUse::Unread,
-                    Entry::Row(row) => hits.push((row, position)),
-                    Entry::Marker(_) | Entry::ValueMark(..) => {}
-                }
-            });
-        }
-        let marked = self.with_span_marks(span, logs, marked, tabled);
-        hits.retain(|(row, _)| row.everywhere || marked & 1 << row.convention != 0);
+        let marked = tables.marked(span, logs, arena, |entry, position| match entry {
+            Entry::Namespace => reading.keys[position].key_use = KeyUse::Unread,
+            Entry::Row(row) => hits.push((row, position)),
+            Entry::Marker(_) | Entry::ValueMarker(..) => {}
+        });
+        hits.retain(|(row, _)| row.everywhere || marked.contains(row.convention));
         hits.sort_unstable_by_key(|&(row, position)| (fields::phase(row), row.rank, position));
 
-        if let Some((operation, source)) = self.operation(&reading, &hits, marked) {
+        if let Some((operation, source)) =
+            operation::of_span(&tables.conventions, &reading, &hits, &marked)
+        {
             reading.facts.set(Fact::Operation, FactValue::Operation(operation), source);
         }
-        for read in self.members(marked).filter_map(|convention| convention.read) {
+        for read in marked.iter().filter_map(|position| tables.conventions[position].read) {
             read(&mut reading);
         }
         let (direct, compound) =
             hits.split_at(hits.partition_point(|(row, _)| fields::phase(row) == 0));
         fields::apply(&mut reading, direct);
-        events::read(&mut reading, logs, self);
+        events::read(&mut reading, logs, &tables.index);
         fields::apply(&mut reading, compound);
         interpret::finish(&mut reading);
-        reading.into_span_facts(self.members(marked).next().map(|convention| convention.name))
+        // The name is copied so that a span's facts do not borrow from the registry.
+        let name =
+            tables.most_specific(&marked).map(|convention| &*arena.alloc_str(convention.name));
+        reading.into_span_facts(name)
+    }
+
+    /// Runs the `complete_trace` hook of each convention that the trace has a span of.
+    pub(crate) fn complete_trace<'a>(
+        &self,
+        spans: &mut [SpanFacts<'a>],
+        order: &[usize],
+        arena: &'a Arena,
+    ) {
+        for convention in self.built_in {
+            if let Some(complete) = convention.complete_trace
+                && spans.iter().any(|span| span.convention == Some(convention.name))
+            {
+                complete(spans, order, arena);
+            }
+        }
     }
 
     /// The fact that a key holds wherever it stands: in an event, a log record or a resource.
     pub(crate) fn general_fact(&self, key: &str) -> Option<Fact> {
-        let mut found = None;
-        self.index.look_up(key, |entry| {
-            if let Entry::Row(Row {
-                everywhere: true,
-                pattern: KeyPattern::Exact(_),
-                field: Field::Is(fact),
-                ..
-            }) = entry
-            {
-                found = found.or(Some(*fact));
-            }
-        });
-        found
+        self.tables().index.general_fact(key)
     }
 
     /// Whether any table says that this key holds content.
     pub(crate) fn holds_content(&self, key: &str, on_genai_span: bool) -> bool {
         let mut holds = false;
-        self.index.look_up(key, |entry| {
+        self.tables().index.look_up(key, |entry| {
             if let Entry::Row(row) = entry {
                 holds |= row.field.is_content() && (on_genai_span || row.everywhere);
             }
@@ -141,7 +229,7 @@ impl Registry {
 
     /// The operation that this value of this key names, in any convention.
     pub(crate) fn operation_named(&self, key: &str, value: &str) -> Option<Operation> {
-        self.conventions.iter().find_map(|convention| convention.operation(key, value))
+        self.conventions().iter().find_map(|convention| convention.operation(key, value))
     }
 
     /// A text fact among attributes that are not a span's.
@@ -151,127 +239,8 @@ impl Registry {
         fact: Fact,
         arena: &'a Arena,
     ) -> Option<&'a str> {
-        let mut holders =
+        let mut stating =
             attributes.iter().filter(|attribute| self.general_fact(attribute.key) == Some(fact));
-        holders.find_map(|attribute| coerce::text(attribute.value.to_json(arena), arena))
-    }
-
-    fn members(&self, set: ConventionSet) -> impl Iterator<Item = &'static Convention> {
-        let without_lowest = |rest: &ConventionSet| Some(rest & rest.wrapping_sub(1));
-        let rests = std::iter::successors(Some(set), without_lowest).take_while(|&rest| rest != 0);
-        rests.map(|rest| self.conventions[rest.trailing_zeros() as usize])
-    }
-
-    fn with_span_marks(
-        &self,
-        span: &Span<'_>,
-        logs: &[LogRecord<'_>],
-        mut marked: ConventionSet,
-        tabled: ConventionSet,
-    ) -> ConventionSet {
-        if events::any(span, logs) {
-            marked |= 1 << (self.conventions.len() - 1);
-        }
-        let readable = if marked == 0 { tabled } else { ConventionSet::MAX };
-        for &(convention, marker) in &self.span_marks {
-            let shows = match marker {
-                Marker::Name(prefix) => span.name.starts_with(prefix),
-                Marker::Scope(prefix) => {
-                    readable & convention != 0 && span.origin.scope.name.starts_with(prefix)
-                }
-                _ => false,
-            };
-            marked |= if shows { convention } else { 0 };
-        }
-        marked
-    }
-
-    fn operation<'a>(
-        &self,
-        reading: &Reading<'a>,
-        hits: &[Hit<'_>],
-        marked: ConventionSet,
-    ) -> Option<(Operation, Source<'a>)> {
-        let mut found: Option<(Operation, Source<'a>)> = None;
-        let mut names_one = false;
-        for &(row, position) in
-            hits.iter().filter(|(row, _)| row.field == Field::Is(Fact::Operation))
-        {
-            let Some(value) = reading.text_at(position) else { continue };
-            names_one = true;
-            if row.written == spanglish::OPERATION {
-                let own = self.conventions[row.convention].operation(row.written, value);
-                return own.map(|own| (own, Source::Key(row.written)));
-            }
-            let Some(operation) = self.conventions[row.convention].operation(row.written, value)
-            else {
-                continue;
-            };
-            // "Unknown" and "chain" are what SDKs say by default, so a later key may know better.
-            let is_better = match found {
-                None | Some((Operation::Unknown, _)) => true,
-                Some((Operation::Chain, _)) => {
-                    operation.family().is_call() || operation.family() == Family::Tool
-                }
-                Some(_) => false,
-            };
-            if is_better {
-                found = Some((operation, Source::Key(row.written)));
-            }
-        }
-        found.or_else(|| {
-            let guessed =
-                self.members(marked).find_map(|convention| convention.guess_operation?(reading));
-            let shown = || {
-                if names_one { Some(Operation::Unknown) } else { shown_operation(hits, reading) }
-            };
-            Some((guessed.or_else(shown)?, Source::Derived))
-        })
-    }
-}
-
-/// Adds the conventions that an attribute marks, and those whose tables have its key.
-#[inline]
-fn note_marks(
-    entry: &Entry,
-    attribute: &Attribute<'_>,
-    marked: &mut ConventionSet,
-    tabled: &mut ConventionSet,
-    arena: &Arena,
-) {
-    match *entry {
-        Entry::Marker(convention) => *marked |= convention,
-        Entry::ValueMark(convention, value) => {
-            if coerce::text(attribute.value.to_json(arena), arena) == Some(value) {
-                *marked |= convention;
-            }
-        }
-        Entry::Row(row) => *tabled |= 1 << row.convention,
-        Entry::Namespace => {}
-    }
-}
-
-/// The operation of a span that names none, from the facts that it has.
-fn shown_operation(hits: &[Hit<'_>], reading: &Reading<'_>) -> Option<Operation> {
-    let stated = |position: usize| {
-        reading.span.attributes[position].value.to_json(reading.arena()) != Json::String("{}")
-    };
-    let holds = |fields: &[Field]| {
-        hits.iter().any(|&(row, position)| fields.contains(&row.field) && stated(position))
-    };
-    let has_model =
-        || holds(&[Field::Is(Fact::RequestModel), Field::Is(Fact::ResponseModel), Field::Model]);
-    if holds(&[Fact::ToolName, Fact::ToolArguments, Fact::ToolResult].map(Field::Is)) {
-        Some(Operation::ExecuteTool)
-    } else if holds(&[Fact::RetrievalQuery, Fact::Documents].map(Field::Is)) {
-        Some(Operation::Retrieval)
-    } else if holds(&[Field::Embeddings])
-        || holds(&[Fact::EmbeddingTexts, Fact::EmbeddingDimensions].map(Field::Is))
-        || reading.has(crate::genai::keys::openinference::EMBEDDING_MODEL)
-    {
-        Some(Operation::Embeddings)
-    } else {
-        (has_model() || holds(&[Field::Request, Field::Settings, Field::Response]))
-            .then_some(Operation::Llm)
+        stating.find_map(|attribute| coerce::text(attribute.value.to_json(arena), arena))
     }
 }

@@ -19,7 +19,7 @@ fn nest<'a>(entries: &mut [(&'a str, Json<'a>)], depth_left: usize, arena: &'a A
     if depth_left == 0 {
         return Json::Object(arena.alloc_slice_copy(entries));
     }
-    let is_index = |span: &str| span.bytes().all(|byte| byte.is_ascii_digit());
+    let is_index = |step: &str| step.bytes().all(|byte| byte.is_ascii_digit());
     let is_list = entries.iter().all(|(path, _)| is_index(split(path).0));
     // Shorter first sorts numbers as numbers, however many digits they have.
     entries.sort_by_key(|(path, _)| (split(path).0.len(), split(path).0));
@@ -37,7 +37,7 @@ fn nest<'a>(entries: &mut [(&'a str, Json<'a>)], depth_left: usize, arena: &'a A
     }
 }
 
-/// The first span of a path, and the rest. Steps are short, so a plain loop is fastest.
+/// The first step of a path, and the rest. Steps are short, so a plain loop is fastest.
 fn split(path: &str) -> (&str, &str) {
     match path.bytes().position(|byte| byte == b'.') {
         Some(dot) => (&path[..dot], &path[dot + 1..]),

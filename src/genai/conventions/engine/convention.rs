@@ -1,66 +1,89 @@
 //! The description of a convention. The same tables drive reading, `explain`, `diff` and the docs.
 
-use super::Reading;
-use crate::genai::model::{Fact, Field, Operation};
+use super::reading::Reading;
+use crate::genai::model::{Fact, Field, Operation, SpanFacts};
 use crate::otlp::Span;
+use crate::text::json::Arena;
 
+/// The values of a key that names the operation, each with the operation that it names.
+pub(crate) type OperationNames<'t> = &'t [(&'t str, Operation)];
+
+/// Takes a trace's spans, and their indexes with each parent before its children.
+type TraceHook = for<'a> fn(&mut [SpanFacts<'a>], &[usize], &'a Arena);
+
+/// A built-in convention is static. One from a mapping file borrows its text from the registry.
 #[derive(Debug)]
-pub(crate) struct Convention {
-    pub name: &'static str,
+pub(crate) struct Convention<'t> {
+    pub name: &'t str,
     /// Who emits it.
-    pub title: &'static str,
+    pub title: &'t str,
+    pub kind: ConventionKind,
     /// What its reader was checked against, if more than documents.
     pub checked: Option<Checked>,
-    /// Its spans carry the GenAI conventions' keys beside its own.
-    pub extends_genai: bool,
+    /// The convention whose keys this one's spans carry beside its own.
+    pub extends: Option<&'t Convention<'t>>,
     /// A model call's input and output are the provider's whole request and response.
     pub records_bodies: bool,
     /// Any one of these shows that a span follows it.
-    pub markers: &'static [Marker],
+    pub markers: &'t [Marker<'t>],
     /// Key prefixes that only GenAI telemetry uses. A key in one is read on any span, and reported
     /// if nothing reads it. Other keys, such as `input`, are read only on a span with a marker.
-    pub namespaces: &'static [&'static str],
+    pub namespaces: &'t [&'t str],
     /// The keys that name the operation, each with its values. Case does not matter.
-    pub operations: &'static [(&'static str, &'static [(&'static str, Operation)])],
+    pub operations: &'t [(&'t str, OperationNames<'t>)],
     /// Each key, written as a [`KeyPattern`], and what it holds. An earlier row wins.
-    pub keys: &'static [(&'static str, Field)],
-    /// The operation of a marked span that no table gives one.
+    pub keys: &'t [(&'t str, Field)],
+    /// Texts that the emitter writes in place of a fact that it does not know.
+    pub placeholders: &'t [(Fact, &'t str)],
+    /// Hook: the operation of a marked span that no table gives one.
     pub guess_operation: Option<fn(&Reading<'_>) -> Option<Operation>>,
-    /// Reads what a table cannot say from a marked span, before the tables are applied.
+    /// Hook: reads what a table cannot say from a marked span, before the tables are applied.
     pub read: Option<fn(&mut Reading<'_>)>,
+    /// Hook: fills in what the emitter wrote on another span, once the trace's calls are counted.
+    /// It runs on each trace that has a span of this convention.
+    pub complete_trace: Option<TraceHook>,
 }
 
-impl Convention {
-    pub(super) const EMPTY: Convention = Convention {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ConventionKind {
+    /// An emitter's own convention, or a user's mapping.
+    Own,
+    /// The GenAI conventions. Their keys are read on any span, and their events mark a span.
+    Standard,
+    /// Keys that an emitter adds to the standard. They are read on any span, and never name one.
+    Dialect,
+}
+
+impl<'t> Convention<'t> {
+    pub(in crate::genai::conventions) const EMPTY: Convention<'static> = Convention {
         name: "",
         title: "",
+        kind: ConventionKind::Own,
         checked: None,
-        extends_genai: false,
+        extends: None,
         records_bodies: false,
         markers: &[],
         namespaces: &[],
         operations: &[],
         keys: &[],
+        placeholders: &[],
         guess_operation: None,
         read: None,
+        complete_trace: None,
     };
 
-    /// The convention whose keys this one's spans carry beside its own.
-    pub(crate) fn base(&self) -> Option<&'static Convention> {
-        self.extends_genai.then_some(&super::genai::CONVENTION)
+    pub(crate) fn is_dialect(&self) -> bool {
+        self.kind == ConventionKind::Dialect
     }
 
     /// Every key with what it holds, those that name the operation first.
-    pub(crate) fn rows(&self) -> impl Iterator<Item = (&'static str, Field)> {
+    pub(crate) fn rows(&self) -> impl Iterator<Item = (&'t str, Field)> + use<'t> {
         let operations = self.operations.iter().map(|&(key, _)| (key, Field::Is(Fact::Operation)));
         operations.chain(self.keys.iter().copied())
     }
 
     /// What shows that a span follows this convention, the surest sign first.
-    pub(crate) fn evidence<'s>(
-        &self,
-        span: &'s Span<'_>,
-    ) -> impl Iterator<Item = String> + use<'s> {
+    pub(crate) fn evidence(&self, span: &Span<'_>) -> impl Iterator<Item = String> {
         self.markers.iter().flat_map(move |&marker| {
             let off_attributes = match marker {
                 Marker::Name(prefix) if span.name.starts_with(prefix) => {
@@ -124,34 +147,34 @@ impl Checked {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Marker {
-    Key(&'static str),
-    /// A key that starts so.
-    Prefix(&'static str),
+pub(crate) enum Marker<'t> {
+    Key(&'t str),
+    /// A key with this prefix.
+    Prefix(&'t str),
     /// A key of this indexed pattern, `prefix.N`.
-    Indexed(&'static str),
+    Indexed(&'t str),
     /// A key with this value.
-    Value(&'static str, &'static str),
-    /// A span name that starts so.
-    Name(&'static str),
-    /// An instrumentation scope that starts so, on a span that has something to read.
-    Scope(&'static str),
+    Value(&'t str, &'t str),
+    /// A span name with this prefix.
+    Name(&'t str),
+    /// An instrumentation scope with this prefix, on a span that has a GenAI attribute.
+    Scope(&'t str),
 }
 
 /// The ways to write a key in a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum KeyPattern {
-    Exact(&'static str),
+pub(crate) enum KeyPattern<'t> {
+    Exact(&'t str),
     /// `key#path.to.member`: a member of the key's JSON value.
-    Member(&'static str, &'static str),
+    Member(&'t str, &'t str),
     /// `prefix.N`: the attributes `prefix.0.…`, `prefix.1.…` as one list. Holds `prefix.`.
-    Indexed(&'static str),
-    /// `prefix.*`: every key that starts so. Holds `prefix.`.
-    Prefix(&'static str),
+    Indexed(&'t str),
+    /// `prefix.*`: every key with that prefix. Holds `prefix.`.
+    Prefix(&'t str),
 }
 
-impl KeyPattern {
-    pub(crate) fn parse(pattern: &'static str) -> Self {
+impl<'t> KeyPattern<'t> {
+    pub(crate) fn parse(pattern: &'t str) -> Self {
         if let Some((key, path)) = pattern.split_once('#') {
             KeyPattern::Member(key, path)
         } else if let Some(prefix) = pattern.strip_suffix('N').filter(|rest| rest.ends_with('.')) {

@@ -1,18 +1,19 @@
-//! Looks a fact up in a convention's table.
+//! Finds the keys under which a convention keeps a fact, for `explain` and `diff --conventions`.
 
-use super::{Convention, KeyPattern};
+use super::engine::{Convention, KeyPattern};
 use crate::genai::keys;
 use crate::genai::model::{Fact, Family, Field, Usage};
 
+/// A key that holds a fact.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Holder {
+pub(crate) struct FactKey<'t> {
     /// As the table writes it.
-    pub key: &'static str,
+    pub key: &'t str,
     pub field: Field,
     /// The fact is one part of this key's payload, if the emitter put it there.
     pub is_inside: bool,
     /// The convention whose table has the key: the one asked about, or the one that it builds on.
-    pub table: &'static str,
+    pub table: &'t str,
     fit: Fit,
 }
 
@@ -28,11 +29,15 @@ enum Fit {
 }
 
 /// The keys that most surely hold a fact, on a span of this family or on any, in the tables' order.
-pub(crate) fn holders(convention: &Convention, fact: Fact, family: Option<Family>) -> Vec<Holder> {
-    let base = convention.base().map(|base| in_table(base, fact, family)).unwrap_or_default();
+pub(crate) fn keys_for<'t>(
+    convention: &Convention<'t>,
+    fact: Fact,
+    family: Option<Family>,
+) -> Vec<FactKey<'t>> {
+    let base = convention.extends.map(|base| in_table(base, fact, family)).unwrap_or_default();
     let mut own = in_table(convention, fact, family);
-    own.retain(|holder| base.iter().all(|inherited| inherited.key != holder.key));
-    let best = |holders: &[Holder]| holders.iter().map(|holder| holder.fit).min();
+    own.retain(|candidate| base.iter().all(|inherited| inherited.key != candidate.key));
+    let best = |candidates: &[FactKey<'_>]| candidates.iter().map(|candidate| candidate.fit).min();
     if best(&base) == Some(Fit::Own) && best(&own) == Some(Fit::General) {
         own.clear();
     }
@@ -41,19 +46,25 @@ pub(crate) fn holders(convention: &Convention, fact: Fact, family: Option<Family
     own
 }
 
-fn in_table(convention: &Convention, fact: Fact, family: Option<Family>) -> Vec<Holder> {
+fn in_table<'t>(
+    convention: &Convention<'t>,
+    fact: Fact,
+    family: Option<Family>,
+) -> Vec<FactKey<'t>> {
     let has_bodies = convention.records_bodies;
-    let holder = |(key, field): (&'static str, Field)| {
+    let candidate = |(key, field): (&'t str, Field)| {
         let (fit, is_inside) = fit(field, fact, family, has_bodies)?;
         let is_member = matches!(KeyPattern::parse(key), KeyPattern::Member(..));
         let fit = if is_member { fit.max(Fit::Shared) } else { fit };
-        Some(Holder { key, field, is_inside, table: convention.name, fit })
+        Some(FactKey { key, field, is_inside, table: convention.name, fit })
     };
     let rows = convention.rows().filter(|row| !row.0.starts_with(keys::spanglish::PREFIX));
-    let mut found: Vec<_> = rows.filter(|row| suits(row.0, family)).filter_map(holder).collect();
-    let best = found.iter().map(|holder| holder.fit).min();
-    found.retain(|holder| Some(holder.fit) == best);
-    found.sort_by_key(|holder| family == Some(Family::Embedding) && !holder.key.contains("embed"));
+    let mut found: Vec<_> = rows.filter(|row| suits(row.0, family)).filter_map(candidate).collect();
+    let best = found.iter().map(|candidate| candidate.fit).min();
+    found.retain(|candidate| Some(candidate.fit) == best);
+    found.sort_by_key(|candidate| {
+        family == Some(Family::Embedding) && !candidate.key.contains("embed")
+    });
     found
 }
 
