@@ -4,6 +4,7 @@ mod console;
 mod convert;
 mod detect;
 mod diff;
+mod endpoints;
 mod explain;
 mod filtering;
 mod generate;

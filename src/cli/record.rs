@@ -9,8 +9,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 use miette::miette;
 
 use super::{Console, Outcome};
-use crate::commands::record::{self, Event, IfExists, Listener, Program, Recording};
-use crate::io::transport::Signal;
+use crate::commands::record::{self, IfExists, Program, RecordEvent, Recording};
+use crate::io::server::{ListenError, Listener};
+use crate::otlp::Signal;
 use crate::text::terminal::{counted, printable};
 
 /// Receive traces and logs by OTLP, and write them as JSON Lines
@@ -65,7 +66,7 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
         (true, Some(_)) => vec![FREE_ADDRESS],
         (true, None) => STANDARD_ADDRESSES.to_vec(),
     };
-    let listeners = addresses.into_iter().map(Listener::bind).collect::<Result<Vec<_>, _>>()?;
+    let listeners = addresses.into_iter().map(bind).collect::<Result<Vec<_>, _>>()?;
     let if_exists = match (args.append, args.force) {
         (true, _) => IfExists::Append,
         (_, true) => IfExists::Replace,
@@ -79,7 +80,7 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
         console.warn(format_args!("removed an unfinished last line of {removed} from {name}"));
     }
 
-    let mut tally = Tally {
+    let mut status = RecordStatus {
         console,
         urls: listeners.iter().map(|listener| format!("http://{}", listener.address)).collect(),
         has_command: program.is_some(),
@@ -91,13 +92,26 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
         metrics: false,
         refused: 0,
         reasons: HashSet::new(),
-        unwritten: None,
+        write_error: None,
     };
-    let exit_code = record::record(listeners, recording, program, |event| tally.observe(event))?;
-    tally.conclude(&name).map(|()| Outcome::Status(exit_code))
+    let exit_code = record::record(listeners, recording, program, |event| status.observe(event))?;
+    status.conclude(&name).map(|()| Outcome::Status(exit_code))
 }
 
-struct Tally<'c> {
+fn bind(address: &str) -> miette::Result<Listener> {
+    Listener::bind(address).map_err(|error| {
+        let help = match error {
+            ListenError::NotAnAddress(_) => "write HOST:PORT, such as 127.0.0.1:4318",
+            ListenError::Bind { .. } => {
+                "choose another address with --listen; port 0 takes a free one"
+            }
+        };
+        miette!(help = help, "{error}")
+    })
+}
+
+/// Counts what arrives, and tells the user.
+struct RecordStatus<'c> {
     console: &'c Console,
     urls: Vec<String>,
     has_command: bool,
@@ -109,32 +123,32 @@ struct Tally<'c> {
     refused: u64,
     /// The reasons for refusals that have been shown.
     reasons: HashSet<String>,
-    unwritten: Option<io::Error>,
+    write_error: Option<io::Error>,
 }
 
-impl Tally<'_> {
+impl RecordStatus<'_> {
     const MOST_REASONS: usize = 10;
 
-    fn observe(&mut self, event: Event) {
+    fn observe(&mut self, event: RecordEvent) {
         match event {
-            Event::Started if self.has_command => {}
-            Event::Started => {
+            RecordEvent::Started if self.has_command => {}
+            RecordEvent::Started => {
                 let urls = self.urls.join(" and ");
                 self.console.note(format_args!(
                     "listening on {urls} for OTLP by HTTP or gRPC; Ctrl-C stops"
                 ));
             }
-            Event::Received(Signal::Traces, spans) => self.spans += spans,
-            Event::Received(Signal::Logs, logs) => self.logs += logs,
-            Event::Received(Signal::Metrics, _) => self.metrics = true,
-            Event::Refused(_) if self.is_pipe_closed() => {}
-            Event::Refused(reason) => {
+            RecordEvent::Received(Signal::Traces, spans) => self.spans += spans,
+            RecordEvent::Received(Signal::Logs, logs) => self.logs += logs,
+            RecordEvent::Received(Signal::Metrics, _) => self.metrics = true,
+            RecordEvent::Refused(_) if self.is_pipe_closed() => {}
+            RecordEvent::Refused(reason) => {
                 self.refused += 1;
                 if self.reasons.len() < Self::MOST_REASONS && self.reasons.insert(reason.clone()) {
                     self.console.warn(format_args!("refused a request: {}", printable(&reason)));
                 }
             }
-            Event::Unwritten(cause) => self.unwritten = Some(cause),
+            RecordEvent::WriteFailed(cause) => self.write_error = Some(cause),
         }
         if self.counts_live {
             // Printing a line finishes the bar.
@@ -155,7 +169,7 @@ impl Tally<'_> {
     }
 
     fn is_pipe_closed(&self) -> bool {
-        self.unwritten.as_ref().is_some_and(|cause| cause.kind() == ErrorKind::BrokenPipe)
+        self.write_error.as_ref().is_some_and(|cause| cause.kind() == ErrorKind::BrokenPipe)
     }
 
     fn conclude(self, name: &str) -> miette::Result<()> {
@@ -167,7 +181,7 @@ impl Tally<'_> {
             count => format!("; refused {}", counted(count, "request")),
         };
         self.console.note(format_args!("recorded {} to {name}{refused}", self.counts()));
-        if let Some(cause) = &self.unwritten {
+        if let Some(cause) = &self.write_error {
             let help =
                 "the file holds every request that was acknowledged; make room and record again";
             return Err(miette!(help = help, "cannot write {name}: {cause}"));

@@ -5,16 +5,15 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use clap::{ArgMatches, FromArgMatches};
 use indicatif::{HumanBytes, HumanCount, ProgressBar};
 use miette::miette;
 
+use super::endpoints::{self, EndpointFlags, Flags};
 use super::reading::ReadArgs;
 use super::{Console, Outcome};
 use crate::commands::reader::Reader;
-use crate::commands::send::{
-    self, Compression, Dispatch, Endpoint, EndpointFlag, Event, Protocol, Tally,
-};
+use crate::commands::send::{self, DeliveryReport, Destination, SendEvent, Sender};
+use crate::io::client::{Compression, Protocol, Remedy};
 use crate::text::terminal::counted;
 
 /// Send traces to OTLP backends, converting them for each on the way
@@ -29,7 +28,7 @@ pub(super) struct Args {
     files: Vec<PathBuf>,
 
     #[command(flatten)]
-    endpoints: Endpoints,
+    endpoints: EndpointFlags,
 
     /// The MLflow experiment that gets the traces [default: MLFLOW_EXPERIMENT_ID]
     #[arg(long, value_name = "ID")]
@@ -71,55 +70,6 @@ Examples:
       --endpoint mlflow=http://localhost:5000 \\
       --endpoint phoenix=http://localhost:6006 --header \"Authorization=Bearer $PHOENIX_API_KEY\"";
 
-// Both are plain strings, since clap would quote a value that it refuses, credential and all.
-#[derive(clap::Args)]
-struct EndpointArgs {
-    /// Where to send; may be repeated. With a TARGET (mlflow, genai, openinference, databricks)
-    /// spans are converted first. A URL with no path gets /v1/traces; grpc:// and grpcs:// mean gRPC
-    #[arg(long, value_name = "[TARGET=]URL")]
-    endpoint: Vec<String>,
-
-    /// A header for the --endpoint before it; may be repeated
-    #[arg(short = 'H', long, value_name = "K=V")]
-    header: Vec<String>,
-}
-
-/// `--endpoint` and `--header`, paired by their order, which the derived parser does not keep.
-struct Endpoints {
-    given: Vec<EndpointFlag>,
-    loose_headers: Vec<String>,
-}
-
-impl FromArgMatches for Endpoints {
-    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let EndpointArgs { endpoint, header } = EndpointArgs::from_arg_matches(matches)?;
-        let places = |id| matches.indices_of(id).into_iter().flatten();
-        let given = endpoint.into_iter().map(|text| EndpointFlag { text, headers: Vec::new() });
-        let mut paired = Endpoints { given: given.collect(), loose_headers: Vec::new() };
-        for (header, place) in header.into_iter().zip(places("header")) {
-            match places("endpoint").filter(|&before| before < place).count().checked_sub(1) {
-                Some(index) => paired.given[index].headers.push(header),
-                None => paired.loose_headers.push(header),
-            }
-        }
-        Ok(paired)
-    }
-
-    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|paired| *self = paired)
-    }
-}
-
-impl clap::Args for Endpoints {
-    fn augment_args(command: clap::Command) -> clap::Command {
-        EndpointArgs::augment_args(command)
-    }
-
-    fn augment_args_for_update(command: clap::Command) -> clap::Command {
-        EndpointArgs::augment_args_for_update(command)
-    }
-}
-
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let time = text
         .trim_end_matches('s')
@@ -132,36 +82,33 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     let Args { experiment_id, protocol, compression, timeout, retries, dry_run, .. } = args;
-    let Endpoints { given: endpoints, loose_headers } = args.endpoints;
-    let flags =
-        send::Flags { endpoints, loose_headers, experiment_id, protocol, compression, timeout };
-    let endpoints = send::endpoints(&flags, |line| console.warn(line))?;
+    let flags = Flags { endpoints: args.endpoints, experiment_id, protocol, compression, timeout };
+    let destinations = endpoints::destinations(&flags, |line| console.warn(line))?;
     let options = send::Options { max_batch_bytes: args.max_batch_bytes.get(), retries, dry_run };
 
     let progress = Progress { console, bar: Mutex::new(ProgressBar::hidden()) };
-    let observe = |event: Event<'_>| progress.observe(event);
-    let dispatch = Dispatch::new(&endpoints, &options, &observe)?;
+    let sender = Sender::new(&destinations, &options)?;
     let reader = args.read.open(&args.files, console)?;
-    progress.start(reader.source.span_count() * endpoints.len() as u64);
-    let (tallies, result) = dispatch.send(&reader);
+    progress.start(reader.source.span_count() * destinations.len() as u64);
+    let (reports, result) = sender.send(&reader, &|event| progress.observe(event));
 
     console.input_notes(&reader);
-    warn_of_unsent_logs(&reader, &endpoints, console);
+    warn_of_unsent_logs(&reader, &destinations, console);
     let mut failures = Vec::new();
-    for (endpoint, tally) in endpoints.iter().zip(&tallies) {
+    for (destination, report) in destinations.iter().zip(&reports) {
         if dry_run {
-            console.note(plan(endpoint, tally));
+            console.note(plan(destination, report));
             continue;
         }
-        console.note(counts(endpoint, tally));
-        match failure(endpoint, tally) {
+        console.note(counts(destination, report));
+        match failure(destination, report) {
             Some(failure) => failures.push(failure),
-            None => tally.problems.iter().for_each(|problem| {
-                console.warn(format_args!("{}: {}", endpoint.name(), problem.cause))
+            None => report.problems.iter().for_each(|problem| {
+                console.warn(format_args!("{}: {}", destination.name(), problem.cause))
             }),
         }
     }
-    failures.extend(result.err());
+    failures.extend(result.err().map(miette::Report::new));
     let last = failures.pop();
     failures.iter().for_each(|failure| console.error(failure));
     last.map_or(Ok(Outcome::Fine), Err)
@@ -184,14 +131,14 @@ impl Progress<'_> {
         bar
     }
 
-    fn observe(&self, event: Event<'_>) {
+    fn observe(&self, event: SendEvent<'_>) {
         let mut bar = self.bar.lock().unwrap_or_else(PoisonError::into_inner);
         match event {
-            Event::Settled(spans) => bar.inc(spans),
-            Event::Retrying { endpoint, cause, wait } => {
+            SendEvent::Finished(spans) => bar.inc(spans),
+            SendEvent::Retrying { destination, cause, wait } => {
                 // Printing a line finishes the bar.
                 let (length, position) = (bar.length().unwrap_or_default(), bar.position());
-                let (name, wait) = (endpoint.name(), wait.as_secs_f64());
+                let (name, wait) = (destination.name(), wait.as_secs_f64());
                 self.console.note(format_args!("{name}: {cause}; trying again in {wait:.1} s"));
                 *bar = self.draw(length, position).with_elapsed(bar.elapsed());
             }
@@ -200,46 +147,71 @@ impl Progress<'_> {
 }
 
 /// A conversion moves the messages in GenAI log records onto their spans. Nothing else sends them.
-fn warn_of_unsent_logs(reader: &Reader, endpoints: &[Endpoint], console: &Console) {
+fn warn_of_unsent_logs(reader: &Reader, destinations: &[Destination], console: &Console) {
     let records = reader.source.files().iter().map(|file| file.log_records).sum();
-    for endpoint in endpoints.iter().filter(|endpoint| records > 0 && endpoint.targets.is_empty()) {
-        let (records, name) = (counted(records, "log record"), endpoint.name());
+    for destination in
+        destinations.iter().filter(|destination| records > 0 && destination.targets.is_empty())
+    {
+        let (records, name) = (counted(records, "log record"), destination.name());
         console.warn(format_args!("{name} gets spans only, not the input's {records}; genai={name} would keep their messages"));
     }
 }
 
-fn plan(endpoint: &Endpoint, tally: &Tally) -> String {
+fn plan(destination: &Destination, report: &DeliveryReport) -> String {
     let (spans, requests) =
-        (counted(tally.undelivered, "span"), counted(tally.requests, "request"));
-    let names: Vec<_> = endpoint.headers.keys().map(|name| name.as_str()).collect();
+        (counted(report.undelivered, "span"), counted(report.requests, "request"));
+    let names: Vec<_> = destination.endpoint.headers.keys().map(|name| name.as_str()).collect();
     let headers =
         if names.is_empty() { String::new() } else { format!(", with {}", names.join(", ")) };
     format!(
         "{}: would send {spans} in {requests} ({}){headers}",
-        endpoint.name(),
-        HumanBytes(tally.bytes)
+        destination.name(),
+        HumanBytes(report.bytes)
     )
 }
 
-fn counts(endpoint: &Endpoint, tally: &Tally) -> String {
-    let undelivered = match tally.undelivered {
+fn counts(destination: &Destination, report: &DeliveryReport) -> String {
+    let undelivered = match report.undelivered {
         0 => String::new(),
         spans => format!(", {} undelivered", HumanCount(spans)),
     };
-    let (accepted, rejected) = (counted(tally.accepted, "span"), HumanCount(tally.rejected));
-    format!("{}: {accepted} accepted, {rejected} rejected{undelivered}", endpoint.name())
+    let (accepted, rejected) = (counted(report.accepted, "span"), HumanCount(report.rejected));
+    format!("{}: {accepted} accepted, {rejected} rejected{undelivered}", destination.name())
 }
 
-fn failure(endpoint: &Endpoint, tally: &Tally) -> Option<miette::Report> {
-    let lost = Some(tally.rejected + tally.undelivered).filter(|&lost| lost > 0)?;
-    let causes: Vec<_> = tally.problems.iter().map(|problem| problem.cause.as_str()).collect();
-    let help = tally.problems.iter().rev().find_map(|problem| problem.advice);
+fn failure(destination: &Destination, report: &DeliveryReport) -> Option<miette::Report> {
+    let lost = Some(report.rejected + report.undelivered).filter(|&lost| lost > 0)?;
+    let causes: Vec<_> = report.problems.iter().map(|problem| problem.cause.as_str()).collect();
+    let help = report.problems.iter().rev().find_map(|problem| problem.remedy).map(advice);
     Some(miette!(
         help = help.unwrap_or("see the server's log, then send the files to this endpoint again"),
         "{} of {} did not arrive at {}\n{}",
         HumanCount(lost),
-        counted(lost + tally.accepted, "span"),
-        endpoint.name(),
+        counted(lost + report.accepted, "span"),
+        destination.name(),
         causes.join("\n")
     ))
+}
+
+fn advice(remedy: Remedy) -> &'static str {
+    match remedy {
+        Remedy::CheckCredentials => {
+            "check the credentials: a --header goes to the --endpoint before it"
+        }
+        Remedy::CheckExperiment => {
+            "give --experiment-id the id of an experiment that exists; MLflow's default one is 0"
+        }
+        Remedy::CheckUrl => "check the URL, and whether it takes HTTP or --protocol grpc",
+        Remedy::CheckServerRuns => "check that the server runs at that address",
+        Remedy::CheckTls => {
+            "check whether the server speaks TLS, and whether it wants a client certificate"
+        }
+        Remedy::TrustAuthority => {
+            "for a private authority, set OTEL_EXPORTER_OTLP_CERTIFICATE to its PEM file"
+        }
+        Remedy::UseRedirectTarget => "if you trust that URL, give it as the endpoint",
+        Remedy::SmallerBatches => "lower --max-batch-bytes",
+        Remedy::LongerTimeout => "raise --timeout, or lower --max-batch-bytes",
+        Remedy::TryLater => "send again later",
+    }
 }

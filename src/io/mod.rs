@@ -2,8 +2,10 @@
 //!
 //! Nothing here knows what a span's attributes mean.
 
+pub(crate) mod client;
 pub(crate) mod input;
 pub(crate) mod output;
 mod pipeline;
+pub(crate) mod server;
 pub(crate) mod source;
 pub(crate) mod transport;

@@ -1,6 +1,6 @@
 //! Reads OTLP/JSON as exporters spell it: either key style, enums as names, ids in base64, nulls.
 //!
-//! Each function reads one object. Finding those objects in a file is the job of `input`.
+//! Each function reads one object. Finding those objects in a file is the job of `io::input`.
 
 use base64::Engine;
 use base64::engine::general_purpose::{STANDARD_NO_PAD, URL_SAFE_NO_PAD};

@@ -6,11 +6,14 @@ pub(crate) mod json_encode;
 pub(crate) mod keys;
 pub(crate) mod proto_decode;
 pub(crate) mod proto_encode;
+pub(crate) mod request;
 mod span;
 mod trace;
 mod value;
 
 pub(crate) use ids::{Id, SpanId, TraceId};
+pub(crate) use request::layout::Signal;
+pub(crate) use request::{Encoding, ExportRequest};
 pub(crate) use span::{
     Event, Link, LogRecord, Origin, Place, Resource, Scope, Span, SpanKind, Status, StatusCode,
 };

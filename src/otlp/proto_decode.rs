@@ -6,6 +6,7 @@
 use prost::encoding::{WireType, decode_key, decode_varint};
 
 use super::ids::Id;
+use super::request::layout::ItemShape;
 use super::span::Entity;
 use super::{
     Attribute, Event, Link, LogRecord, Resource, Scope, Span, SpanKind, Status, StatusCode, Value,
@@ -38,7 +39,7 @@ impl<'a> Message<'a> {
         Message { bytes, offset: 0, depth_left: max_depth, arena }
     }
 
-    fn error(self, cause: &'static str) -> SyntaxError {
+    pub(super) fn error(self, cause: &'static str) -> SyntaxError {
         SyntaxError { offset: self.offset, cause }
     }
 
@@ -59,6 +60,19 @@ impl<'a> Message<'a> {
         Ok(())
     }
 
+    /// The shape of an item's fields, up to the first that is malformed.
+    pub(super) fn shape(self) -> ItemShape {
+        let (mut shape, mut rest) = (ItemShape::default(), self.bytes);
+        while let Ok((_, wire_type)) = decode_key(&mut { rest })
+            && let Some((number, field)) =
+                next_field(&mut rest, |bytes, _| Message { bytes, ..self })
+        {
+            let length = if let Field::Bytes(value) = field { value.bytes.len() } else { 0 };
+            shape.add_field(number, wire_type, length as u64);
+        }
+        shape
+    }
+
     /// Bytes that are not UTF-8 become U+FFFD: some exporters cut a string inside a character.
     pub(crate) fn text(self) -> &'a str {
         simdutf8::basic::from_utf8(self.bytes)
@@ -70,7 +84,8 @@ impl<'a> Message<'a> {
     }
 }
 
-/// Takes one field off `rest`. `nested` gets a message's bytes, and how many were left at its start.
+/// Takes one field off `rest`. For a length-delimited field, `nested` is given its bytes and the
+/// length of `rest` at their start, from which it can work out their offset.
 #[inline(always)]
 fn next_field<'a>(
     rest: &mut &'a [u8],

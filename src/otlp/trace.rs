@@ -22,7 +22,7 @@ impl Trace<'_> {
     pub(crate) fn leave_out_repeats(&mut self) {
         let repeats = &mut self.repeats;
         remove_copies(&mut self.spans, |span| (span.id, span.end), |span| repeats.push(*span));
-        // Where the spans came once, two equal records may well be two equal messages.
+        // Without a repeated span there was no retry, so equal records are equal messages: keep them.
         if !self.repeats.is_empty() {
             remove_copies(&mut self.logs, |record| (record.span_id, record.time), |_| {});
         }
@@ -35,7 +35,7 @@ fn remove_copies<T: Copy + PartialEq>(
     key: impl Fn(&T) -> (SpanId, u64),
     mut removed: impl FnMut(&T),
 ) {
-    // Comparing with only so many keeps countless different spans under one id linear.
+    // The limit keeps the time linear when very many different spans share one id.
     const MOST_COMPARED: usize = 64;
     let mut order: Vec<_> = items.iter().map(key).zip(0..).collect();
     order.sort_unstable();
@@ -73,7 +73,8 @@ fn group_of<'g, 'a, K: PartialEq, T>(
     groups: &'g mut Vec<(&'a K, Vec<T>)>,
     key: &'a K,
 ) -> &'g mut Vec<T> {
-    // Looking back only so far keeps a trace with countless resources linear.
+    // The limit keeps the time linear for a trace with very many resources. Beyond it a resource
+    // is only written twice.
     const LOOK_BACK: usize = 64;
     let mut recent = (0..groups.len()).rev().take(LOOK_BACK);
     let found = recent.find(|&index| std::ptr::eq(groups[index].0, key) || groups[index].0 == key);

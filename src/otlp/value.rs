@@ -89,8 +89,8 @@ impl PartialEq for Value<'_> {
 pub(crate) struct Attribute<'a> {
     pub key: &'a str,
     pub value: Value<'a>,
-    /// Its OTLP/JSON text, where the input had just what we would write: a prompt is then copied
-    /// and not escaped again.
+    /// Its OTLP/JSON text in the input, if that is exactly what the encoder would write. The
+    /// encoder then copies it, and need not escape a long prompt again.
     pub(super) encoded: Option<&'a str>,
 }
 

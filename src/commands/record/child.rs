@@ -4,10 +4,11 @@ use std::ffi::OsString;
 use std::net::SocketAddr;
 use std::process::ExitStatus;
 
-use miette::miette;
 use tokio::process::{Child, Command};
 
-use crate::io::transport::{Setting, Signal, Variable};
+use super::RecordError;
+use crate::io::transport::{ExporterVariable, Variable};
+use crate::otlp::Signal;
 use crate::text::terminal::printable;
 
 pub(crate) struct Program {
@@ -17,44 +18,44 @@ pub(crate) struct Program {
     pub divert_stdout: bool,
 }
 
-/// These were meant for another backend: its credentials, and TLS, which we do not speak.
-const WITHHELD: [Setting; 5] = [
-    Setting::HEADERS,
-    Setting::INSECURE,
-    Setting::CERTIFICATE,
-    Setting::CLIENT_CERTIFICATE,
-    Setting::CLIENT_KEY,
+/// The command does not get these. They hold another backend's credentials, or ask for TLS, which
+/// the recorder does not speak.
+const WITHHELD: [ExporterVariable; 5] = [
+    ExporterVariable::HEADERS,
+    ExporterVariable::INSECURE,
+    ExporterVariable::CERTIFICATE,
+    ExporterVariable::CLIENT_CERTIFICATE,
+    ExporterVariable::CLIENT_KEY,
 ];
 
 impl Program {
-    pub(super) fn spawn(&self, receiver: SocketAddr) -> miette::Result<Child> {
+    pub(super) fn spawn(&self, receiver: SocketAddr) -> Result<Child, RecordError> {
         let mut command = Command::new(&self.name);
         command.args(&self.arguments);
         if self.divert_stdout {
             command.stdout(std::io::stderr());
         }
         for signal in Signal::ALL.map(Some).into_iter().chain([None]) {
-            command.env(Setting::ENDPOINT.name(signal), endpoint(receiver, signal));
-            for setting in WITHHELD {
-                command.env_remove(setting.name(signal));
+            command.env(ExporterVariable::ENDPOINT.name(signal), endpoint(receiver, signal));
+            for variable in WITHHELD {
+                command.env_remove(variable.name(signal));
             }
         }
         if let Some(hosts) = unproxied_hosts(receiver) {
             command.env("no_proxy", &hosts).env("NO_PROXY", &hosts);
         }
         command.spawn().map_err(|cause| {
-            let name = self.name.to_string_lossy();
-            let help = "after `--`, give a program and its arguments as separate words; \
-                        for a shell line, use sh -c 'LINE'";
-            miette!(help = help, "cannot run `{}`: {cause}", printable(&name))
+            let program = printable(&self.name.to_string_lossy()).into_owned();
+            RecordError::Spawn { program, cause }
         })
     }
 }
 
 /// An HTTP exporter uses a signal's URL as it is. Go's gRPC exporter takes a path for part of the host.
 fn endpoint(receiver: SocketAddr, signal: Option<Signal>) -> String {
-    let is_grpc =
-        |signal| Setting::PROTOCOL.read(signal).is_some_and(|protocol| protocol.is("grpc"));
+    let is_grpc = |signal| {
+        ExporterVariable::PROTOCOL.read(signal).is_some_and(|protocol| protocol.is("grpc"))
+    };
     let path = signal.filter(|&signal| !is_grpc(signal)).map_or("", Signal::http_path);
     format!("http://{receiver}{path}")
 }

@@ -1,41 +1,89 @@
-//! An OTLP receiver that writes what it is sent as JSON Lines.
+//! Runs an OTLP server, and writes each request that it gets as a line of OTLP/JSON.
 
 mod child;
-mod receiver;
+mod process_signals;
 mod recording;
-mod request;
-mod server;
-mod signals;
 
 use std::io::{self, ErrorKind};
 use std::pin::pin;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use miette::{IntoDiagnostic, WrapErr};
 use tokio::sync::Notify;
-use tokio::sync::mpsc::unbounded_channel;
+use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
 
-use crate::io::transport::{self, Signal};
+use crate::io::server::{Listener, RequestSink, Server};
+use crate::io::transport::{self, RuntimeError};
+use crate::otlp::{ExportRequest, Signal};
 pub(crate) use child::{Program, silencing_variables};
-use receiver::Receiver;
+use process_signals::ProcessSignals;
 pub(crate) use recording::{IfExists, Recording};
-pub(crate) use server::Listener;
-use server::Server;
-use signals::Signals;
 
 /// How long processes that the command left behind may go on exporting.
 const LINGER: Duration = Duration::from_secs(2);
 /// How long a request that has begun may take once the recording is to end.
 const LAST_REQUESTS: Duration = Duration::from_secs(10);
 
-pub(crate) enum Event {
+pub(crate) enum RecordEvent {
     /// From now on, Ctrl-C ends the recording in good order.
     Started,
-    /// So many spans or log records are in the recording.
+    /// A request with this many spans or log records was written.
     Received(Signal, u64),
     Refused(String),
-    Unwritten(io::Error),
+    WriteFailed(io::Error),
+}
+
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
+pub(crate) enum RecordError {
+    #[error(transparent)]
+    Runtime(#[from] RuntimeError),
+    #[error("cannot run `{program}`: {cause}")]
+    #[diagnostic(help(
+        "after `--`, give a program and its arguments as separate words; \
+         for a shell line, use sh -c 'LINE'"
+    ))]
+    Spawn { program: String, cause: io::Error },
+    #[error("cannot {0}")]
+    System(&'static str, #[source] io::Error),
+}
+
+/// Writes requests to the recording, and tells the caller of `record` about each.
+struct Recorder {
+    recording: Mutex<Recording>,
+    events: UnboundedSender<RecordEvent>,
+}
+
+impl Recorder {
+    fn recording(&self) -> MutexGuard<'_, Recording> {
+        self.recording.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn tell(&self, event: RecordEvent) {
+        // Nobody listens once the recording has ended.
+        let _ = self.events.send(event);
+    }
+}
+
+impl RequestSink for Recorder {
+    fn accept(&self, request: &ExportRequest<'_>) -> Result<(), ErrorKind> {
+        let items = request.item_count();
+        if items > 0 {
+            let mut line = Vec::new();
+            request.write_json(&mut line);
+            line.push(b'\n');
+            if let Err(cause) = self.recording().add(&line) {
+                let kind = cause.kind();
+                self.tell(RecordEvent::WriteFailed(cause));
+                return Err(kind);
+            }
+        }
+        self.tell(RecordEvent::Received(request.signal(), items));
+        Ok(())
+    }
+
+    fn refused(&self, reason: String) {
+        self.tell(RecordEvent::Refused(reason));
+    }
 }
 
 /// Records until the program ends or, without one, until a signal. Gives the program's exit code.
@@ -43,20 +91,19 @@ pub(crate) fn record(
     listeners: Vec<Listener>,
     recording: Recording,
     program: Option<Program>,
-    mut observe: impl FnMut(Event),
-) -> miette::Result<u8> {
+    mut observe: impl FnMut(RecordEvent),
+) -> Result<u8, RecordError> {
     let (sender, mut events) = unbounded_channel();
-    let receiver = Arc::new(Receiver::new(recording, sender.clone()));
+    let recorder = Arc::new(Recorder { recording: Mutex::new(recording), events: sender });
     let pipe_closed = Notify::new();
     let runtime = transport::runtime()?;
     let exit_code = runtime.block_on(async {
-        let started = || drop(sender.send(Event::Started));
-        let mut session = pin!(session(listeners, &receiver, program, &pipe_closed, started));
+        let mut session = pin!(session(listeners, &recorder, program, &pipe_closed));
         loop {
             tokio::select! {
                 exit_code = &mut session => break exit_code,
                 Some(event) = events.recv() => {
-                    if matches!(&event, Event::Unwritten(cause) if cause.kind() == ErrorKind::BrokenPipe) {
+                    if matches!(&event, RecordEvent::WriteFailed(cause) if cause.kind() == ErrorKind::BrokenPipe) {
                         pipe_closed.notify_one();
                     }
                     observe(event);
@@ -69,33 +116,32 @@ pub(crate) fn record(
     while let Ok(event) = events.try_recv() {
         observe(event);
     }
-    if let Err(cause) = receiver.recording().finish() {
-        observe(Event::Unwritten(cause));
+    if let Err(cause) = recorder.recording().finish() {
+        observe(RecordEvent::WriteFailed(cause));
     }
     exit_code
 }
 
 async fn session(
     listeners: Vec<Listener>,
-    receiver: &Arc<Receiver>,
+    recorder: &Arc<Recorder>,
     program: Option<Program>,
     pipe_closed: &Notify,
-    started: impl FnOnce(),
-) -> miette::Result<u8> {
-    let mut signals = Signals::catch().into_diagnostic().wrap_err("cannot catch signals")?;
+) -> Result<u8, RecordError> {
+    let failed_to = |action| move |cause| RecordError::System(action, cause);
+    let mut signals = ProcessSignals::catch().map_err(failed_to("catch signals"))?;
     let address = listeners.first().map(Listener::local_address);
     // Nothing is served before the first `await`.
-    let server = Server::start(listeners, receiver).into_diagnostic().wrap_err("cannot listen")?;
+    let server = Server::start(listeners, recorder.clone()).map_err(failed_to("listen"))?;
     let child =
         program.zip(address).map(|(program, address)| program.spawn(address)).transpose()?;
-    receiver.recording().begin().into_diagnostic().wrap_err("cannot replace the recording")?;
-    started();
+    recorder.recording().begin().map_err(failed_to("replace the recording"))?;
+    recorder.tell(RecordEvent::Started);
 
     let mut exit_code = 0;
     if let Some(mut child) = child {
         let status = signals.wait_for(&mut child).await;
-        exit_code =
-            child::exit_code(status.into_diagnostic().wrap_err("cannot wait for the command")?);
+        exit_code = child::exit_code(status.map_err(failed_to("wait for the command"))?);
         server.linger(LINGER).await;
     } else {
         tokio::select! {

@@ -1,10 +1,9 @@
-//! The file that lines are added to. A line is with the operating system before `add` returns.
+//! The file that a recording is written to. No line is buffered here, so a request that has been
+//! acknowledged survives if the recorder is killed.
 
 use std::fs::{File, OpenOptions};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::Path;
-
-use miette::miette;
 
 use crate::text::json::{Arena, Cursor, DEFAULT_MAX_DEPTH};
 use crate::text::terminal::printable;
@@ -17,14 +16,31 @@ pub(crate) enum IfExists {
     Replace,
 }
 
+/// Each names the file.
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
+pub(crate) enum OpenError {
+    #[error("{0}: a recording is plain JSON Lines")]
+    #[diagnostic(help("record to a .jsonl file, and compress or convert it afterwards"))]
+    Extension(String),
+    #[error("cannot write {0}: {1}")]
+    #[diagnostic(help("name a file in a folder that you can write to"))]
+    Unwritable(String, io::Error),
+    #[error("{0} already exists")]
+    #[diagnostic(help("add to it with --append, replace it with --force, or choose another name"))]
+    Exists(String),
+    #[error("cannot append to {0}: it is not JSON Lines")]
+    #[diagnostic(help("choose another name"))]
+    NotJsonLines(String),
+}
+
 pub(crate) struct Recording {
     pub name: String,
     /// The bytes of an unfinished last line that were removed before appending.
     pub repaired: u64,
-    sink: Sink,
+    output: Output,
 }
 
-enum Sink {
+enum Output {
     File {
         file: File,
         replace: bool,
@@ -35,27 +51,21 @@ enum Sink {
 
 impl Recording {
     pub(crate) fn stdout() -> Self {
-        let sink = Sink::Stream(Box::new(io::stdout()));
-        Recording { name: "standard output".to_owned(), repaired: 0, sink }
+        let output = Output::Stream(Box::new(io::stdout()));
+        Recording { name: "standard output".to_owned(), repaired: 0, output }
     }
 
     /// Opens the file. One that is to be replaced keeps its content until [`Recording::begin`].
-    pub(crate) fn open(path: &Path, if_exists: IfExists) -> miette::Result<Self> {
+    pub(crate) fn open(path: &Path, if_exists: IfExists) -> Result<Self, OpenError> {
         let name = printable(&path.to_string_lossy()).into_owned();
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
         if ["gz", "zst", "pb"].iter().any(|other| extension == *other) {
-            let help = "record to a .jsonl file, and compress or convert it afterwards";
-            return Err(miette!(help = help, "{name}: a recording is plain JSON Lines"));
+            return Err(OpenError::Extension(name));
         }
-        let failed = |cause: io::Error| {
-            miette!(
-                help = "name a file in a folder that you can write to",
-                "cannot write {name}: {cause}"
-            )
-        };
+        let failed = |cause| OpenError::Unwritable(name.clone(), cause);
         if path.metadata().is_ok_and(|found| !found.is_file()) {
             let stream = OpenOptions::new().write(true).open(path).map_err(failed)?;
-            return Ok(Recording { name, repaired: 0, sink: Sink::Stream(Box::new(stream)) });
+            return Ok(Recording { name, repaired: 0, output: Output::Stream(Box::new(stream)) });
         }
         let mut options = OpenOptions::new();
         // Windows cannot shorten a file that is open only for appending, so `add` seeks instead.
@@ -65,37 +75,30 @@ impl Recording {
         if file.metadata().map_err(failed)?.len() > 0 {
             match if_exists {
                 IfExists::Replace => {}
-                IfExists::Refuse => {
-                    let help =
-                        "add to it with --append, replace it with --force, or choose another name";
-                    return Err(miette!(help = help, "{name} already exists"));
-                }
+                IfExists::Refuse => return Err(OpenError::Exists(name)),
                 IfExists::Append => {
-                    repaired = locked(&file, end_last_line).map_err(failed)?.ok_or_else(|| {
-                        miette!(
-                            help = "choose another name",
-                            "cannot append to {name}: it is not JSON Lines"
-                        )
-                    })?;
+                    let removed = locked(&file, end_last_line).map_err(failed)?;
+                    repaired = removed.ok_or_else(|| OpenError::NotJsonLines(name.clone()))?;
                 }
             }
         }
-        let sink = Sink::File { file, replace: if_exists == IfExists::Replace };
-        Ok(Recording { name, repaired, sink })
+        let output = Output::File { file, replace: if_exists == IfExists::Replace };
+        Ok(Recording { name, repaired, output })
     }
 
-    /// Called once nothing else can go wrong, so that a mistyped command costs no recording.
+    /// Empties a file that is to be replaced. This waits until the command has started, so that a
+    /// mistyped command does not destroy the earlier recording.
     pub(super) fn begin(&mut self) -> io::Result<()> {
-        match &self.sink {
-            Sink::File { file, replace: true } => file.set_len(0),
+        match &self.output {
+            Output::File { file, replace: true } => file.set_len(0),
             _ => Ok(()),
         }
     }
 
     pub(super) fn add(&mut self, line: &[u8]) -> io::Result<()> {
-        match &mut self.sink {
-            Sink::Stream(stream) => stream.write_all(line).and_then(|()| stream.flush()),
-            Sink::File { file, .. } => locked(file, |mut file| {
+        match &mut self.output {
+            Output::Stream(stream) => stream.write_all(line).and_then(|()| stream.flush()),
+            Output::File { file, .. } => locked(file, |mut file| {
                 let length = file.seek(SeekFrom::End(0))?;
                 // Half a line on a full disk would spoil the next one too.
                 file.write_all(line).inspect_err(|_| drop(file.set_len(length)))
@@ -104,14 +107,15 @@ impl Recording {
     }
 
     pub(super) fn finish(&mut self) -> io::Result<()> {
-        match &self.sink {
-            Sink::File { file, .. } => file.sync_data(),
-            Sink::Stream(_) => Ok(()),
+        match &self.output {
+            Output::File { file, .. } => file.sync_data(),
+            Output::Stream(_) => Ok(()),
         }
     }
 }
 
-/// Several recorders may append to one file. Where the file system has no locks, one still can.
+/// Several recorders may append to one file. A failure to lock is ignored, so that a single
+/// recorder works on a file system without locks.
 fn locked<T>(file: &File, change: impl FnOnce(&File) -> io::Result<T>) -> io::Result<T> {
     let _ = file.lock();
     let result = change(file);

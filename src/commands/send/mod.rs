@@ -2,29 +2,22 @@
 //!
 //! Every endpoint has a queue and a thread of its own, so that one's retries do not hold up another.
 
-mod address;
-mod answer;
-mod batch;
-mod connector;
-mod courier;
-mod grpc;
-mod headers;
-mod http;
-mod settings;
+mod delivery;
 
 use std::ops::ControlFlow;
 use std::time::Duration;
 
-use tokio::sync::mpsc::{Sender, channel};
+use tokio::sync::mpsc::{self, channel};
 
 use crate::commands::convert::{self, Converter, Report};
 use crate::commands::reader::{Reader, TraceBatch};
+use crate::genai::backends::Target;
+use crate::io::client::{Endpoint, Exporter, Packer, SpanBatch, TlsError};
 use crate::io::input::InputError;
-use crate::io::transport;
-pub(crate) use address::Protocol;
-use batch::{Batch, Packing};
-use courier::Exporter;
-pub(crate) use settings::{Compression, Endpoint, EndpointFlag, Flags, endpoints};
+use crate::io::transport::{self, RuntimeError};
+use crate::text::terminal::printable;
+use delivery::Delivery;
+pub(crate) use delivery::DeliveryReport;
 
 /// How far the other endpoints can get ahead of one that is slow.
 const QUEUED_BATCHES: usize = 16;
@@ -35,102 +28,133 @@ pub(crate) struct Options {
     pub dry_run: bool,
 }
 
-pub(crate) enum Event<'e> {
-    /// So many more spans are done with, for one endpoint.
-    Settled(u64),
+/// An endpoint, and the schemas that its spans are converted to.
+pub(crate) struct Destination {
+    /// With none, spans are sent as they are.
+    pub targets: Vec<Target>,
+    pub endpoint: Endpoint,
+}
+
+impl Destination {
+    /// As the user gave it, less any credential.
+    pub(crate) fn name(&self) -> String {
+        let targets: Vec<_> = self.targets.iter().map(|target| target.name()).collect();
+        let equals = if targets.is_empty() { "" } else { "=" };
+        format!("{}{equals}{}", targets.join(","), printable(&self.endpoint.address.to_string()))
+    }
+}
+
+pub(crate) enum SendEvent<'e> {
+    /// This many more spans have arrived at one destination, or have been given up on.
+    Finished(u64),
     Retrying {
-        endpoint: &'e Endpoint,
+        destination: &'e Destination,
         cause: &'e str,
         wait: Duration,
     },
 }
 
-/// What became of the spans for one endpoint.
-#[derive(Default)]
-pub(crate) struct Tally {
-    pub accepted: u64,
-    pub rejected: u64,
-    /// Never sent, or never answered.
-    pub undelivered: u64,
-    /// The batches and their size before compression, whether they were sent or not.
-    pub requests: u64,
-    pub bytes: u64,
-    pub problems: Vec<Problem>,
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
+pub(crate) enum SetupError {
+    #[error(transparent)]
+    #[diagnostic(transparent)]
+    Tls(#[from] TlsError),
+    #[error(transparent)]
+    #[diagnostic(transparent)]
+    Targets(#[from] convert::Conflict),
 }
 
-#[derive(PartialEq)]
-pub(crate) struct Problem {
-    /// Safe to print.
-    pub cause: String,
-    pub advice: Option<&'static str>,
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
+pub(crate) enum SendError {
+    #[error(transparent)]
+    Runtime(#[from] RuntimeError),
+    #[error(transparent)]
+    #[diagnostic(transparent)]
+    Input(#[from] InputError),
 }
 
 /// Everything is checked when this is made, so that a mistake shows before a large dump is read.
-pub(crate) struct Dispatch<'s> {
-    couriers: Vec<Exporter<'s>>,
-    lanes: Vec<Preparation>,
+pub(crate) struct Sender<'s> {
+    deliveries: Vec<Delivery<'s>>,
+    encoders: Vec<TraceEncoder>,
 }
 
-/// How one endpoint's spans are made ready.
-struct Preparation {
+/// Converts and encodes traces for one destination.
+struct TraceEncoder {
     converter: Option<Converter>,
-    packing: Packing,
+    packer: Packer,
 }
 
-impl<'s> Dispatch<'s> {
+impl<'s> Sender<'s> {
     pub(crate) fn new(
-        endpoints: &'s [Endpoint],
-        options: &'s Options,
-        observe: &'s (dyn Fn(Event<'_>) + Sync),
-    ) -> miette::Result<Self> {
-        let (mut couriers, mut lanes) = (Vec::new(), Vec::new());
-        for endpoint in endpoints {
-            let targets = Some(endpoint.targets.clone()).filter(|targets| !targets.is_empty());
+        destinations: &'s [Destination],
+        options: &Options,
+    ) -> Result<Self, SetupError> {
+        let (mut deliveries, mut encoders) = (Vec::new(), Vec::new());
+        for destination in destinations {
+            let Destination { targets, endpoint } = destination;
+            let targets = Some(targets.clone()).filter(|targets| !targets.is_empty());
             let converter = targets
                 .map(|targets| Converter::new(convert::Options { targets, ..Default::default() }));
-            let courier = Exporter::new(endpoint, options, observe)?;
-            lanes.push(Preparation { converter: converter.transpose()?, packing: courier.packing });
-            couriers.push(courier);
+            let encoding = endpoint.address.protocol.encoding();
+            let packer = Packer { encoding, max_bytes: options.max_batch_bytes };
+            deliveries.push(Delivery {
+                destination,
+                packer,
+                exporter: Exporter::new(endpoint.clone(), options.retries)?,
+                count_only: options.dry_run,
+                report: DeliveryReport::default(),
+            });
+            encoders.push(TraceEncoder { converter: converter.transpose()?, packer });
         }
-        Ok(Dispatch { couriers, lanes })
+        Ok(Sender { deliveries, encoders })
     }
 
-    /// Gives a tally for each endpoint, even if the input turns out to be bad after some was sent.
-    pub(crate) fn send(self, reader: &Reader) -> (Vec<Tally>, miette::Result<()>) {
+    /// Gives a report for each destination, even if the input turns out to be bad after some of it
+    /// was sent.
+    pub(crate) fn send(
+        self,
+        reader: &Reader,
+        observe: &(dyn Fn(SendEvent<'_>) + Sync),
+    ) -> (Vec<DeliveryReport>, Result<(), SendError>) {
         std::thread::scope(|scope| {
             let (mut queues, mut threads) = (Vec::new(), Vec::new());
-            let started = self.couriers.into_iter().try_for_each(|courier| {
+            let started = self.deliveries.into_iter().try_for_each(|delivery| {
                 let (runtime, (queue, batches)) = (transport::runtime()?, channel(QUEUED_BATCHES));
                 queues.push(queue);
                 threads.push(scope.spawn(move || {
-                    let tally = runtime.block_on(courier.run(batches));
+                    let report = runtime.block_on(delivery.run(batches, observe));
                     // A name look-up that has timed out may still be running.
                     runtime.shutdown_background();
-                    tally
+                    report
                 }));
                 Ok(())
             });
-            let result = started.and_then(|()| fill(reader, &self.lanes, &queues));
+            let result = started.and_then(|()| fill_queues(reader, &self.encoders, &queues));
             drop(queues);
-            let tallies = threads.into_iter().map(|thread| {
+            let reports = threads.into_iter().map(|thread| {
                 thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             });
-            (tallies.collect(), result)
+            (reports.collect(), result)
         })
     }
 }
 
-fn fill(reader: &Reader, lanes: &[Preparation], queues: &[Sender<Batch>]) -> miette::Result<()> {
-    // A courier empties its queue to the end, so sending to one does not fail.
-    let enqueue = |queue: &Sender<Batch>, batch| drop(queue.blocking_send(batch));
-    let mut open: Vec<Batch> = lanes.iter().map(|_| Batch::default()).collect();
+fn fill_queues(
+    reader: &Reader,
+    encoders: &[TraceEncoder],
+    queues: &[mpsc::Sender<SpanBatch>],
+) -> Result<(), SendError> {
+    // A delivery reads its queue to the end, so this does not fail.
+    let enqueue = |queue: &mpsc::Sender<SpanBatch>, batch| drop(queue.blocking_send(batch));
+    let mut open: Vec<SpanBatch> = encoders.iter().map(|_| SpanBatch::default()).collect();
     reader.process(
-        |batch| encode(batch, reader, lanes),
+        |batch| encode(batch, reader, encoders),
         |encoded| {
             for (index, pieces) in encoded.into_iter().enumerate() {
                 let full = pieces
                     .into_iter()
-                    .filter_map(|piece| lanes[index].packing.add(&mut open[index], piece));
+                    .filter_map(|piece| encoders[index].packer.add(&mut open[index], piece));
                 full.for_each(|batch| enqueue(&queues[index], batch));
             }
             Ok::<_, InputError>(ControlFlow::Continue(()))
@@ -141,19 +165,23 @@ fn fill(reader: &Reader, lanes: &[Preparation], queues: &[Sender<Batch>]) -> mie
     Ok(())
 }
 
-/// For each lane, these traces as pieces that each fit a request.
-fn encode(batch: TraceBatch<'_>, reader: &Reader, lanes: &[Preparation]) -> Vec<Vec<Batch>> {
+/// For each destination, these traces as pieces that each fit a request.
+fn encode(
+    batch: TraceBatch<'_>,
+    reader: &Reader,
+    encoders: &[TraceEncoder],
+) -> Vec<Vec<SpanBatch>> {
     let (arena, mut report) = (batch.arena, Report::default());
-    let mut encoded: Vec<Vec<Batch>> = lanes.iter().map(|_| Vec::new()).collect();
+    let mut encoded: Vec<Vec<SpanBatch>> = encoders.iter().map(|_| Vec::new()).collect();
     for trace in batch {
-        for (lane, pieces) in lanes.iter().zip(&mut encoded) {
-            let spans = match &lane.converter {
+        for (encoder, pieces) in encoders.iter().zip(&mut encoded) {
+            let spans = match &encoder.converter {
                 Some(converter) => {
                     converter.convert(trace.clone(), &reader.registry, arena, &mut report)
                 }
                 None => trace.spans.iter().map(|span| span.raw).collect(),
             };
-            lane.packing.encode(&spans, pieces);
+            encoder.packer.encode(&spans, pieces);
         }
     }
     encoded

@@ -36,7 +36,7 @@ pub(crate) async fn collect(body: &mut Incoming, limit: usize) -> Result<Bytes, 
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Compression {
+pub(crate) enum ContentEncoding {
     #[default]
     None,
     Gzip,
@@ -44,24 +44,24 @@ pub(crate) enum Compression {
     Zstd,
 }
 
-impl Compression {
+impl ContentEncoding {
     pub(crate) fn of(headers: &HeaderMap) -> Result<Self, BodyError> {
         let name = headers.get(CONTENT_ENCODING).map(|name| name.as_bytes().to_ascii_lowercase());
         match name.unwrap_or_default().as_slice() {
-            b"" | b"identity" | b"none" => Ok(Compression::None),
-            b"gzip" | b"x-gzip" => Ok(Compression::Gzip),
-            b"deflate" => Ok(Compression::Deflate),
-            b"zstd" => Ok(Compression::Zstd),
+            b"" | b"identity" | b"none" => Ok(ContentEncoding::None),
+            b"gzip" | b"x-gzip" => Ok(ContentEncoding::Gzip),
+            b"deflate" => Ok(ContentEncoding::Deflate),
+            b"zstd" => Ok(ContentEncoding::Zstd),
             _ => Err(BodyError::UnknownCompression),
         }
     }
 
     pub(crate) fn expand(self, body: Bytes, limit: usize) -> Result<Bytes, BodyError> {
         let decoder: Box<dyn Read> = match self {
-            Compression::None => return Ok(body),
-            Compression::Gzip => Box::new(MultiGzDecoder::new(&*body)),
-            Compression::Deflate => Box::new(ZlibDecoder::new(&*body)),
-            Compression::Zstd => Box::new(zstd::Decoder::new(&*body)?),
+            ContentEncoding::None => return Ok(body),
+            ContentEncoding::Gzip => Box::new(MultiGzDecoder::new(&*body)),
+            ContentEncoding::Deflate => Box::new(ZlibDecoder::new(&*body)),
+            ContentEncoding::Zstd => Box::new(zstd::Decoder::new(&*body)?),
         };
         let mut expanded = Vec::new();
         if decoder.take(limit as u64 + 1).read_to_end(&mut expanded)? > limit {

@@ -2,18 +2,15 @@
 
 pub(crate) mod body;
 pub(crate) mod grpc;
+mod variables;
 
 use std::error::Error;
 
 use hyper::HeaderMap;
 use hyper::header::{CONTENT_TYPE, HeaderValue};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Signal {
-    Traces,
-    Logs,
-    Metrics,
-}
+use crate::otlp::{Encoding, Signal};
+pub(crate) use variables::{ExporterVariable, Variable};
 
 impl Signal {
     pub(crate) const ALL: [Self; 3] = [Self::Traces, Self::Logs, Self::Metrics];
@@ -33,59 +30,6 @@ impl Signal {
             Signal::Metrics => "/opentelemetry.proto.collector.metrics.v1.MetricsService/Export",
         }
     }
-}
-
-/// An exporter's setting. Each has one variable for all signals, and one for each that overrides it.
-#[derive(Clone, Copy)]
-pub(crate) struct Setting(&'static str);
-
-/// A variable that is set, and not to nothing.
-pub(crate) struct Variable {
-    pub name: String,
-    pub value: String,
-}
-
-impl Setting {
-    pub(crate) const CERTIFICATE: Self = Setting("CERTIFICATE");
-    pub(crate) const CLIENT_CERTIFICATE: Self = Setting("CLIENT_CERTIFICATE");
-    pub(crate) const CLIENT_KEY: Self = Setting("CLIENT_KEY");
-    pub(crate) const COMPRESSION: Self = Setting("COMPRESSION");
-    pub(crate) const ENDPOINT: Self = Setting("ENDPOINT");
-    pub(crate) const HEADERS: Self = Setting("HEADERS");
-    pub(crate) const INSECURE: Self = Setting("INSECURE");
-    pub(crate) const PROTOCOL: Self = Setting("PROTOCOL");
-    pub(crate) const TIMEOUT: Self = Setting("TIMEOUT");
-
-    pub(crate) fn name(self, signal: Option<Signal>) -> String {
-        let infix = match signal {
-            None => "",
-            Some(Signal::Traces) => "TRACES_",
-            Some(Signal::Logs) => "LOGS_",
-            Some(Signal::Metrics) => "METRICS_",
-        };
-        format!("OTEL_EXPORTER_OTLP_{infix}{}", self.0)
-    }
-
-    pub(crate) fn read(self, signal: Signal) -> Option<Variable> {
-        Variable::read(&self.name(Some(signal))).or_else(|| Variable::read(&self.name(None)))
-    }
-}
-
-impl Variable {
-    pub(crate) fn read(name: &str) -> Option<Self> {
-        let value = std::env::var_os(name)?.to_string_lossy().trim().to_owned();
-        (!value.is_empty()).then(|| Variable { name: name.to_owned(), value })
-    }
-
-    pub(crate) fn is(&self, value: &str) -> bool {
-        self.value.eq_ignore_ascii_case(value)
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Encoding {
-    Protobuf,
-    Json,
 }
 
 impl Encoding {
@@ -138,9 +82,13 @@ pub(crate) fn causes<'e>(
     std::iter::successors(Some(error), |&error| error.source())
 }
 
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
+#[error("cannot start the network runtime: {0}")]
+pub(crate) struct RuntimeError(std::io::Error);
+
 /// A runtime on the calling thread. Only the commands that use the network start one.
-pub(crate) fn runtime() -> miette::Result<tokio::runtime::Runtime> {
+pub(crate) fn runtime() -> Result<tokio::runtime::Runtime, RuntimeError> {
     let mut builder = tokio::runtime::Builder::new_current_thread();
-    let runtime = builder.enable_all().max_blocking_threads(rayon::current_num_threads()).build();
-    runtime.map_err(|cause| miette::miette!("cannot start the network runtime: {cause}"))
+    builder.enable_all().max_blocking_threads(rayon::current_num_threads());
+    builder.build().map_err(RuntimeError)
 }

@@ -4,6 +4,7 @@ mod backend;
 #[cfg(unix)]
 mod record_command;
 mod record_files;
+mod record_like_files;
 mod record_requests;
 mod recorder;
 mod send_credentials;

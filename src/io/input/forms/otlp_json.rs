@@ -3,7 +3,8 @@
 use super::Form;
 use crate::io::input::error::Fault;
 use crate::io::input::scan::{self, Group, Item, JsonScanner, Result, Segment};
-use crate::otlp::TraceId;
+use crate::otlp::request::layout::{self, Member};
+use crate::otlp::{Signal, TraceId};
 
 const CURRENT: Form = Form {
     in_array: Some("otlp-json-array"),
@@ -19,15 +20,12 @@ pub(in crate::io::input) fn read_member(
     scanner: &mut JsonScanner<'_>,
     segment: &mut Segment,
 ) -> Result<bool> {
-    let (form, has_traces) = match key {
-        b"resourceSpans" | b"resource_spans" => (CURRENT, true),
-        b"batches" if lists_resources(scanner)? => (TEMPO, true),
-        b"resourceLogs" | b"resource_logs" | b"resourceMetrics" | b"resource_metrics" => {
-            (CURRENT, false)
-        }
-        _ => return Ok(false),
-    };
-    segment.note_form(form, has_traces);
+    let Some(signal) = layout::request_key(key) else { return Ok(false) };
+    let is_tempo = key == layout::TEMPO_RESOURCES;
+    if is_tempo && !lists_resources(scanner)? {
+        return Ok(false);
+    }
+    segment.note_form(if is_tempo { TEMPO } else { CURRENT }, signal == Signal::Traces);
     scanner.array(|scanner| resource(scanner, segment)).map(|()| true)
 }
 
@@ -44,15 +42,15 @@ fn lists_resources(scanner: &mut JsonScanner<'_>) -> Result<bool> {
 fn resource(scanner: &mut JsonScanner<'_>, segment: &mut Segment) -> Result<()> {
     let (mut shared, mut scopes) = (Group::default(), Vec::new());
     let result = scanner.object(|scanner, key| {
-        match key {
-            b"resource" => {
+        match layout::resource_key(key) {
+            Some(Member::Origin) => {
                 shared.resource = segment.first_copy(scanner.value()?, &scanner.window)?
             }
-            b"schemaUrl" | b"schema_url" => {
+            Some(Member::SchemaUrl) => {
                 shared.resource_schema = segment.first_copy(scanner.value()?, &scanner.window)?;
             }
-            _ if lists_scopes(key) => {
-                if key.starts_with(b"instrumentation") && segment.form == Some(CURRENT) {
+            Some(Member::List(_)) => {
+                if layout::is_old_key(key) && segment.form == Some(CURRENT) {
                     segment.form = Some(OLD);
                 }
                 scanner.array(|scanner| {
@@ -63,7 +61,7 @@ fn resource(scanner: &mut JsonScanner<'_>, segment: &mut Segment) -> Result<()> 
                     result
                 })?;
             }
-            _ => scanner.skip()?,
+            None => scanner.skip()?,
         }
         Ok(())
     });
@@ -71,31 +69,25 @@ fn resource(scanner: &mut JsonScanner<'_>, segment: &mut Segment) -> Result<()> 
     result
 }
 
-/// `scopeSpans`, `instrumentation_library_logs` and so on.
-fn lists_scopes(key: &[u8]) -> bool {
-    (key.starts_with(b"scope") || key.starts_with(b"instrumentation"))
-        && ["pans", "ogs", "etrics"].iter().any(|signal| key.ends_with(signal.as_bytes()))
-}
-
 fn scope(scanner: &mut JsonScanner<'_>, segment: &mut Segment, group: &mut Group) -> Result<()> {
     scanner.object(|scanner, key| {
-        match key {
-            b"scope" | b"instrumentationLibrary" | b"instrumentation_library" => {
+        match layout::scope_key(key) {
+            Some(Member::Origin) => {
                 group.scope = segment.first_copy(scanner.value()?, &scanner.window)?;
             }
-            b"schemaUrl" | b"schema_url" => {
+            Some(Member::SchemaUrl) => {
                 group.scope_schema = segment.first_copy(scanner.value()?, &scanner.window)?;
             }
-            b"spans" => scanner.array(|scanner| item(scanner, segment))?,
-            b"logRecords" | b"log_records" | b"logs" => scanner.array(|scanner| {
+            Some(Member::List(Some(Signal::Logs))) => scanner.array(|scanner| {
                 group.item = Item::LogRecord;
                 item(scanner, segment)
             })?,
-            b"metrics" => scanner.array(|scanner| {
+            Some(Member::List(Some(Signal::Metrics))) => scanner.array(|scanner| {
                 segment.metrics += 1;
                 scanner.skip()
             })?,
-            _ => scanner.skip()?,
+            Some(Member::List(_)) => scanner.array(|scanner| item(scanner, segment))?,
+            None => scanner.skip()?,
         }
         Ok(())
     })

@@ -9,12 +9,11 @@ use crate::io::input::ReadOptions;
 use crate::io::input::bytes::{Extent, Window};
 use crate::io::input::error::Fault;
 use crate::io::input::scan::{self, Encoding, Group, Item, Result, Segment};
-use crate::otlp::TraceId;
+use crate::otlp::request::layout::{self, ItemShape, Member, RESOURCES_FIELD};
+use crate::otlp::{Signal, TraceId};
 
 const MALFORMED: &str = "a protobuf field is malformed";
 const CUT_OFF: &str = "the protobuf message is cut off, or its length is wrong";
-/// Where `ResourceSpans` had its spans before OTLP 0.19.
-const OLD_SCOPES: u32 = 1000;
 
 pub(in crate::io::input) fn scan(
     window: Window<'_>,
@@ -51,6 +50,10 @@ impl Field {
     fn is_message(self, number: u32) -> bool {
         self.number == number && self.wire_type == WireType::LengthDelimited
     }
+
+    fn member(self, by_number: fn(u32) -> Option<Member>) -> Option<Member> {
+        by_number(self.number).filter(|_| self.wire_type == WireType::LengthDelimited)
+    }
 }
 
 impl Scanner<'_> {
@@ -64,10 +67,14 @@ impl Scanner<'_> {
                 // The whole spans before the cut are worth saving.
                 let fault =
                     Fault::invalid(self.segment.records.last().copied().unwrap_or(0), CUT_OFF);
-                let saved = if field.is_message(1) { self.resource(field.end).err() } else { None };
+                let saved = if field.is_message(RESOURCES_FIELD) {
+                    self.resource(field.end).err()
+                } else {
+                    None
+                };
                 return Err(saved.filter(|fault| !fault.cause.is_skippable()).unwrap_or(fault));
             }
-            if field.is_message(1) {
+            if field.is_message(RESOURCES_FIELD) {
                 self.skippable(|scanner| scanner.resource(field.end))?;
             }
             self.window.seek(field.end);
@@ -85,7 +92,7 @@ impl Scanner<'_> {
             let end = end.ok_or(Fault::invalid(start, CUT_OFF))?;
             self.window.advance(4);
             self.skippable(|scanner| {
-                scanner.fields(end, |scanner, field| match field.is_message(1) {
+                scanner.fields(end, |scanner, field| match field.is_message(RESOURCES_FIELD) {
                     true => scanner.resource(field.end),
                     false => Ok(()),
                 })
@@ -110,16 +117,19 @@ impl Scanner<'_> {
     fn resource(&mut self, end: u64) -> Result<()> {
         let (mut shared, mut scopes) = (Group::default(), Vec::new());
         let result = self.fields(end, |scanner, field| {
-            if field.is_message(1) && shared.resource.length == 0 {
-                shared.resource = scanner.part(field)?;
-            } else if field.is_message(2) || field.is_message(OLD_SCOPES) {
-                let first = scanner.segment.entries.len();
-                let mut group = Group { encoding: Encoding::Protobuf, ..Group::default() };
-                let result = scanner.scope(field.end, &mut group);
-                scopes.push((first..scanner.segment.entries.len(), group));
-                result?;
-            } else if field.is_message(3) {
-                shared.resource_schema = scanner.part(field)?;
+            match field.member(layout::resource_field) {
+                Some(Member::Origin) if shared.resource.length == 0 => {
+                    shared.resource = scanner.part(field)?;
+                }
+                Some(Member::List(_)) => {
+                    let first = scanner.segment.entries.len();
+                    let mut group = Group { encoding: Encoding::Protobuf, ..Group::default() };
+                    let result = scanner.scope(field.end, &mut group);
+                    scopes.push((first..scanner.segment.entries.len(), group));
+                    result?;
+                }
+                Some(Member::SchemaUrl) => shared.resource_schema = scanner.part(field)?,
+                Some(Member::Origin) | None => {}
             }
             Ok(())
         });
@@ -130,49 +140,39 @@ impl Scanner<'_> {
     fn scope(&mut self, end: u64, group: &mut Group) -> Result<()> {
         let mut kind = None;
         self.fields(end, |scanner, field| {
-            if field.is_message(1) {
-                group.scope = scanner.part(field)?;
-            } else if field.is_message(2) {
-                let item = match kind {
-                    Some(item) => item,
-                    None => *kind.insert(scanner.kind_of(field)?),
-                };
-                group.item = item.unwrap_or_default();
-                match item {
-                    Some(item) => scanner.item(item, field)?,
-                    None => scanner.segment.metrics += 1,
+            match field.member(layout::scope_field) {
+                Some(Member::Origin) => group.scope = scanner.part(field)?,
+                Some(Member::List(_)) => {
+                    let item = match kind {
+                        Some(item) => item,
+                        None => *kind.insert(scanner.kind_of(field)?),
+                    };
+                    group.item = item.unwrap_or_default();
+                    match item {
+                        Some(item) => scanner.item(item, field)?,
+                        None => scanner.segment.metrics += 1,
+                    }
                 }
-            } else if field.is_message(3) {
-                group.scope_schema = scanner.part(field)?;
+                Some(Member::SchemaUrl) => group.scope_schema = scanner.part(field)?,
+                None => {}
             }
             Ok(())
         })
     }
 
-    /// Tells a span from a log record by the types of its fields. A metric gives `None`.
+    /// Whether an item is a span or a log record. A metric gives `None`.
     fn kind_of(&mut self, item: Field) -> Result<Option<Item>> {
-        use WireType::{LengthDelimited, SixtyFourBit, ThirtyTwoBit, Varint};
-        let (mut certain, mut first, mut second) = (None, None, None);
+        let mut shape = ItemShape::default();
         self.fields(item.end, |_, field| {
-            match (field.number, field.wire_type) {
-                (7 | 8, SixtyFourBit) | (6, Varint) | (15, LengthDelimited) => {
-                    certain = Some(Item::Span);
-                }
-                (1 | 11, SixtyFourBit) | (2, Varint) | (8, ThirtyTwoBit) => {
-                    certain = certain.or(Some(Item::LogRecord));
-                }
-                (1, _) => first = Some(field.end - field.start),
-                (2, _) => second = Some(field.end - field.start),
-                _ => {}
-            }
+            shape.add_field(field.number, field.wire_type, field.end - field.start);
             Ok(())
         })?;
         self.window.seek(item.start);
-        Ok(certain.or(match (first, second) {
-            (None | Some(0 | 8 | 16), Some(8)) => Some(Item::Span),
-            (None, _) => Some(Item::LogRecord),
-            _ => None,
-        }))
+        Ok(match shape.likely_signal() {
+            Signal::Traces => Some(Item::Span),
+            Signal::Logs => Some(Item::LogRecord),
+            Signal::Metrics => None,
+        })
     }
 
     fn item(&mut self, item: Item, message: Field) -> Result<()> {

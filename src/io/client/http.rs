@@ -8,22 +8,24 @@ use flate2::write::GzEncoder;
 use http_body_util::Full;
 use hyper::header::{self, HeaderValue};
 use hyper::{HeaderMap, Method, Request, StatusCode, Uri};
+use opentelemetry_proto::tonic::collector::trace::v1::ExportTracePartialSuccess;
 use prost::Message;
 use tonic::body::Body;
+use url::Url;
 
-use super::address::{same_origin, without_credentials};
-use super::answer::{
-    Answer, Failure, FailureKind, MAX_RESPONSE_BYTES, Receipt, USER_AGENT, advice,
-};
+use super::address::{request_uri, without_credentials};
 use super::connector::Client;
-use super::settings::{Compression, Endpoint};
-use crate::io::transport::body::{self, BodyError};
-use crate::io::transport::{Encoding, RpcStatus, media_type};
+use super::exporter::{ExportResult, partial_success};
+use super::failure::{Failure, FailureKind, Remedy};
+use super::{Compression, Endpoint, MAX_RESPONSE_BYTES, USER_AGENT};
+use crate::io::transport::body::{self, BodyError, ContentEncoding};
+use crate::io::transport::{RpcStatus, media_type};
+use crate::otlp::Encoding;
 use crate::text::json::{self, Arena};
 
 const MOST_REDIRECTS: usize = 5;
 
-pub(super) async fn export(client: &Client, endpoint: &Endpoint, mut body: Bytes) -> Answer {
+pub(super) async fn export(client: &Client, endpoint: &Endpoint, mut body: Bytes) -> ExportResult {
     let mut headers = endpoint.headers.clone();
     headers.insert(header::CONTENT_TYPE, endpoint.address.protocol.encoding().content_type());
     headers.entry(header::USER_AGENT).or_insert(HeaderValue::from_static(USER_AGENT));
@@ -34,7 +36,7 @@ pub(super) async fn export(client: &Client, endpoint: &Endpoint, mut body: Bytes
         body = compressed.into();
     }
 
-    let mut uri = endpoint.address.uri.clone();
+    let (mut url, mut uri) = (endpoint.address.url.clone(), endpoint.address.uri.clone());
     for _ in 0..=MOST_REDIRECTS {
         let mut request = Request::new(Body::new(Full::new(body.clone())));
         *request.method_mut() = Method::POST;
@@ -43,11 +45,11 @@ pub(super) async fn export(client: &Client, endpoint: &Endpoint, mut body: Bytes
             client.request(request).await.map_err(|error| Failure::of_connection(&error))?;
         let (head, mut content) = response.into_parts();
         if head.status.is_redirection() {
-            uri = redirect(&uri, head.status, &head.headers)?;
+            (url, uri) = redirect(&url, head.status, &head.headers)?;
             continue;
         }
         let content = body::collect(&mut content, MAX_RESPONSE_BYTES).await.and_then(|content| {
-            body::Compression::of(&head.headers)?.expand(content, MAX_RESPONSE_BYTES)
+            ContentEncoding::of(&head.headers)?.expand(content, MAX_RESPONSE_BYTES)
         });
         return match content {
             // The part that is missing may have said that spans were rejected.
@@ -58,7 +60,8 @@ pub(super) async fn export(client: &Client, endpoint: &Endpoint, mut body: Bytes
             _ => Err(failure(head.status, &head.headers, &content.unwrap_or_default())),
         };
     }
-    Err(Failure::new(FailureKind::Unreachable, "it redirects without end").advise(advice::URL))
+    Err(Failure::new(FailureKind::Unreachable, "it redirects without end")
+        .with_remedy(Remedy::CheckUrl))
 }
 
 fn gzip(body: &[u8]) -> std::io::Result<Vec<u8>> {
@@ -68,71 +71,60 @@ fn gzip(body: &[u8]) -> std::io::Result<Vec<u8>> {
 }
 
 /// Where to post again. Neither headers nor spans go to a server that the user did not name.
-fn redirect(from: &Uri, status: StatusCode, headers: &HeaderMap) -> Result<Uri, Failure> {
+fn redirect(from: &Url, status: StatusCode, headers: &HeaderMap) -> Result<(Url, Uri), Failure> {
     let location = headers.get(header::LOCATION).and_then(|value| value.to_str().ok());
     // The other redirects turn a POST into a GET.
     let keeps_body =
         matches!(status, StatusCode::TEMPORARY_REDIRECT | StatusCode::PERMANENT_REDIRECT);
-    let cause = match location.and_then(|location| resolve(from, location)) {
-        Some(to) if keeps_body && same_origin(from, &to) => return Ok(to),
-        Some(to) => {
+    let to = location.and_then(|location| from.join(location).ok());
+    let cause = match to.and_then(|mut to| request_uri(&mut to).map(|uri| (to, uri))) {
+        Some((to, uri)) if keeps_body && from.origin() == to.origin() => return Ok((to, uri)),
+        Some((to, _)) => {
             format!("{status} redirects to {}, which is not followed", without_credentials(&to))
         }
         None => format!("{status} names no URL"),
     };
-    Err(Failure::new(FailureKind::Unreachable, cause)
-        .advise("if you trust that URL, give it as the endpoint"))
+    Err(Failure::new(FailureKind::Unreachable, cause).with_remedy(Remedy::UseRedirectTarget))
 }
 
-fn resolve(base: &Uri, location: &str) -> Option<Uri> {
-    let (scheme, authority) = (base.scheme_str()?, base.authority()?);
-    let has_scheme =
-        location.split_once("://").is_some_and(|(before, _)| !before.contains(['/', '?']));
-    let url = if has_scheme {
-        location.to_owned()
-    } else if location.starts_with("//") {
-        format!("{scheme}:{location}")
-    } else if location.starts_with('/') {
-        format!("{scheme}://{authority}{location}")
-    } else {
-        format!("{scheme}://{authority}{}/{location}", base.path().rsplit_once('/')?.0)
-    };
-    url.parse().ok()
-}
-
-fn success(headers: &HeaderMap, content: &[u8]) -> Answer {
+fn success(headers: &HeaderMap, content: &[u8]) -> ExportResult {
     // A login page, or a web app that answers every path.
     if media_type(headers) == "text/html" && content.trim_ascii_start().starts_with(b"<") {
         let failure =
             Failure::new(FailureKind::Unreachable, "it answered with a web page, not OTLP");
-        return Err(failure.advise(advice::URL));
+        return Err(failure.with_remedy(Remedy::CheckUrl));
     }
     if Encoding::of(headers) != Some(Encoding::Json) {
-        return Ok(Receipt::from_protobuf(content));
+        return Ok(partial_success(content));
     }
     let (text, arena) = (String::from_utf8_lossy(content), Arena::new());
     let Ok(response) = json::parse(&text, &arena) else {
-        return Ok(Receipt::from_protobuf(content));
+        return Ok(partial_success(content));
     };
     let partial = response.any(&["partialSuccess", "partial_success"]);
     let rejected = partial.any(&["rejectedSpans", "rejected_spans"]).to_text(&arena).parse();
     let message = partial.any(&["errorMessage", "error_message"]).as_str().unwrap_or_default();
-    Ok(Receipt { rejected_spans: rejected.unwrap_or_default(), message: message.to_owned() })
+    Ok(ExportTracePartialSuccess {
+        rejected_spans: rejected.unwrap_or_default(),
+        error_message: message.to_owned(),
+    })
 }
 
 fn failure(status: StatusCode, headers: &HeaderMap, content: &[u8]) -> Failure {
     let words = explanation(headers, content);
     let is_about_experiment = words.to_ascii_lowercase().contains("experiment");
-    let (kind, advice) = match status.as_u16() {
-        429 | 502 | 503 | 504 => (FailureKind::Passing(retry_after(headers)), None),
-        400 | 404 | 422 if is_about_experiment => (FailureKind::Access, Some(advice::EXPERIMENT)),
-        401 | 403 | 407 => (FailureKind::Access, Some(advice::CREDENTIALS)),
-        404 | 405 | 415 => (FailureKind::Access, Some(advice::URL)),
-        413 => (FailureKind::Batch, Some(advice::SIZE)),
-        _ => (FailureKind::Batch, None),
+    let (kind, remedy) = match status.as_u16() {
+        429 | 502 | 503 | 504 => (FailureKind::Retryable(retry_after(headers)), None),
+        400 | 404 | 422 if is_about_experiment => {
+            (FailureKind::AllRefused, Some(Remedy::CheckExperiment))
+        }
+        401 | 403 | 407 => (FailureKind::AllRefused, Some(Remedy::CheckCredentials)),
+        404 | 405 | 415 => (FailureKind::AllRefused, Some(Remedy::CheckUrl)),
+        413 => (FailureKind::BatchRefused, Some(Remedy::SmallerBatches)),
+        _ => (FailureKind::BatchRefused, None),
     };
     let cause = if words.is_empty() { status.to_string() } else { format!("{status}: {words}") };
-    Failure { kind, cause, advice }
+    Failure { kind, cause, remedy }
 }
 
 /// The server's own words: a `Status` as the specification says, or whatever text it sent.

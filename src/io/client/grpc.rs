@@ -11,15 +11,15 @@ use tonic::codec::CompressionEncoding;
 use tonic::metadata::MetadataMap;
 use tonic::{Code, Extensions, Request, Status};
 
-use super::answer::{
-    Answer, Failure, FailureKind, MAX_RESPONSE_BYTES, Receipt, USER_AGENT, advice,
-};
 use super::connector::Client;
-use super::settings::{Compression, Endpoint};
+use super::exporter::{ExportResult, partial_success};
+use super::failure::{Failure, FailureKind, Remedy};
+use super::{Compression, Endpoint, MAX_RESPONSE_BYTES, USER_AGENT};
+use crate::io::transport::RpcStatus;
 use crate::io::transport::grpc::RawCodec;
-use crate::io::transport::{RpcStatus, Signal};
+use crate::otlp::Signal;
 
-pub(super) async fn export(client: &Client, endpoint: &Endpoint, body: Bytes) -> Answer {
+pub(super) async fn export(client: &Client, endpoint: &Endpoint, body: Bytes) -> ExportResult {
     let mut grpc = tonic::client::Grpc::with_origin(client.clone(), endpoint.address.uri.clone())
         .accept_compressed(CompressionEncoding::Gzip)
         .max_decoding_message_size(MAX_RESPONSE_BYTES);
@@ -32,7 +32,7 @@ pub(super) async fn export(client: &Client, endpoint: &Endpoint, body: Bytes) ->
     grpc.ready().await.map_err(|error| Failure::of_connection(&error))?;
     let response =
         grpc.unary(request, PathAndQuery::from_static(Signal::Traces.grpc_path()), RawCodec);
-    Ok(Receipt::from_protobuf(response.await.map_err(|status| failure(&status))?.get_ref()))
+    Ok(partial_success(response.await.map_err(|status| failure(&status))?.get_ref()))
 }
 
 fn failure(status: &Status) -> Failure {
@@ -41,22 +41,22 @@ fn failure(status: &Status) -> Failure {
         return Failure::of_connection(error);
     }
     let delay = retry_delay(status);
-    let (kind, advice) = match status.code() {
+    let (kind, remedy) = match status.code() {
         Code::Cancelled
         | Code::DeadlineExceeded
         | Code::Aborted
         | Code::OutOfRange
         | Code::Unavailable
-        | Code::DataLoss => (FailureKind::Passing(delay), None),
-        Code::ResourceExhausted if delay.is_some() => (FailureKind::Passing(delay), None),
-        Code::ResourceExhausted => (FailureKind::Batch, Some(advice::SIZE)),
+        | Code::DataLoss => (FailureKind::Retryable(delay), None),
+        Code::ResourceExhausted if delay.is_some() => (FailureKind::Retryable(delay), None),
+        Code::ResourceExhausted => (FailureKind::BatchRefused, Some(Remedy::SmallerBatches)),
         Code::Unauthenticated | Code::PermissionDenied => {
-            (FailureKind::Access, Some(advice::CREDENTIALS))
+            (FailureKind::AllRefused, Some(Remedy::CheckCredentials))
         }
-        Code::Unimplemented | Code::NotFound => (FailureKind::Access, Some(advice::URL)),
-        _ => (FailureKind::Batch, None),
+        Code::Unimplemented | Code::NotFound => (FailureKind::AllRefused, Some(Remedy::CheckUrl)),
+        _ => (FailureKind::BatchRefused, None),
     };
-    Failure { kind, cause: format!("gRPC {:?}: {}", status.code(), status.message()), advice }
+    Failure { kind, cause: format!("gRPC {:?}: {}", status.code(), status.message()), remedy }
 }
 
 /// `google.rpc.RetryInfo`.

@@ -1,33 +1,35 @@
-//! Answers one request, by HTTP or gRPC, once its content is in the recording.
+//! Answers one request, by HTTP or gRPC, once the sink has taken it.
 
 use std::convert::Infallible;
-use std::io::{self, ErrorKind};
+use std::io::ErrorKind;
 use std::pin::Pin;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use bytes::Bytes;
 use http_body_util::{BodyExt, Full};
 use hyper::body::Incoming;
 use hyper::header::{ALLOW, CONTENT_TYPE, HeaderValue};
 use hyper::{Method, Request, Response, StatusCode};
+use opentelemetry_proto::tonic::collector::logs::v1::ExportLogsServiceResponse;
+use opentelemetry_proto::tonic::collector::trace::v1::ExportTraceServiceResponse;
 use prost::Message;
-use tokio::sync::mpsc::UnboundedSender;
 use tonic::body::Body;
 use tonic::codec::CompressionEncoding;
 use tonic::{Code, Status};
 
-use super::recording::Recording;
-use super::{Event, request};
-use crate::io::transport::body::{self, BodyError, Compression};
+use super::RequestSink;
+use crate::io::transport::body::{self, BodyError, ContentEncoding};
 use crate::io::transport::grpc::RawCodec;
-use crate::io::transport::{Encoding, RpcStatus, Signal, media_type};
+use crate::io::transport::{RpcStatus, media_type};
+use crate::otlp::{Encoding, ExportRequest, Signal};
+use crate::text::json::{Arena, SyntaxError};
 
 /// The most that a request may hold, before and after decompression.
 const MAX_REQUEST_BYTES: usize = 64 << 20;
 
+#[derive(Clone)]
 pub(super) struct Receiver {
-    recording: Mutex<Recording>,
-    events: UnboundedSender<Event>,
+    sink: Arc<dyn RequestSink>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -41,9 +43,9 @@ enum Refusal {
     #[error(transparent)]
     Body(#[from] BodyError),
     #[error("the request is malformed at byte {}: {}", .0.offset, .0.cause)]
-    Malformed(crate::text::json::SyntaxError),
-    #[error("the recording cannot be written: {0}")]
-    Unwritten(ErrorKind),
+    Malformed(SyntaxError),
+    #[error("the request cannot be stored: {0}")]
+    NotStored(ErrorKind),
 }
 
 impl Refusal {
@@ -61,25 +63,21 @@ impl Refusal {
                 (StatusCode::BAD_REQUEST, Code::InvalidArgument)
             }
             // A full disk may get room again, so a retry can help. A closed pipe stays closed.
-            Refusal::Unwritten(ErrorKind::BrokenPipe) => {
+            Refusal::NotStored(ErrorKind::BrokenPipe) => {
                 (StatusCode::INTERNAL_SERVER_ERROR, Code::Internal)
             }
-            Refusal::Unwritten(_) => (StatusCode::SERVICE_UNAVAILABLE, Code::Unavailable),
+            Refusal::NotStored(_) => (StatusCode::SERVICE_UNAVAILABLE, Code::Unavailable),
         }
     }
 }
 
 impl Receiver {
-    pub(super) fn new(recording: Recording, events: UnboundedSender<Event>) -> Self {
-        Receiver { recording: Mutex::new(recording), events }
-    }
-
-    pub(super) fn recording(&self) -> MutexGuard<'_, Recording> {
-        self.recording.lock().unwrap_or_else(PoisonError::into_inner)
+    pub(super) fn new(sink: Arc<dyn RequestSink>) -> Self {
+        Receiver { sink }
     }
 
     pub(super) async fn answer(
-        self: Arc<Self>,
+        self,
         request: Request<Incoming>,
     ) -> Result<Response<Body>, Infallible> {
         Ok(match media_type(request.headers()).as_str() {
@@ -88,19 +86,19 @@ impl Receiver {
         })
     }
 
-    async fn answer_http(self: Arc<Self>, mut request: Request<Incoming>) -> Response<Body> {
+    async fn answer_http(self, mut request: Request<Incoming>) -> Response<Body> {
         let encoding = Encoding::of(request.headers());
         let result = self.clone().receive_http(&mut request, encoding).await;
         let encoding = encoding.unwrap_or(Encoding::Json);
         let (status, body) = match result {
-            Ok(()) if encoding == Encoding::Json => (StatusCode::OK, b"{}".to_vec()),
-            Ok(()) => (StatusCode::OK, Vec::new()),
+            Ok(_) if encoding == Encoding::Json => (StatusCode::OK, b"{}".to_vec()),
+            Ok(signal) => (StatusCode::OK, full_success(signal)),
             Err(refusal) => {
                 discard(request.body_mut()).await;
                 let ((status, code), message) = (refusal.codes(), refusal.to_string());
-                // A GET is a health check or a browser, and no lost data.
+                // A GET comes from a health check or a browser, so no data was lost.
                 if request.method() == Method::POST {
-                    self.tell(Event::Refused(message.clone()));
+                    self.sink.refused(message.clone());
                 }
                 (status, error_body(code, message, encoding))
             }
@@ -115,10 +113,10 @@ impl Receiver {
     }
 
     async fn receive_http(
-        self: Arc<Self>,
+        self,
         request: &mut Request<Incoming>,
         encoding: Option<Encoding>,
-    ) -> Result<(), Refusal> {
+    ) -> Result<Signal, Refusal> {
         // Vendors' SDKs put a prefix of their own before the path.
         let path = request.uri().path();
         let found = |signal: &Signal| path.trim_end_matches('/').ends_with(signal.http_path());
@@ -128,19 +126,19 @@ impl Receiver {
             return Err(Refusal::Method);
         }
         let encoding = encoding.ok_or(Refusal::ContentType)?;
-        let compression = Compression::of(request.headers())?;
+        let compression = ContentEncoding::of(request.headers())?;
         let body = body::collect(request.body_mut(), MAX_REQUEST_BYTES).await?;
-        self.store(signal, encoding, compression, body).await
+        self.store(signal, encoding, compression, body).await.map(|()| signal)
     }
 
-    async fn answer_grpc(self: Arc<Self>, request: Request<Incoming>) -> Response<Body> {
+    async fn answer_grpc(self, request: Request<Incoming>) -> Response<Body> {
         let path = request.uri().path();
         let response = match Signal::ALL.into_iter().find(|signal| signal.grpc_path() == path) {
             Some(signal) => {
                 let mut grpc = tonic::server::Grpc::new(RawCodec)
                     .accept_compressed(CompressionEncoding::Gzip)
                     .max_decoding_message_size(MAX_REQUEST_BYTES);
-                grpc.unary(Export { receiver: self.clone(), signal }, request).await
+                grpc.unary(ExportMethod { receiver: self.clone(), signal }, request).await
             }
             None => Status::unimplemented(format!("{path} is not an OTLP service")).into_http(),
         };
@@ -149,62 +147,63 @@ impl Receiver {
         if status.code() == Code::OutOfRange {
             status = Status::resource_exhausted(BodyError::TooLarge(MAX_REQUEST_BYTES).to_string());
         }
-        self.tell(Event::Refused(status.message().to_owned()));
+        self.sink.refused(status.message().to_owned());
         if status.code() == Code::ResourceExhausted { status.into_http() } else { response }
     }
 
     async fn store(
-        self: Arc<Self>,
+        self,
         signal: Signal,
         encoding: Encoding,
-        compression: Compression,
+        compression: ContentEncoding,
         body: Bytes,
     ) -> Result<(), Refusal> {
         let work = tokio::task::spawn_blocking(move || {
             let body = compression.expand(body, MAX_REQUEST_BYTES)?;
-            let line = request::rewrite(signal, encoding, &body).map_err(Refusal::Malformed)?;
-            if line.items > 0 {
-                self.recording().add(&line.text).map_err(|cause| self.unwritten(cause))?;
-            }
-            self.tell(Event::Received(signal, line.items));
-            Ok(())
+            let arena = Arena::new();
+            let request = ExportRequest::decode(signal, encoding, &body, &arena);
+            self.sink.accept(&request.map_err(Refusal::Malformed)?).map_err(Refusal::NotStored)
         });
-        work.await.unwrap_or(Err(Refusal::Unwritten(ErrorKind::Interrupted)))
-    }
-
-    fn unwritten(&self, cause: io::Error) -> Refusal {
-        let refusal = Refusal::Unwritten(cause.kind());
-        self.tell(Event::Unwritten(cause));
-        refusal
-    }
-
-    fn tell(&self, event: Event) {
-        // Nobody listens once the recording has ended.
-        let _ = self.events.send(event);
+        work.await.unwrap_or(Err(Refusal::NotStored(ErrorKind::Interrupted)))
     }
 }
 
-struct Export {
-    receiver: Arc<Receiver>,
+struct ExportMethod {
+    receiver: Receiver,
     signal: Signal,
 }
 
-impl tonic::server::UnaryService<Bytes> for Export {
+impl tonic::server::UnaryService<Bytes> for ExportMethod {
     type Response = Bytes;
     type Future = Pin<Box<dyn Future<Output = Result<tonic::Response<Bytes>, Status>> + Send>>;
 
     fn call(&mut self, request: tonic::Request<Bytes>) -> Self::Future {
         let (receiver, signal) = (self.receiver.clone(), self.signal);
         Box::pin(async move {
-            let stored =
-                receiver.store(signal, Encoding::Protobuf, Compression::None, request.into_inner());
+            let stored = receiver.store(
+                signal,
+                Encoding::Protobuf,
+                ContentEncoding::None,
+                request.into_inner(),
+            );
             stored.await.map_err(|refusal| Status::new(refusal.codes().1, refusal.to_string()))?;
-            Ok(tonic::Response::new(Bytes::new()))
+            Ok(tonic::Response::new(full_success(signal).into()))
         })
     }
 }
 
-/// Most clients read no answer until they have sent everything, and take a reset as cause to retry.
+/// The protobuf reply to a request of which nothing was rejected.
+fn full_success(signal: Signal) -> Vec<u8> {
+    match signal {
+        Signal::Traces => ExportTraceServiceResponse::default().encode_to_vec(),
+        Signal::Logs => ExportLogsServiceResponse::default().encode_to_vec(),
+        // Its reply has the same shape, and the crate's metrics types are not built.
+        Signal::Metrics => Vec::new(),
+    }
+}
+
+/// Reads the rest of a refused request. Most clients read no reply until they have sent
+/// everything, and would retry if the connection were reset first.
 async fn discard(body: &mut Incoming) {
     let mut left = 16 * MAX_REQUEST_BYTES;
     while let Some(Ok(frame)) = body.frame().await

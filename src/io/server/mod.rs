@@ -1,6 +1,10 @@
-//! Listens, and serves HTTP/1.1, HTTP/2 and gRPC on each port.
+//! An OTLP server. It takes HTTP/1.1, HTTP/2 and gRPC on each of its ports, decodes each request,
+//! and hands it to a [`RequestSink`].
 
-use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs};
+mod listener;
+mod receiver;
+
+use std::io::ErrorKind;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
@@ -9,64 +13,37 @@ use hyper::service::service_fn;
 use hyper_util::rt::{TokioExecutor, TokioIo};
 use hyper_util::server::conn::auto;
 use hyper_util::server::graceful::GracefulShutdown;
-use miette::miette;
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
-use super::receiver::Receiver;
-use crate::text::terminal::printable;
+use crate::otlp::ExportRequest;
+pub(crate) use listener::{ListenError, Listener};
+use receiver::Receiver;
 
-/// A port that is bound, and not yet served.
-pub(crate) struct Listener {
-    socket: std::net::TcpListener,
-    pub address: SocketAddr,
+/// Takes what a [`Server`] receives.
+pub(crate) trait RequestSink: Send + Sync + 'static {
+    /// Called on a thread that may block. The client is answered with success only once this has
+    /// returned `Ok`. After an error it is told to retry, unless the error is a broken pipe.
+    fn accept(&self, request: &ExportRequest<'_>) -> Result<(), ErrorKind>;
+
+    /// Told why a client's request was refused. The reason may hold the client's own text.
+    fn refused(&self, reason: String);
 }
 
-impl Listener {
-    /// Takes `HOST:PORT`, or a port alone, which is on loopback.
-    pub(crate) fn bind(text: &str) -> miette::Result<Self> {
-        let shown = printable(text);
-        let text = text.trim_start_matches("http://").trim_end_matches('/');
-        let found = match text.trim_start_matches(':').parse::<u16>() {
-            Ok(port) => Ok(Some((Ipv4Addr::LOCALHOST, port).into())),
-            // A client that tries only one of a name's addresses tries IPv4.
-            Err(_) => text.to_socket_addrs().map(|all| all.min_by_key(SocketAddr::is_ipv6)),
-        };
-        let address = found.ok().flatten().ok_or_else(|| {
-            miette!(help = "write HOST:PORT, such as 127.0.0.1:4318", "`{shown}` is not an address")
-        })?;
-        let bound = std::net::TcpListener::bind(address).and_then(|socket| {
-            socket.set_nonblocking(true)?;
-            Ok(Listener { address: socket.local_addr()?, socket })
-        });
-        let help = "choose another address with --listen; port 0 takes a free one";
-        bound.map_err(|cause| miette!(help = help, "cannot listen on {address}: {cause}"))
-    }
-
-    /// Where a client on this machine reaches it.
-    pub(crate) fn local_address(&self) -> SocketAddr {
-        let mut address = self.address;
-        match address {
-            _ if !address.ip().is_unspecified() => {}
-            SocketAddr::V4(_) => address.set_ip(Ipv4Addr::LOCALHOST.into()),
-            SocketAddr::V6(_) => address.set_ip(Ipv6Addr::LOCALHOST.into()),
-        }
-        address
-    }
-}
-
-pub(super) struct Server {
+pub(crate) struct Server {
     acceptors: JoinSet<()>,
     connections: Arc<GracefulShutdown>,
     activity: Arc<Activity>,
 }
 
 impl Server {
-    pub(super) fn start(
+    /// Must be called inside a runtime, and serves nothing until the caller next awaits.
+    pub(crate) fn start(
         listeners: Vec<Listener>,
-        receiver: &Arc<Receiver>,
+        sink: Arc<dyn RequestSink>,
     ) -> std::io::Result<Self> {
+        let receiver = Receiver::new(sink);
         let (connections, activity) =
             (Arc::new(GracefulShutdown::new()), Arc::<Activity>::default());
         let mut acceptors = JoinSet::new();
@@ -83,12 +60,12 @@ impl Server {
     }
 
     /// Goes on serving for as long as requests keep coming, but no longer than `most`.
-    pub(super) async fn linger(&self, most: Duration) {
+    pub(crate) async fn linger(&self, most: Duration) {
         let _ = timeout(most, self.activity.quiet()).await;
     }
 
     /// Takes no more requests, and answers those that have begun.
-    pub(super) async fn stop(mut self, most: Duration) {
+    pub(crate) async fn stop(mut self, most: Duration) {
         self.acceptors.shutdown().await;
         let Some(connections) = Arc::into_inner(self.connections) else { return };
         tokio::select! {
@@ -101,7 +78,7 @@ impl Server {
 
 async fn accept(
     listener: TcpListener,
-    receiver: Arc<Receiver>,
+    receiver: Receiver,
     connections: Arc<GracefulShutdown>,
     activity: Arc<Activity>,
 ) {
@@ -114,13 +91,14 @@ async fn accept(
             sleep(Activity::TICK).await;
             continue;
         };
+        // A new connection counts as activity: its request is about to come.
         drop(activity.begin());
         let _ = stream.set_nodelay(true);
         let (receiver, activity) = (receiver.clone(), activity.clone());
         let service = service_fn(move |request| {
-            let (answer, busy) = (receiver.clone().answer(request), activity.begin());
+            let (answer, in_flight) = (receiver.clone().answer(request), activity.begin());
             async move {
-                let _busy = busy;
+                let _in_flight = in_flight;
                 answer.await
             }
         });
@@ -129,23 +107,24 @@ async fn accept(
     }
 }
 
-/// Counts the connections and requests that have begun, and those that are done with.
+/// Counts the requests that have begun and those that have ended, to tell when the server is idle.
 #[derive(Default)]
 struct Activity {
     begun: AtomicU64,
     ended: AtomicU64,
 }
 
-struct Busy(Arc<Activity>);
+struct RequestInFlight(Arc<Activity>);
 
 impl Activity {
     const TICK: Duration = Duration::from_millis(25);
-    /// Each tick gives the sockets a turn, however little time a busy machine leaves us.
+    /// Idle time is counted in ticks, not by the clock: the sockets are polled between two ticks,
+    /// even on a machine so loaded that one tick takes long.
     const QUIET_TICKS: u32 = 4;
 
-    fn begin(self: &Arc<Self>) -> Busy {
+    fn begin(self: &Arc<Self>) -> RequestInFlight {
         self.begun.fetch_add(1, Relaxed);
-        Busy(self.clone())
+        RequestInFlight(self.clone())
     }
 
     async fn quiet(&self) {
@@ -158,7 +137,7 @@ impl Activity {
     }
 }
 
-impl Drop for Busy {
+impl Drop for RequestInFlight {
     fn drop(&mut self) {
         self.0.ended.fetch_add(1, Relaxed);
     }

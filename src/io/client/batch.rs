@@ -1,27 +1,26 @@
 //! Packs whole traces into requests of a bounded size.
 
-use crate::io::transport::Encoding;
-use crate::otlp::{Span, json_encode, proto_encode};
+use crate::otlp::{Encoding, Span, json_encode, proto_encode};
 
 /// A backend stores a request before it answers, so very many small spans would outlast the timeout.
 const MOST_SPANS: u64 = 512;
 
 /// The encoded `ResourceSpans` of some spans.
 #[derive(Default)]
-pub(super) struct Batch {
+pub(crate) struct SpanBatch {
     pub bytes: Vec<u8>,
     pub spans: u64,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Packing {
+pub(crate) struct Packer {
     pub encoding: Encoding,
     pub max_bytes: usize,
 }
 
-impl Packing {
+impl Packer {
     /// Encodes a trace as one piece or, where that does not fit a request, as several.
-    pub(super) fn encode(self, spans: &[Span<'_>], pieces: &mut Vec<Batch>) {
+    pub(crate) fn encode(self, spans: &[Span<'_>], pieces: &mut Vec<SpanBatch>) {
         let mut bytes = Vec::new();
         match self.encoding {
             Encoding::Protobuf => proto_encode::request(spans, &mut bytes),
@@ -32,12 +31,12 @@ impl Packing {
             drop(bytes);
             spans.chunks(spans.len().div_ceil(parts)).for_each(|part| self.encode(part, pieces));
         } else if !spans.is_empty() {
-            pieces.push(Batch { bytes, spans: spans.len() as u64 });
+            pieces.push(SpanBatch { bytes, spans: spans.len() as u64 });
         }
     }
 
     /// Adds a piece to the open batch. If there is no room, gives that batch and opens the next.
-    pub(super) fn add(self, open: &mut Batch, piece: Batch) -> Option<Batch> {
+    pub(crate) fn add(self, open: &mut SpanBatch, piece: SpanBatch) -> Option<SpanBatch> {
         let separator: &[u8] = if self.encoding == Encoding::Json { b"," } else { b"" };
         let length = open.bytes.len() + separator.len() + piece.bytes.len();
         if open.spans == 0 || open.spans + piece.spans > MOST_SPANS || !self.fits(length) {
@@ -49,7 +48,8 @@ impl Packing {
         None
     }
 
-    pub(super) fn request(self, batch: Batch) -> Vec<u8> {
+    /// The body of the request that carries a batch.
+    pub(crate) fn request(self, batch: SpanBatch) -> Vec<u8> {
         match self.encoding {
             Encoding::Protobuf => batch.bytes,
             Encoding::Json => {

@@ -10,7 +10,6 @@ use hyper_util::client::legacy::connect::HttpConnector;
 use hyper_util::client::legacy::connect::proxy::Tunnel;
 use hyper_util::client::proxy::matcher::Matcher;
 use hyper_util::rt::{TokioExecutor, TokioIo};
-use miette::{IntoDiagnostic, miette};
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::{ClientConfig, RootCertStore};
@@ -25,21 +24,31 @@ pub(super) type Client =
     hyper_util::client::legacy::Client<HttpsConnector<Route>, tonic::body::Body>;
 
 /// The variables that name PEM files.
-pub(super) struct TlsFiles {
+#[derive(Clone)]
+pub(crate) struct TlsFiles {
     /// Certificates to trust beside the system's.
     pub authority: Option<Variable>,
     /// The client's certificate chain and its key.
     pub identity: Option<(Variable, Variable)>,
 }
 
-pub(super) fn client(address: &Address, files: &TlsFiles) -> miette::Result<Client> {
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
+pub(crate) enum TlsError {
+    #[error("{variable}: cannot use {path}: {cause}")]
+    #[diagnostic(help("set it to the path of a PEM file"))]
+    File { variable: String, path: String, cause: String },
+    #[error(transparent)]
+    Setup(#[from] rustls::Error),
+}
+
+pub(super) fn client(address: &Address, files: &TlsFiles) -> Result<Client, TlsError> {
     // Reading the system's certificates takes a while, and plain HTTP has no use for them.
     let roots = if address.is_tls() { roots(files)? } else { RootCertStore::empty() };
     #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but builds without cmake")]
     let provider = Arc::new(rustls::crypto::ring::default_provider());
     let config =
         ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions();
-    let config = config.into_diagnostic()?.with_root_certificates(roots);
+    let config = config?.with_root_certificates(roots);
     let config = match files.identity.as_ref().filter(|_| address.is_tls()) {
         None => config.with_no_client_auth(),
         Some((chain, key)) => {
@@ -63,7 +72,7 @@ pub(super) fn client(address: &Address, files: &TlsFiles) -> miette::Result<Clie
         .build(connector))
 }
 
-fn roots(files: &TlsFiles) -> miette::Result<RootCertStore> {
+fn roots(files: &TlsFiles) -> Result<RootCertStore, TlsError> {
     let mut roots = RootCertStore::empty();
     roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
     if let Some(file) = &files.authority {
@@ -74,18 +83,19 @@ fn roots(files: &TlsFiles) -> miette::Result<RootCertStore> {
     Ok(roots)
 }
 
-fn certificates(file: &Variable) -> miette::Result<Vec<CertificateDer<'static>>> {
+fn certificates(file: &Variable) -> Result<Vec<CertificateDer<'static>>, TlsError> {
     let all =
         CertificateDer::pem_file_iter(&file.value).and_then(Iterator::collect::<Result<Vec<_>, _>>);
     let all = all.map_err(|cause| unusable(file, cause))?;
     if all.is_empty() { Err(unusable(file, "it holds no certificate")) } else { Ok(all) }
 }
 
-fn unusable(file: &Variable, cause: impl std::fmt::Display) -> miette::Report {
+fn unusable(file: &Variable, cause: impl std::fmt::Display) -> TlsError {
     // Someone who mistook the variable for the key itself must not see it in a log.
     let path =
         if file.value.contains("-----") { "its value".into() } else { printable(&file.value) };
-    miette!(help = "set it to the path of a PEM file", "{}: cannot use {path}: {cause}", file.name)
+    let (variable, path) = (file.name.clone(), path.into_owned());
+    TlsError::File { variable, path, cause: cause.to_string() }
 }
 
 #[derive(Clone)]

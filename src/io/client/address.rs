@@ -6,20 +6,19 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use hyper::Uri;
 use percent_encoding::percent_decode_str;
+use url::{ParseError, Url};
 
-use crate::io::transport::{Encoding, Signal};
+use crate::otlp::{Encoding, Signal};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Protocol {
-    #[value(name = "http/protobuf", alias = "http")]
     HttpProtobuf,
-    #[value(name = "http/json")]
     HttpJson,
     Grpc,
 }
 
 impl Protocol {
-    pub(super) fn encoding(self) -> Encoding {
+    pub(crate) fn encoding(self) -> Encoding {
         match self {
             Protocol::HttpProtobuf | Protocol::Grpc => Encoding::Protobuf,
             Protocol::HttpJson => Encoding::Json,
@@ -29,30 +28,45 @@ impl Protocol {
 
 /// When `/v1/traces` is added to a URL. The specification fixes this for each variable.
 #[derive(Clone, Copy)]
-pub(super) enum TracesPath {
+pub(crate) enum TracesPath {
     IfNone,
     Always,
     Never,
 }
 
+/// No message quotes the URL, which may hold a credential.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum AddressError {
+    #[error("the URL does not start with http://, https://, grpc:// or grpcs://")]
+    Scheme,
+    #[error("the URL has no host")]
+    Host,
+    #[error("the URL's port is not a number up to 65535")]
+    Port,
+    #[error("the URL is malformed")]
+    Malformed,
+}
+
 /// It is displayed without its user, password and query, any of which may be a credential.
 #[derive(Clone)]
 pub(crate) struct Address {
-    pub(super) protocol: Protocol,
+    pub protocol: Protocol,
     /// Without the user and password.
+    pub(super) url: Url,
+    /// The same, as hyper takes it.
     pub(super) uri: Uri,
     /// `USER:PASSWORD`, decoded.
     pub(super) login: Option<String>,
 }
 
 impl Address {
-    /// The error never quotes the text. `insecure` is for a gRPC address with no scheme.
-    pub(super) fn parse(
+    /// `insecure` turns TLS off for a gRPC address that has no scheme.
+    pub(crate) fn parse(
         text: &str,
         protocol: Protocol,
         traces_path: TracesPath,
         insecure: bool,
-    ) -> Result<Self, &'static str> {
+    ) -> Result<Self, AddressError> {
         let (scheme, rest) = text.split_once("://").unwrap_or(("", text));
         let (protocol, scheme) = match (scheme.to_ascii_lowercase().as_str(), protocol) {
             ("http", _) => (protocol, "http"),
@@ -60,80 +74,80 @@ impl Address {
             ("grpc", _) => (Protocol::Grpc, "http"),
             ("grpcs", _) => (Protocol::Grpc, "https"),
             ("", Protocol::Grpc) => (protocol, if insecure { "http" } else { "https" }),
-            _ => return Err("the URL does not start with http://, https://, grpc:// or grpcs://"),
+            _ => return Err(AddressError::Scheme),
         };
-        let uri: Uri = format!("{scheme}://{rest}").parse().map_err(|_| "the URL is malformed")?;
-        let authority = uri.authority().map_or("", |authority| authority.as_str());
-        let (login, host) =
-            authority.rsplit_once('@').map_or((None, authority), |(a, b)| (Some(a), b));
-        let name = uri.host().filter(|name| !name.is_empty()).ok_or("the URL has no host")?;
-        if host != name && uri.port_u16().is_none() {
-            return Err("the URL's port is not a number up to 65535");
+        // Browsers, and so `url`, would take the first word of `http:///v1/traces` for its host.
+        if rest.starts_with(['/', '\\']) {
+            return Err(AddressError::Host);
         }
+        let mut url = Url::parse(&format!("{scheme}://{rest}")).map_err(|error| match error {
+            ParseError::EmptyHost => AddressError::Host,
+            ParseError::InvalidPort => AddressError::Port,
+            _ => AddressError::Malformed,
+        })?;
+        let login = match (url.username(), url.password()) {
+            ("", None) => None,
+            (user, password) => Some(format!("{user}:{}", password.unwrap_or_default())),
+        };
 
-        let (path, traces) = (uri.path(), Signal::Traces.http_path());
-        let mut path = match (protocol, traces_path) {
+        let traces = Signal::Traces.http_path();
+        match (protocol, traces_path) {
             // A gRPC method has its own path, and SDKs ignore the URL's.
-            (Protocol::Grpc, _) => String::new(),
-            (_, TracesPath::IfNone) if path == "/" => traces.to_owned(),
-            (_, TracesPath::Always) => format!("{}{traces}", path.trim_end_matches('/')),
-            _ => path.to_owned(),
-        };
-        if let Some(query) = uri.query().filter(|_| protocol != Protocol::Grpc) {
-            path = format!("{path}?{query}");
+            (Protocol::Grpc, _) => {
+                url.set_path("");
+                url.set_query(None);
+            }
+            (_, TracesPath::IfNone) if url.path() == "/" => url.set_path(traces),
+            (_, TracesPath::Always) => {
+                url.set_path(&format!("{}{traces}", url.path().trim_end_matches('/')));
+            }
+            _ => {}
         }
-        Ok(Address {
-            protocol,
-            uri: format!("{scheme}://{host}{path}").parse().map_err(|_| "the URL is malformed")?,
-            login: login.map(|login| percent_decode_str(login).decode_utf8_lossy().into_owned()),
-        })
+        let uri = request_uri(&mut url).ok_or(AddressError::Malformed)?;
+        let login = login.map(|login| percent_decode_str(&login).decode_utf8_lossy().into_owned());
+        Ok(Address { protocol, url, uri, login })
+    }
+
+    /// Whether both have one scheme, host and port, so that a credential for one is for the other.
+    pub(crate) fn has_same_origin(&self, other: &Address) -> bool {
+        self.url.origin() == other.url.origin()
     }
 
     pub(super) fn is_tls(&self) -> bool {
-        self.uri.scheme_str() == Some("https")
+        self.url.scheme() == "https"
     }
 
-    pub(super) fn basic_authorization(&self) -> Option<String> {
-        let login = self.login.as_ref()?;
-        let no_password = if login.contains(':') { "" } else { ":" };
-        Some(format!("Basic {}", STANDARD.encode(format!("{login}{no_password}"))))
+    pub(crate) fn basic_authorization(&self) -> Option<String> {
+        Some(format!("Basic {}", STANDARD.encode(self.login.as_ref()?)))
     }
 }
 
 impl fmt::Display for Address {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.protocol != Protocol::Grpc {
-            return formatter.write_str(&without_credentials(&self.uri));
+            return formatter.write_str(&without_credentials(&self.url));
         }
         let host = self.uri.authority().map_or("", |authority| authority.as_str());
         write!(formatter, "{}://{host}", if self.is_tls() { "grpcs" } else { "grpc" })
     }
 }
 
-pub(super) fn without_credentials(uri: &Uri) -> String {
-    let port = uri.port_u16().map(|port| format!(":{port}")).unwrap_or_default();
-    let (scheme, host) = (uri.scheme_str().unwrap_or_default(), uri.host().unwrap_or_default());
-    format!("{scheme}://{host}{port}{}", uri.path())
+pub(super) fn without_credentials(url: &Url) -> String {
+    format!("{}{}", url.origin().ascii_serialization(), url.path())
 }
 
-/// Whether two URLs have one scheme, host and port, so that a credential for one is for the other.
-pub(super) fn same_origin(a: &Uri, b: &Uri) -> bool {
-    let origin = |uri: &Uri| {
-        let usual_port = if uri.scheme_str() == Some("https") { 443 } else { 80 };
-        (
-            uri.scheme().cloned(),
-            uri.host().map(str::to_ascii_lowercase),
-            uri.port_u16().unwrap_or(usual_port),
-        )
-    };
-    origin(a) == origin(b)
+/// Takes the login and the fragment off a URL, since a request carries neither.
+pub(super) fn request_uri(url: &mut Url) -> Option<Uri> {
+    url.set_password(None).and(url.set_username("")).ok()?;
+    url.set_fragment(None);
+    url.as_str().parse().ok()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn parse(text: &str, traces_path: TracesPath) -> Result<Address, &'static str> {
+    fn parse(text: &str, traces_path: TracesPath) -> Result<Address, AddressError> {
         Address::parse(text, Protocol::HttpProtobuf, traces_path, false)
     }
 
@@ -165,14 +179,23 @@ mod tests {
 
     #[test]
     fn malformed_urls_are_refused() {
-        for text in ["a:4318", "ftp://a", "http://", "http://:1", "http://a:99999", "http://a b"] {
+        for text in [
+            "a:4318",
+            "http:///v1/traces",
+            "ftp://a",
+            "http://",
+            "http://:1",
+            "http://a:99999",
+            "http://a b",
+        ] {
             assert!(parse(text, TracesPath::IfNone).is_err(), "{text}");
         }
     }
 
     #[test]
     fn another_scheme_host_or_port_is_another_origin() {
-        let same = |a: &str, b: &str| same_origin(&a.parse().unwrap(), &b.parse().unwrap());
+        let address = |text: &str| parse(text, TracesPath::Never).unwrap();
+        let same = |a: &str, b: &str| address(a).has_same_origin(&address(b));
         assert!(same("https://A/x", "https://a:443/y"));
         for other in ["http://a:443", "https://a:444", "https://b", "https://a@b"] {
             assert!(!same("https://a", other), "{other}");

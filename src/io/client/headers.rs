@@ -2,17 +2,15 @@
 
 use hyper::HeaderMap;
 use hyper::header::{self, HeaderName, HeaderValue};
-use miette::miette;
 use percent_encoding::percent_decode_str;
 
 use super::address::Address;
-use crate::io::transport::Variable;
 use crate::text::terminal::printable;
 
-pub(super) const EXPERIMENT_ID: HeaderName = HeaderName::from_static("x-mlflow-experiment-id");
+pub(crate) const EXPERIMENT_ID: HeaderName = HeaderName::from_static("x-mlflow-experiment-id");
 
-/// These describe the body and its framing, which are ours to choose.
-const OURS: [HeaderName; 5] = [
+/// These describe the body and its framing. The client sets them, so a given value is ignored.
+const RESERVED: [HeaderName; 5] = [
     header::CONTENT_TYPE,
     header::CONTENT_LENGTH,
     header::CONTENT_ENCODING,
@@ -20,52 +18,61 @@ const OURS: [HeaderName; 5] = [
     header::CONNECTION,
 ];
 
-pub(super) fn set(headers: &mut HeaderMap, name: HeaderName, value: &[u8]) -> Result<(), String> {
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum HeaderError {
+    #[error("a header has no `=`")]
+    NoSeparator,
+    #[error("a header's name is not valid")]
+    Name,
+    #[error("the value of `{0}` holds a line break or a control character")]
+    Value(HeaderName),
+    #[error("the value of `{0}` lacks its token")]
+    NoToken(HeaderName),
+    #[error("there are too many headers")]
+    TooMany,
+}
+
+type Result<T> = std::result::Result<T, HeaderError>;
+
+pub(crate) fn set(headers: &mut HeaderMap, name: HeaderName, value: &[u8]) -> Result<()> {
     let mut value = HeaderValue::from_bytes(value.trim_ascii())
-        .map_err(|_| format!("the value of `{name}` holds a line break or a control character"))?;
+        .map_err(|_| HeaderError::Value(name.clone()))?;
     value.set_sensitive(true);
-    if !OURS.contains(&name) {
-        headers.try_insert(name, value).map_err(|_| "there are too many headers")?;
+    if !RESERVED.contains(&name) {
+        headers.try_insert(name, value).map_err(|_| HeaderError::TooMany)?;
     }
     Ok(())
 }
 
-fn split<'t>(text: &'t str, separators: &[char]) -> Result<(HeaderName, &'t str), String> {
-    let (name, value) = text.split_once(separators).ok_or("a header has no `=`")?;
-    Ok((name.trim().parse().map_err(|_| "a header's name is not valid")?, value))
+fn split<'t>(text: &'t str, separators: &[char]) -> Result<(HeaderName, &'t str)> {
+    let (name, value) = text.split_once(separators).ok_or(HeaderError::NoSeparator)?;
+    Ok((name.trim().parse().map_err(|_| HeaderError::Name)?, value))
 }
 
 /// Takes `K=V`, or `K: V` as curl does.
-pub(super) fn set_from_flag(headers: &mut HeaderMap, text: &str) -> miette::Result<()> {
-    let result = split(text, &['=', ':']).and_then(|(name, value)| {
-        // Unquoted, the token would be taken for a file, and named in the error.
-        if ["bearer", "basic"].contains(&value.trim().to_ascii_lowercase().as_str()) {
-            return Err(format!("the value of `{name}` lacks its token"));
-        }
-        set(headers, name, value.as_bytes())
-    });
-    let help = "write it in quotes, as --header \"Authorization=Bearer $TOKEN\"";
-    result.map_err(|cause| miette!(help = help, "--header: {cause}"))
+pub(crate) fn set_pair(headers: &mut HeaderMap, text: &str) -> Result<()> {
+    let (name, value) = split(text, &['=', ':'])?;
+    // The shell has split an unquoted `Bearer TOKEN`. Stop here, or the token would be taken for a
+    // file and printed in the error about it.
+    if ["bearer", "basic"].contains(&value.trim().to_ascii_lowercase().as_str()) {
+        return Err(HeaderError::NoToken(name));
+    }
+    set(headers, name, value.as_bytes())
 }
 
-pub(super) fn set_from_variable(
-    headers: &mut HeaderMap,
-    variable: &Variable,
-) -> miette::Result<()> {
-    let mut pairs = variable.value.split(',').filter(|pair| !pair.trim().is_empty());
-    let result = pairs.try_for_each(|pair| {
+/// Takes `K=V,K=V` with percent-encoded values, as `OTEL_EXPORTER_OTLP_HEADERS` holds them.
+pub(crate) fn set_list(headers: &mut HeaderMap, text: &str) -> Result<()> {
+    text.split(',').filter(|pair| !pair.trim().is_empty()).try_for_each(|pair| {
         let (name, value) = split(pair, &['='])?;
         set(headers, name, &percent_decode_str(value.trim()).collect::<Vec<_>>())
-    });
-    let help = "write K=V,K=V and percent-encode any comma in a value";
-    result.map_err(|cause| miette!(help = help, "{}: {cause}", variable.name))
+    })
 }
 
-/// What must be struck from a server's words before they are shown: some quote a wrong key.
+/// The credentials to mask in a server's message before it is shown: some quote a wrong key.
 pub(super) struct Secrets(Vec<String>);
 
 impl Secrets {
-    /// Striking out anything shorter would garble the message, and protect nothing.
+    /// Masking anything shorter would garble the message, and protect nothing.
     const SHORTEST: usize = 4;
     const LONGEST_MESSAGE: usize = 300;
 
@@ -89,7 +96,7 @@ impl Secrets {
     }
 
     /// One short line that is safe to print.
-    pub(super) fn strike(&self, text: &str) -> String {
+    pub(super) fn mask(&self, text: &str) -> String {
         let text =
             self.0.iter().fold(text.to_owned(), |text, secret| text.replace(secret, "[hidden]"));
         let mut line = text.split_whitespace().collect::<Vec<_>>().join(" ");

@@ -1,9 +1,9 @@
-//! Signals end a recording, or go on to the command that it runs.
+//! Ctrl-C and the like end a recording, or are passed on to the command that it runs.
 
 #[cfg(not(unix))]
-pub(super) use console::Signals;
+pub(super) use console::ProcessSignals;
 #[cfg(unix)]
-pub(super) use unix::Signals;
+pub(super) use unix::ProcessSignals;
 
 #[cfg(unix)]
 mod unix {
@@ -16,18 +16,18 @@ mod unix {
     use tokio::process::Child;
     use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 
-    pub(crate) struct Signals {
+    pub(crate) struct ProcessSignals {
         handle: Handle,
         caught: UnboundedReceiver<Origin>,
     }
 
-    impl Signals {
+    impl ProcessSignals {
         pub(crate) fn catch() -> io::Result<Self> {
             let mut signals = SignalsInfo::<WithOrigin>::new([SIGINT, SIGTERM])?;
             let (handle, (sender, caught)) = (signals.handle(), unbounded_channel());
-            let relay = move || signals.forever().try_for_each(|origin| sender.send(origin));
-            std::thread::Builder::new().spawn(relay)?;
-            Ok(Signals { handle, caught })
+            let forward = move || signals.forever().try_for_each(|origin| sender.send(origin));
+            std::thread::Builder::new().spawn(forward)?;
+            Ok(ProcessSignals { handle, caught })
         }
 
         pub(crate) async fn next(&mut self) {
@@ -74,11 +74,11 @@ mod console {
     use tokio::process::Child;
     use tokio::signal::windows::{CtrlC, ctrl_c};
 
-    pub(crate) struct Signals(CtrlC);
+    pub(crate) struct ProcessSignals(CtrlC);
 
-    impl Signals {
+    impl ProcessSignals {
         pub(crate) fn catch() -> io::Result<Self> {
-            ctrl_c().map(Signals)
+            ctrl_c().map(ProcessSignals)
         }
 
         pub(crate) async fn next(&mut self) {

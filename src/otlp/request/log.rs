@@ -1,16 +1,16 @@
 //! A log record with every field that OTLP gives it.
 
-use super::{Item, Lists, Result};
+use super::{Item, Result, Signal};
 use crate::otlp::json_encode::{self, Fields};
 use crate::otlp::proto_decode::{self, Field, Message};
 use crate::otlp::{LogRecord, Value, json_decode};
 use crate::text::json::{Cursor, Json};
 
-/// What reading a dump needs of a record, and then the fields that only a recording keeps.
+/// A [`LogRecord`], which is all that translation needs, with the other fields beside it.
 #[derive(Default)]
-pub(super) struct Log<'a> {
+pub(crate) struct FullLogRecord<'a> {
     record: LogRecord<'a>,
-    /// Zero if the sender gave none, where `record` has the observed time in its place.
+    /// Zero if the sender gave none. `record.time` then holds the observed time instead.
     time: u64,
     observed_time: u64,
     severity_number: u32,
@@ -19,13 +19,14 @@ pub(super) struct Log<'a> {
     flags: u32,
 }
 
-impl<'a> Item<'a> for Log<'a> {
-    const LISTS: Lists =
-        Lists { resources: "resourceLogs", scopes: "scopeLogs", items: "logRecords" };
+impl<'a> Item<'a> for FullLogRecord<'a> {
+    const SIGNAL: Signal = Signal::Logs;
+    const KEYS: [&'static str; 3] = ["resourceLogs", "scopeLogs", "logRecords"];
 
     fn from_json(cursor: &mut Cursor<'a>) -> Result<Self> {
         let mut again = cursor.clone();
-        let mut log = Log { record: json_decode::log_record(cursor)?, ..Log::default() };
+        let mut log =
+            FullLogRecord { record: json_decode::log_record(cursor)?, ..FullLogRecord::default() };
         again.object(|cursor, key| {
             match key {
                 "timeUnixNano" | "time_unix_nano" => log.time = json_decode::unsigned(cursor)?,
@@ -48,7 +49,10 @@ impl<'a> Item<'a> for Log<'a> {
     }
 
     fn from_protobuf(message: Message<'a>) -> Result<Self> {
-        let mut log = Log { record: proto_decode::log_record(message)?, ..Log::default() };
+        let mut log = FullLogRecord {
+            record: proto_decode::log_record(message)?,
+            ..FullLogRecord::default()
+        };
         message.fields(|number, field| {
             match (number, field) {
                 (1, Field::Fixed(time)) => log.time = time,
@@ -64,7 +68,7 @@ impl<'a> Item<'a> for Log<'a> {
         Ok(log)
     }
 
-    fn write(&self, out: &mut Vec<u8>) {
+    fn write_json(&self, out: &mut Vec<u8>) {
         let LogRecord { trace_id, span_id, event_name, body, attributes, .. } = self.record;
         Fields::write(out, |fields| {
             for (key, time) in
