@@ -5,7 +5,7 @@ use miette::miette;
 use super::console::is_closed_pipe;
 use super::reading::ReadArgs;
 use super::{Console, Outcome};
-use crate::commands::diff::{self, Comparison, Inventory, Layout, Run};
+use crate::commands::diff::{self, Comparison, Inventory, PageLayout, RunValues};
 use crate::text::terminal::{Terminal, nearest, printable};
 
 /// Compare what two or more dumps, or conventions, say of each kind of step
@@ -70,7 +70,7 @@ enum Format {
 pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     args.check()?;
     let mut runs: Vec<_> =
-        args.dumps.iter().filter(|_| args.values).map(|_| Run::default()).collect();
+        args.dumps.iter().filter(|_| args.values).map(|_| RunValues::default()).collect();
     let mut inventories = args.tables()?;
     for (index, dump) in args.dumps.iter().enumerate() {
         let reader = args.read.open(std::slice::from_ref(dump), console)?;
@@ -85,9 +85,9 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     let (terminal, in_full) = (Terminal::of_stdout(), args.all);
     let printed = console.print(match args.format {
         Format::Table => {
-            comparison.page(Layout { in_full, width: terminal.width }).for_terminal(terminal)
+            comparison.page(PageLayout { in_full, width: terminal.width }).for_terminal(terminal)
         }
-        Format::Markdown => comparison.page(Layout { in_full, width: None }).markdown(),
+        Format::Markdown => comparison.page(PageLayout { in_full, width: None }).markdown(),
         Format::Json => comparison.json(),
     });
     // `diff A B | head` must still fail a CI job.

@@ -6,7 +6,7 @@ use miette::miette;
 use super::filtering::FilterArgs;
 use super::reading::ReadArgs;
 use super::{Console, Outcome};
-use crate::commands::show::{Choice, TracePrefix, View, show_all};
+use crate::commands::show::{Selection, TracePrefix, View, show_all};
 use crate::text::terminal::{Terminal, counted};
 
 /// Draw each trace as a tree, with its timing, models, tokens and errors
@@ -59,14 +59,14 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     args.filter.apply(&mut reader)?;
     let limit = if args.all { usize::MAX } else { args.limit };
     let view = View { terminal: Terminal::of_stdout(), messages: args.messages, limit };
-    let choice = Choice { traces: args.trace, session: args.session, errors: args.errors };
-    let counts = show_all(&reader, &choice, view, &mut console.stdout())?;
+    let selection = Selection { traces: args.trace, session: args.session, errors: args.errors };
+    let counts = show_all(&reader, &selection, view, &mut console.stdout())?;
     console.input_notes(&reader);
 
     if counts.chosen == 0 {
         let cause = format!("no trace matches, of {} read", HumanCount(counts.read));
         // An id names a trace that should be there. The other options only ask whether any is.
-        if !choice.traces.is_empty() {
+        if !selection.traces.is_empty() {
             return Err(miette!(help = "leave out --trace to see the traces' ids", "{cause}"));
         }
         console.note(cause);

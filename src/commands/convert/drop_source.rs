@@ -100,12 +100,13 @@ fn last_segment(key: &str) -> &str {
     key.rsplit('.').next().unwrap_or(key)
 }
 
-/// A text counts wherever it stands. A number or a flag says little without its name.
+/// A single value inside an attribute. A text matches wherever it stands, but a number or a flag
+/// matches only under the same name.
 #[derive(PartialEq, Eq, Hash)]
 enum Leaf<'a> {
     Text(&'a str),
     Named(&'a str, Option<u64>, Json<'a>),
-    /// The value of a fact, which has many names.
+    /// A number that is the value of a fact. It matches under any name, as each target has its own.
     Fact(u64),
 }
 

@@ -75,7 +75,8 @@ impl Converter {
         self.convert_in_place(&mut trace, registry, arena, report)
     }
 
-    /// Leaves the story as it was written: lifted and, if asked for, stripped.
+    /// Leaves in `trace` the facts that were written: with the root filled in and, if asked for,
+    /// the content stripped.
     fn convert_in_place<'a>(
         &self,
         trace: &mut TraceFacts<'a>,

@@ -22,17 +22,17 @@ pub(crate) struct Report {
     pub spans: u64,
     pub traces: u64,
     conventions: BTreeMap<String, u64>,
-    /// By fact: values that were written although the span only showed them.
-    derived: Tallies,
+    /// By fact: values that the span did not state, and that were derived from what it shows.
+    derived: OccurrencesByName,
     /// By key: values that start as JSON but do not parse, and were carried as text.
-    unparsed: Tallies,
+    unparsed: OccurrencesByName,
     /// By key: attributes in a convention's namespace that nothing read.
-    unread: Tallies,
+    unread: OccurrencesByName,
     /// What MLflow Trace JSON said of a trace that OTLP has no place for.
-    not_carried: Tallies,
+    not_carried: OccurrencesByName,
     /// Spans that record the same model call as another span.
-    counted_once: Tally,
-    orphans: Tally,
+    counted_once: Occurrences,
+    orphans: Occurrences,
     /// Exact copies of a span, which are written once.
     repeated_spans: u64,
     pub unjoined_logs: u64,
@@ -41,7 +41,7 @@ pub(crate) struct Report {
 }
 
 #[derive(Debug, Default, Serialize)]
-struct Tally {
+struct Occurrences {
     count: u64,
     examples: Vec<Example>,
 }
@@ -52,7 +52,7 @@ struct Example {
     span_id: SpanId,
 }
 
-impl Tally {
+impl Occurrences {
     fn note(&mut self, span: &Span<'_>) {
         self.add(1, &[Example { trace_id: span.trace_id, span_id: span.id }]);
     }
@@ -68,10 +68,10 @@ impl Tally {
 }
 
 #[derive(Debug, Default, Serialize)]
-struct Tallies(BTreeMap<String, Tally>);
+struct OccurrencesByName(BTreeMap<String, Occurrences>);
 
-impl Tallies {
-    fn update(&mut self, name: &str, change: impl FnOnce(&mut Tally)) {
+impl OccurrencesByName {
+    fn update(&mut self, name: &str, change: impl FnOnce(&mut Occurrences)) {
         if let Some(tally) = self.0.get_mut(name) {
             return change(tally);
         }
@@ -83,7 +83,7 @@ impl Tallies {
         self.update(name, |tally| tally.note(span));
     }
 
-    fn add(&mut self, other: Tallies) {
+    fn add(&mut self, other: OccurrencesByName) {
         for (name, more) in other.0 {
             self.update(&name, |tally| tally.add(more.count, &more.examples));
         }

@@ -6,17 +6,18 @@ use std::ops::AddAssign;
 const MOST_NAMES: usize = 2000;
 const LONGEST_NAME: usize = 200;
 
-/// Shorter names first: made-up names, of which there can be no end, are mostly long.
+/// Orders names by length. Generated names, which can be endless in number, tend to be long, so
+/// they are the first to be dropped.
 type Rank = (usize, String);
 
 /// Keeps the first names by [`Rank`], so that what is kept does not depend on the input's order.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Bounded<T> {
+pub(super) struct BoundedCounts<T> {
     entries: BTreeMap<Rank, T>,
     overflowed: bool,
 }
 
-impl<T: AddAssign + Default + Copy> Bounded<T> {
+impl<T: AddAssign + Default + Copy> BoundedCounts<T> {
     pub(super) fn add(&mut self, name: String, count: T) {
         *self.entries.entry((name.len(), name)).or_default() += count;
         if self.entries.len() > MOST_NAMES {
@@ -34,7 +35,8 @@ impl<T: AddAssign + Default + Copy> Bounded<T> {
         self.overflowed
     }
 
-    /// Each name, in order, with its count in every table. It stops where any table was cut.
+    /// Each name, in order, with its count in every table. Names that some table may have dropped
+    /// are left out, since their counts cannot be compared.
     pub(super) fn side_by_side<'t>(tables: &[&'t Self]) -> Vec<(&'t str, Vec<T>)> {
         let cut = tables.iter().filter(|table| table.overflowed);
         let last = cut.filter_map(|table| table.entries.keys().next_back()).min();
@@ -93,7 +95,7 @@ fn starts_with_uuid(text: &str) -> bool {
     text.len() >= UUID.len() && text.bytes().zip(UUID).all(fits)
 }
 
-/// Longer than the date in a model's name.
+/// Whether a word looks like an id. The eight digits of a date in a model's name are too few.
 fn is_id(word: &str) -> bool {
     let digits = word.bytes().filter(u8::is_ascii_digit).count();
     let is_hex = word.bytes().all(|byte| byte.is_ascii_hexdigit());
@@ -121,10 +123,10 @@ mod tests {
     #[test]
     fn what_is_kept_does_not_depend_on_the_order() {
         let numbers = 0..3 * MOST_NAMES;
-        let (mut rising, mut falling) = (Bounded::default(), Bounded::default());
+        let (mut rising, mut falling) = (BoundedCounts::default(), BoundedCounts::default());
         numbers.clone().chain([7]).for_each(|number| rising.add(number.to_string(), 1));
         numbers.chain([7]).rev().for_each(|number| falling.add(number.to_string(), 1));
-        let rows = Bounded::side_by_side(&[&rising, &falling]);
+        let rows = BoundedCounts::side_by_side(&[&rising, &falling]);
         assert_eq!(rows.len(), MOST_NAMES);
         assert!(rows.iter().all(|(name, counts)| *counts == [if *name == "7" { 2 } else { 1 }; 2]));
     }

@@ -2,22 +2,22 @@
 
 use std::collections::BTreeSet;
 
-use super::bounded::Bounded;
-use super::inventory::{Above, Coverage, Inventory, KeyCount, KindInventory};
-use super::kind::{Kind, Topic};
-use super::values::Values;
+use super::bounded::BoundedCounts;
+use super::inventory::{Coverage, Inventory, KeyCount, KindInventory, ParentKind};
+use super::kind::{SpanCategory, Topic};
+use super::values::ValueComparison;
 use crate::genai::model::Fact;
 
 pub(crate) struct Comparison<'p> {
     pub(super) inputs: &'p [Inventory],
-    /// Those that any input has.
+    /// The kinds of span that at least one input has.
     pub(super) kinds: Vec<KindComparison<'p>>,
-    pub(super) values: Option<Values<'p>>,
+    pub(super) values: Option<ValueComparison<'p>>,
 }
 
 /// In each row, one cell for each input.
 pub(super) struct KindComparison<'p> {
-    pub kind: Kind,
+    pub kind: SpanCategory,
     pub sides: Vec<&'p KindInventory>,
     pub facts: Vec<FactRow<'p>>,
     /// Keys that no convention explains.
@@ -26,7 +26,7 @@ pub(super) struct KindComparison<'p> {
     pub other_keys: Vec<Row<&'p str, KeyCount>>,
     pub type_changes: Vec<Row<&'p str, KeyCount>>,
     pub names: Vec<Row<&'p str, u64>>,
-    pub parents: Vec<Row<Above, u64>>,
+    pub parents: Vec<Row<ParentKind, u64>>,
 }
 
 pub(super) struct Row<N, C> {
@@ -38,11 +38,11 @@ pub(super) struct Row<N, C> {
 pub(super) struct FactRow<'p> {
     pub topic: Topic,
     pub cells: Vec<&'p Coverage>,
-    /// Of each input against the first.
+    /// How each input differs from the first.
     pub changes: Vec<Change>,
 }
 
-/// The gravest last.
+/// How a fact differs between two inputs, ordered from harmless to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Change {
@@ -73,11 +73,15 @@ impl FactRow<'_> {
 
 impl<'p> Comparison<'p> {
     /// `runs` holds the values of the first two inputs, or nothing.
-    pub(crate) fn new(inputs: &'p [Inventory], runs: &'p [super::Run]) -> Self {
-        let is_there = |kind: &Kind| inputs.iter().any(|input| input.of(*kind).spans.all > 0);
-        let kinds =
-            Kind::ALL.into_iter().filter(is_there).map(|kind| compare(kind, inputs)).collect();
-        let values = if let [a, b] = runs { Some(Values::new(a, b)) } else { None };
+    pub(crate) fn new(inputs: &'p [Inventory], runs: &'p [super::RunValues]) -> Self {
+        let is_there =
+            |kind: &SpanCategory| inputs.iter().any(|input| input.of(*kind).spans.all > 0);
+        let kinds = SpanCategory::ALL
+            .into_iter()
+            .filter(is_there)
+            .map(|kind| compare(kind, inputs))
+            .collect();
+        let values = if let [a, b] = runs { Some(ValueComparison::new(a, b)) } else { None };
         Comparison { inputs, kinds, values }
     }
 
@@ -117,11 +121,11 @@ impl<'p> Comparison<'p> {
     }
 }
 
-fn compare(kind: Kind, inputs: &[Inventory]) -> KindComparison<'_> {
+fn compare(kind: SpanCategory, inputs: &[Inventory]) -> KindComparison<'_> {
     let sides: Vec<_> = inputs.iter().map(|input| input.of(kind)).collect();
     let facts = fact_rows(kind, &sides);
     let carriers: BTreeSet<_> =
-        (inputs.iter().flat_map(|input| [input.of(kind), input.of(Kind::Trace)]))
+        (inputs.iter().flat_map(|input| [input.of(kind), input.of(SpanCategory::Trace)]))
             .flat_map(|side| side.facts.values().flat_map(|coverage| coverage.carriers.keys()))
             .map(|carrier| carrier.1.as_str())
             .collect();
@@ -129,7 +133,7 @@ fn compare(kind: Kind, inputs: &[Inventory]) -> KindComparison<'_> {
     let (mut unexplained_keys, mut other_keys, mut type_changes) =
         (Vec::new(), Vec::new(), Vec::new());
     for (name, cells) in
-        Bounded::side_by_side(&sides.iter().map(|side| &side.keys).collect::<Vec<_>>())
+        BoundedCounts::side_by_side(&sides.iter().map(|side| &side.keys).collect::<Vec<_>>())
     {
         let present = || cells.iter().filter(|cell| cell.spans > 0);
         let is_partial = present().count() < cells.len();
@@ -144,16 +148,18 @@ fn compare(kind: Kind, inputs: &[Inventory]) -> KindComparison<'_> {
         }
     }
 
-    let names = Bounded::side_by_side(&sides.iter().map(|side| &side.names).collect::<Vec<_>>());
+    let names =
+        BoundedCounts::side_by_side(&sides.iter().map(|side| &side.names).collect::<Vec<_>>());
     let names =
         names.into_iter().map(|(name, cells)| Row { name, differs: cells.contains(&0), cells });
-    let aboves: BTreeSet<_> = sides.iter().flat_map(|side| side.parents.keys().copied()).collect();
-    let parents = aboves.into_iter().map(|above| {
+    let parent_kinds: BTreeSet<_> =
+        sides.iter().flat_map(|side| side.parents.keys().copied()).collect();
+    let parents = parent_kinds.into_iter().map(|parent_kind| {
         let cells: Vec<_> =
-            sides.iter().map(|side| side.parents.get(&above).copied().unwrap_or(0)).collect();
+            sides.iter().map(|side| side.parents.get(&parent_kind).copied().unwrap_or(0)).collect();
         let mut per_trace = cells.iter().zip(inputs).map(|(&count, input)| (count, input.traces));
         let differs = per_trace.any(|share| !same_share(share, (cells[0], inputs[0].traces)));
-        Row { name: above, cells, differs }
+        Row { name: parent_kind, cells, differs }
     });
     let (names, parents) = (names.collect(), parents.collect());
     KindComparison {
@@ -168,7 +174,7 @@ fn compare(kind: Kind, inputs: &[Inventory]) -> KindComparison<'_> {
     }
 }
 
-fn fact_rows<'p>(kind: Kind, sides: &[&'p KindInventory]) -> Vec<FactRow<'p>> {
+fn fact_rows<'p>(kind: SpanCategory, sides: &[&'p KindInventory]) -> Vec<FactRow<'p>> {
     static NOTHING: std::sync::LazyLock<Coverage> = std::sync::LazyLock::new(Coverage::default);
     let row = |topic| {
         let cells: Vec<_> =
@@ -188,18 +194,18 @@ fn fact_rows<'p>(kind: Kind, sides: &[&'p KindInventory]) -> Vec<FactRow<'p>> {
 /// All the spans of a kind, and those that have a fact.
 type Side<'p> = (&'p KindInventory, &'p Coverage);
 
-fn change(kind: Kind, topic: Topic, a: Side<'_>, b: Side<'_>) -> Change {
+fn change(kind: SpanCategory, topic: Topic, a: Side<'_>, b: Side<'_>) -> Change {
     let share = |(all, having): Side<'_>| (having.spans.all, all.spans.all);
-    // That one run had no errors is no loss.
+    // A run in which nothing failed cannot show whether error types are recorded.
     let can_tell =
         topic != Topic::Fact(Fact::ErrorType) || a.0.spans.failed > 0 && b.0.spans.failed > 0;
-    let gaps_tell = kind != Kind::Other && !topic.is_occasional();
+    let gaps_count = kind != SpanCategory::Other && !topic.is_occasional();
     match (a.1.spans.all > 0, b.1.spans.all > 0) {
         (false, false) => Change::Same,
         (true, false) if can_tell => Change::Lost,
         (false, true) if can_tell => Change::Gained,
-        _ if gaps_tell && has_new_gaps(a, b) => Change::PartlyLost,
-        _ if gaps_tell && has_new_gaps(b, a) => Change::PartlyGained,
+        _ if gaps_count && has_new_gaps(a, b) => Change::PartlyLost,
+        _ if gaps_count && has_new_gaps(b, a) => Change::PartlyGained,
         _ if same_share(share(a), share(b)) && a.1.carriers.keys().eq(b.1.carriers.keys()) => {
             Change::Same
         }
@@ -207,8 +213,9 @@ fn change(kind: Kind, topic: Topic, a: Side<'_>, b: Side<'_>) -> Change {
     }
 }
 
-/// Whether spans lack a fact that none lacked before, or more lack it of just as many spans.
-/// A failed span is excused: a call that got no answer has no tokens.
+/// Whether some spans now lack a fact that all had before, or, with the same number of spans,
+/// more of them lack it.
+/// Failed spans do not count, since a call that got no answer has no tokens.
 fn has_new_gaps(before: Side<'_>, after: Side<'_>) -> bool {
     let spans = |(all, _): Side<'_>| all.spans.succeeded();
     let gaps = |side: Side<'_>| spans(side) - side.1.spans.succeeded();
@@ -217,7 +224,7 @@ fn has_new_gaps(before: Side<'_>, after: Side<'_>) -> bool {
         && (gaps(before) == 0 || spans(before) == spans(after))
 }
 
-/// Ten runs of a scenario are like one.
+/// Compares shares and not counts, so that ten runs of a scenario are alike to one run.
 fn same_share((a, of_a): (u64, u64), (b, of_b): (u64, u64)) -> bool {
     (a == 0) == (b == 0) && u128::from(a) * u128::from(of_b) == u128::from(b) * u128::from(of_a)
 }

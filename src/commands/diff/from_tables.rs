@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::inventory::{Coverage, Inventory, Spans, Via};
-use super::kind::{Kind, Topic};
+use super::inventory::{Carrier, Coverage, Inventory, SpanCount};
+use super::kind::{SpanCategory, Topic};
 use crate::genai::conventions::Convention;
 use crate::genai::conventions::fact_keys::{FactKey, keys_for};
 use crate::genai::model::Fact;
@@ -15,20 +15,23 @@ impl Inventory {
             Inventory { name: convention.name.to_owned(), is_table: true, ..Inventory::default() };
         inventory.conventions.extend(tables.iter().map(|table| (table.name.to_owned(), 1)));
         let operations = || tables.iter().flat_map(|table| table.operations);
-        // Where no key names the operation, the facts on a span show it.
+        // A convention with no key for the operation may have any kind of span.
         let guesses = convention.guess_operation.is_some() || operations().next().is_none();
-        for kind in Kind::ALL.into_iter().filter(|&kind| kind != Kind::Other) {
+        for kind in SpanCategory::ALL.into_iter().filter(|&kind| kind != SpanCategory::Other) {
             let names_kind = |key: &str| {
                 let mut values =
                     operations().filter(|table| table.0 == key).flat_map(|table| table.1);
                 values.any(|value| Some(value.1.family()) == kind.family())
             };
-            if kind != Kind::Trace && !guesses && !operations().any(|table| names_kind(table.0)) {
+            if kind != SpanCategory::Trace
+                && !guesses
+                && !operations().any(|table| names_kind(table.0))
+            {
                 continue;
             }
             let of_kind = &mut inventory.kinds[kind as usize];
-            of_kind.spans = Spans::one(false);
-            for fact in kind.topics().into_iter().filter_map(|topic| tabled(kind, topic)) {
+            of_kind.spans = SpanCount::one(false);
+            for fact in kind.topics().into_iter().filter_map(|topic| fact_in_tables(kind, topic)) {
                 let mut found = keys_for(convention, fact, kind.family());
                 found.retain(|candidate| fact != Fact::Operation || names_kind(candidate.key));
                 let mut carriers = preferred(&found);
@@ -36,7 +39,8 @@ impl Inventory {
                 let keyless = keyless(convention, fact).filter(|_| !has_key);
                 carriers.extend(keyless.map(|via| ((via, String::new()), 1)));
                 if !carriers.is_empty() {
-                    let coverage = Coverage { spans: Spans::one(false), carriers, derivable: 0 };
+                    let coverage =
+                        Coverage { spans: SpanCount::one(false), carriers, derivable: 0 };
                     of_kind.facts.insert(Topic::Fact(fact), coverage);
                 }
             }
@@ -45,30 +49,33 @@ impl Inventory {
     }
 }
 
-/// A trace's input, output and totals come from its spans, and any span can record an exception.
-fn tabled(kind: Kind, topic: Topic) -> Option<Fact> {
+/// The fact to look up in a table, if any. No table is needed for a trace's input, output and
+/// totals, which come from its spans, or for errors, which any span can record.
+fn fact_in_tables(kind: SpanCategory, topic: Topic) -> Option<Fact> {
     let Topic::Fact(fact) = topic else { return None };
-    let is_of_spans = kind == Kind::Trace && (fact.is_usage() || fact.is_content());
+    let is_of_spans = kind == SpanCategory::Trace && (fact.is_usage() || fact.is_content());
     (!is_of_spans && fact != Fact::ErrorType).then_some(fact)
 }
 
-/// Of a table's spellings of one thing, the first. `explain` lists them all.
-fn preferred(candidates: &[FactKey]) -> BTreeMap<(Via, String), u64> {
+/// Keeps only the first of a table's keys for one field. `explain` lists them all.
+fn preferred(candidates: &[FactKey]) -> BTreeMap<(Carrier, String), u64> {
     let first = candidates.iter().enumerate().filter(|&(position, candidate)| {
         candidates[..position]
             .iter()
             .all(|earlier| (earlier.table, earlier.field) != (candidate.table, candidate.field))
     });
-    let via = |candidate: &FactKey| if candidate.is_inside { Via::Inside } else { Via::Attribute };
+    let via = |candidate: &FactKey| {
+        if candidate.is_inside { Carrier::Inside } else { Carrier::Attribute }
+    };
     first.map(|(_, candidate)| ((via(candidate), candidate.key.to_owned()), 1)).collect()
 }
 
-/// How a convention has a fact with no key for it.
-fn keyless(convention: &Convention, fact: Fact) -> Option<Via> {
+/// How a convention carries a fact for which it has no key.
+fn keyless(convention: &Convention, fact: Fact) -> Option<Carrier> {
     match fact {
-        Fact::ToolName | Fact::AgentName => Some(Via::SpanName),
+        Fact::ToolName | Fact::AgentName => Some(Carrier::SpanName),
         Fact::TotalTokens if !keys_for(convention, Fact::OutputTokens, None).is_empty() => {
-            Some(Via::Implied)
+            Some(Carrier::Implied)
         }
         _ => None,
     }

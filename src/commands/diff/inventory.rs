@@ -1,34 +1,35 @@
-//! What a dump says, in counts. It has no ids or times, and its size is bounded.
+//! The inventory of a dump: how many spans of each kind have each fact, key and name.
+//! It holds no ids or times, and its size is bounded.
 
 use std::collections::BTreeMap;
 use std::ops::AddAssign;
 
-use super::bounded::Bounded;
-use super::kind::{Kind, Topic};
+use super::bounded::BoundedCounts;
+use super::kind::{SpanCategory, Topic};
 use crate::otlp::Value;
 
 #[derive(Debug, Default)]
 pub(crate) struct Inventory {
     pub(super) name: String,
-    /// It comes from a convention's table, so its counts only say what is there.
+    /// Set if it was made from a convention's table and not from a dump. Each count is then 0 or 1.
     pub(super) is_table: bool,
     pub(super) traces: u64,
     pub(super) spans: u64,
     pub(super) conventions: BTreeMap<String, u64>,
-    pub(super) kinds: [KindInventory; Kind::ALL.len()],
+    pub(super) kinds: [KindInventory; SpanCategory::ALL.len()],
 }
 
 #[derive(Debug, Default)]
 pub(super) struct KindInventory {
-    pub spans: Spans,
+    pub spans: SpanCount,
     pub facts: BTreeMap<Topic, Coverage>,
-    pub keys: Bounded<KeyCount>,
-    pub names: Bounded<u64>,
-    pub parents: BTreeMap<Above, u64>,
+    pub keys: BoundedCounts<KeyCount>,
+    pub names: BoundedCounts<u64>,
+    pub parents: BTreeMap<ParentKind, u64>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Spans {
+pub(super) struct SpanCount {
     pub all: u64,
     pub failed: u64,
 }
@@ -36,16 +37,16 @@ pub(super) struct Spans {
 /// The spans that have a fact.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Coverage {
-    pub spans: Spans,
-    pub carriers: BTreeMap<(Via, String), u64>,
-    /// Spans that do not state it, but show what it must be.
+    pub spans: SpanCount,
+    pub carriers: BTreeMap<(Carrier, String), u64>,
+    /// Spans that do not state the fact, but from which a conversion could derive it.
     pub derivable: u64,
 }
 
-/// How a fact is carried. All but the last two go with a name.
+/// Where a span keeps a fact. The first four come with the name of a key or an event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Via {
+pub(super) enum Carrier {
     Attribute,
     Inside,
     Event,
@@ -55,29 +56,29 @@ pub(super) enum Via {
     Implied,
 }
 
-/// What a span stands under.
+/// What a span's parent is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Above {
-    Nothing,
+pub(super) enum ParentKind {
+    None,
     Missing,
-    Span(Kind),
+    Span(SpanCategory),
 }
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct KeyCount {
     pub spans: u64,
-    /// No convention explained it, on at least one span.
+    /// Set if, on at least one span, no convention explained the key.
     pub is_unexplained: bool,
     /// It is one of the attributes of a flattened list that was read.
     pub is_indexed: bool,
-    pub types: Types,
+    pub types: ValueTypes,
 }
 
 /// A set of OTLP's value types.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Types(u8);
+pub(super) struct ValueTypes(u8);
 
-impl Types {
+impl ValueTypes {
     const NAMES: [&str; 8] = ["string", "int", "double", "bool", "array", "map", "bytes", "empty"];
 
     pub(super) fn insert(&mut self, value: Value<'_>) {
@@ -102,9 +103,9 @@ impl Types {
     }
 }
 
-impl Spans {
+impl SpanCount {
     pub(super) fn one(failed: bool) -> Self {
-        Spans { all: 1, failed: failed.into() }
+        SpanCount { all: 1, failed: failed.into() }
     }
 
     pub(super) fn succeeded(self) -> u64 {
@@ -112,7 +113,7 @@ impl Spans {
     }
 }
 
-impl AddAssign for Spans {
+impl AddAssign for SpanCount {
     fn add_assign(&mut self, other: Self) {
         self.all += other.all;
         self.failed += other.failed;
@@ -137,7 +138,7 @@ impl AddAssign for Coverage {
 }
 
 impl Inventory {
-    pub(super) fn of(&self, kind: Kind) -> &KindInventory {
+    pub(super) fn of(&self, kind: SpanCategory) -> &KindInventory {
         &self.kinds[kind as usize]
     }
 

@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 
 use super::comparison::{Comparison, FactRow, KindComparison, Row};
-use super::inventory::{Above, Coverage, Inventory, KeyCount};
-use super::values::Values;
+use super::inventory::{Coverage, Inventory, KeyCount, ParentKind};
+use super::values::ValueComparison;
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -38,11 +38,11 @@ fn span(kind: &KindComparison<'_>) -> Value {
         };
         rows.iter().map(row).collect()
     };
-    let parent = |row: &Row<Above, u64>| {
+    let parent = |row: &Row<ParentKind, u64>| {
         let parent = match row.name {
-            Above::Nothing => "none",
-            Above::Missing => "missing",
-            Above::Span(kind) => kind.name(),
+            ParentKind::None => "none",
+            ParentKind::Missing => "missing",
+            ParentKind::Span(kind) => kind.name(),
         };
         json!({"parent": parent, "spans": row.cells})
     };
@@ -69,7 +69,7 @@ fn fact(row: &FactRow<'_>) -> Value {
     json!({"fact": row.topic.name(), "change": row.change(), "inputs": Value::from_iter(row.cells.iter().map(input))})
 }
 
-fn values(values: &Values<'_>) -> Value {
+fn values(values: &ValueComparison<'_>) -> Value {
     let differences = values.differences.iter().map(|difference| {
         json!({
             "trace_ids": difference.traces,

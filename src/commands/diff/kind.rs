@@ -3,7 +3,7 @@
 use crate::genai::model::{Fact, Family, SpanFacts, Usage};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Kind {
+pub(super) enum SpanCategory {
     /// Not a span: what holds for a whole trace, on whichever span a convention puts it.
     Trace,
     Agent,
@@ -15,61 +15,62 @@ pub(super) enum Kind {
     Other,
 }
 
-impl Kind {
-    pub(super) const ALL: [Kind; 7] = [
-        Kind::Trace,
-        Kind::Agent,
-        Kind::ModelCall,
-        Kind::Tool,
-        Kind::Retriever,
-        Kind::Embedding,
-        Kind::Other,
+impl SpanCategory {
+    pub(super) const ALL: [SpanCategory; 7] = [
+        SpanCategory::Trace,
+        SpanCategory::Agent,
+        SpanCategory::ModelCall,
+        SpanCategory::Tool,
+        SpanCategory::Retriever,
+        SpanCategory::Embedding,
+        SpanCategory::Other,
     ];
 
     pub(super) fn of(span: &SpanFacts<'_>) -> Self {
         let family = span.family();
-        Kind::ALL
+        SpanCategory::ALL
             .into_iter()
             .rfind(|kind| family.is_some() && kind.family() == family)
-            .unwrap_or(Kind::Other)
+            .unwrap_or(SpanCategory::Other)
     }
 
     pub(super) fn family(self) -> Option<Family> {
         match self {
-            Kind::Agent => Some(Family::Agent),
-            Kind::ModelCall => Some(Family::ModelCall),
-            Kind::Tool => Some(Family::Tool),
-            Kind::Retriever => Some(Family::Retriever),
-            Kind::Embedding => Some(Family::Embedding),
-            Kind::Trace | Kind::Other => None,
+            SpanCategory::Agent => Some(Family::Agent),
+            SpanCategory::ModelCall => Some(Family::ModelCall),
+            SpanCategory::Tool => Some(Family::Tool),
+            SpanCategory::Retriever => Some(Family::Retriever),
+            SpanCategory::Embedding => Some(Family::Embedding),
+            SpanCategory::Trace | SpanCategory::Other => None,
         }
     }
 
-    /// As JSON has it.
+    /// Its name in the JSON report.
     pub(super) fn name(self) -> &'static str {
         ["trace", "agent", "model_call", "tool", "retriever", "embedding", "other"][self as usize]
     }
 
     pub(super) fn title(self) -> &'static str {
         match self {
-            Kind::ModelCall => "model call",
-            Kind::Other => "other step",
+            SpanCategory::ModelCall => "model call",
+            SpanCategory::Other => "other step",
             _ => self.name(),
         }
     }
 
-    /// A fact is judged where it belongs: that an agent repeats its calls' model is no fact more.
+    /// The facts that are compared on this kind of span. Each is compared only where it belongs:
+    /// an agent that repeats the model of its calls adds no information.
     pub(super) fn topics(self) -> Vec<Topic> {
         use Fact::*;
         let (facts, parts): (&[&[Fact]], &[Topic]) = match self {
-            Kind::Trace => {
+            SpanCategory::Trace => {
                 (&[&[Input, Output, InputTokens, OutputTokens, TraceName, Session, User]], &[])
             }
-            Kind::Agent => (
+            SpanCategory::Agent => (
                 &[&[Operation, Input, Output, AgentName, AgentId, AgentDescription, ErrorType]],
                 &[],
             ),
-            Kind::ModelCall => (
+            SpanCategory::ModelCall => (
                 &[
                     &[
                         Operation,
@@ -84,18 +85,18 @@ impl Kind {
                 ],
                 &[Topic::ToolCalls, Topic::ToolResults, Topic::Reasoning, Topic::Media],
             ),
-            Kind::Tool => (
+            SpanCategory::Tool => (
                 &[
                     &[Operation, ToolName, ToolCallId, ToolDescription, ToolType, ToolParameters],
                     &[ToolArguments, ToolResult, ErrorType],
                 ],
                 &[],
             ),
-            Kind::Retriever => (
+            SpanCategory::Retriever => (
                 &[&[Operation, RetrievalQuery, Documents, DataSource, TopK, ErrorType]],
                 &[Topic::DocumentScores],
             ),
-            Kind::Embedding => (
+            SpanCategory::Embedding => (
                 &[
                     &[
                         Operation,
@@ -108,7 +109,7 @@ impl Kind {
                 ],
                 &[],
             ),
-            Kind::Other => (&[&[Input, Output, RetrievalQuery, Documents, ErrorType]], &[]),
+            SpanCategory::Other => (&[&[Input, Output, RetrievalQuery, Documents, ErrorType]], &[]),
         };
         facts.concat().into_iter().map(Topic::Fact).chain(parts.iter().copied()).collect()
     }

@@ -1,15 +1,15 @@
 //! Three or more inputs, as a matrix of facts by input.
 
-use super::Layout;
+use super::PageLayout;
 use super::comparison::{Comparison, FactRow, KindComparison};
 use super::sides::label;
 use crate::text::page::{Page, Table, Text, Tone};
 
-/// The column of the facts' names, and the borders of another column.
+/// The width of the column of fact names, and of the borders around each further column.
 const FACT_COLUMN: usize = 26;
 const BORDERS: usize = 3;
 
-pub(super) fn write(page: &mut Page, comparison: &Comparison<'_>, layout: Layout) {
+pub(super) fn write(page: &mut Page, comparison: &Comparison<'_>, layout: PageLayout) {
     let has_counts = !comparison.inputs[0].is_table;
     let most_spans = comparison.inputs.iter().map(|input| input.spans).max().unwrap_or_default();
     let column = BORDERS + most_spans.to_string().len().max("50%".len());

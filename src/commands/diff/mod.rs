@@ -2,6 +2,7 @@
 
 mod bounded;
 mod comparison;
+mod counter;
 mod from_tables;
 mod inventory;
 mod json;
@@ -9,38 +10,37 @@ mod kind;
 mod matrix;
 mod observe;
 mod sides;
-mod tally;
 mod values;
 mod verdict;
 
 pub(crate) use comparison::Comparison;
 pub(crate) use inventory::Inventory;
-pub(crate) use values::Run;
+pub(crate) use values::RunValues;
 
 use std::ops::ControlFlow;
 
 use crate::commands::reader::{Reader, TraceBatch};
 use crate::io::input::InputError;
 use crate::text::page::Page;
-use tally::Tally;
+use counter::BatchCounter;
 
 /// Reads a dump once. Its values are kept only if there is a `run` to keep them in.
 pub(crate) fn read(
     name: String,
     reader: &Reader,
-    mut run: Option<&mut Run>,
+    mut run: Option<&mut RunValues>,
 ) -> Result<Inventory, InputError> {
     let keeps_values = run.is_some();
     let work = |batch: TraceBatch<'_>| {
         let arena = batch.arena;
-        let (mut tally, mut values) = (Tally::default(), Run::default());
+        let (mut counter, mut values) = (BatchCounter::default(), RunValues::default());
         for trace in batch {
-            tally.add(&trace, &reader.registry);
+            counter.add(&trace, &reader.registry);
             if keeps_values {
                 values.add(&trace, arena);
             }
         }
-        (tally.into_inventory(), values)
+        (counter.into_inventory(), values)
     };
     let mut whole = Inventory { name, ..Inventory::default() };
     reader.process(work, |(inventory, values)| {
@@ -55,7 +55,7 @@ pub(crate) fn read(
 
 /// How to lay a comparison out.
 #[derive(Clone, Copy)]
-pub(crate) struct Layout {
+pub(crate) struct PageLayout {
     /// Long lists are not cut short.
     pub in_full: bool,
     /// The columns that a table may take.
@@ -63,7 +63,7 @@ pub(crate) struct Layout {
 }
 
 impl Comparison<'_> {
-    pub(crate) fn page(&self, layout: Layout) -> Page {
+    pub(crate) fn page(&self, layout: PageLayout) -> Page {
         let mut page = Page::default();
         page.list(self.inputs.iter().enumerate().map(|(index, input)| sides::legend(index, input)));
         match self.inputs {

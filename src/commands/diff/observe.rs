@@ -1,23 +1,24 @@
 //! Finds whether a span or a trace has a fact, and what carries it.
 
-use super::inventory::Via;
+use super::inventory::Carrier;
 use super::kind::Topic;
 use crate::genai::conventions::Registry;
 use crate::genai::model::{CallRole, Fact, Part, Role, Source, SpanFacts, TraceFacts};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Seen<'a> {
-    Stated(Via, &'a str),
+pub(super) enum Presence<'a> {
+    Stated(Carrier, &'a str),
     /// A conversion would fill it in, but a consumer of the dump finds nothing.
     Derivable,
 }
 
-const IMPLIED: Seen<'static> = Seen::Stated(Via::Implied, "");
+const IMPLIED: Presence<'static> = Presence::Stated(Carrier::Implied, "");
 
-/// For each fact, where the trace's wrappers and copies have it: a call takes what it lacks from them.
-pub(super) struct Lent<'a>([Option<Source<'a>>; Fact::ALL.len()]);
+/// For each fact, where the trace's wrapper spans and copies keep it. A model call takes the facts
+/// that it lacks from them, so that is where it has them from.
+pub(super) struct WrapperSources<'a>([Option<Source<'a>>; Fact::ALL.len()]);
 
-impl<'a> Lent<'a> {
+impl<'a> WrapperSources<'a> {
     pub(super) fn new(trace: &TraceFacts<'a>) -> Self {
         let mut sources = [None; Fact::ALL.len()];
         let spans = trace.order.iter().map(|&index| &trace.spans[index]);
@@ -28,25 +29,29 @@ impl<'a> Lent<'a> {
                 }
             }
         }
-        Lent(sources)
+        WrapperSources(sources)
     }
 }
 
-fn seen(source: Source<'_>) -> Seen<'_> {
+fn presence(source: Source<'_>) -> Presence<'_> {
     match source {
-        Source::Key(key) => Seen::Stated(Via::Attribute, key),
-        Source::Inside(key) => Seen::Stated(Via::Inside, key),
-        Source::Event(name) => Seen::Stated(Via::Event, name),
-        Source::SpanName => Seen::Stated(Via::SpanName, ""),
+        Source::Key(key) => Presence::Stated(Carrier::Attribute, key),
+        Source::Inside(key) => Presence::Stated(Carrier::Inside, key),
+        Source::Event(name) => Presence::Stated(Carrier::Event, name),
+        Source::SpanName => Presence::Stated(Carrier::SpanName, ""),
         Source::Trace => IMPLIED,
-        Source::Derived => Seen::Derivable,
+        Source::Derived => Presence::Derivable,
     }
 }
 
-pub(super) fn in_span<'a>(span: &SpanFacts<'a>, topic: Topic, lent: &Lent<'a>) -> Option<Seen<'a>> {
+pub(super) fn in_span<'a>(
+    span: &SpanFacts<'a>,
+    topic: Topic,
+    wrappers: &WrapperSources<'a>,
+) -> Option<Presence<'a>> {
     let facts = &span.facts;
     let source = |fact: Fact| match facts.source(fact)? {
-        Source::Trace => lent.0[fact as usize].or(Some(Source::Trace)),
+        Source::Trace => wrappers.0[fact as usize].or(Some(Source::Trace)),
         own => Some(own),
     };
     let part_of = |fact, wanted: fn(Role<'_>, &Part<'_>) -> bool| {
@@ -80,27 +85,28 @@ pub(super) fn in_span<'a>(span: &SpanFacts<'a>, topic: Topic, lent: &Lent<'a>) -
             source(Fact::Documents).filter(|_| is_scored).map(Source::inside)
         }
     };
-    found.map(seen)
+    found.map(presence)
 }
 
 pub(super) fn in_trace<'a>(
     trace: &TraceFacts<'a>,
     topic: Topic,
-    lent: &Lent<'a>,
+    wrappers: &WrapperSources<'a>,
     registry: &Registry,
-) -> Option<Seen<'a>> {
+) -> Option<Presence<'a>> {
     let Topic::Fact(fact) = topic else { return None };
     let mut spans = trace.root.iter().chain(&trace.order).map(|&index| &trace.spans[index]);
     match fact {
         _ if fact.is_usage() => trace.total.get(fact).map(|_| IMPLIED),
         Fact::Input | Fact::Output => {
-            let of_root = trace.root.and_then(|root| in_span(&trace.spans[root], topic, lent));
-            of_root.or_else(|| spans.find_map(|span| in_span(span, topic, lent)).map(|_| IMPLIED))
+            let of_root = trace.root.and_then(|root| in_span(&trace.spans[root], topic, wrappers));
+            of_root
+                .or_else(|| spans.find_map(|span| in_span(span, topic, wrappers)).map(|_| IMPLIED))
         }
-        _ => spans.clone().find_map(|span| in_span(span, topic, lent)).or_else(|| {
+        _ => spans.clone().find_map(|span| in_span(span, topic, wrappers)).or_else(|| {
             let mut keys = spans.next()?.raw.origin.resource.attributes.iter().map(|held| held.key);
             let key = keys.find(|key| registry.general_fact(key) == Some(fact))?;
-            Some(Seen::Stated(Via::Resource, key))
+            Some(Presence::Stated(Carrier::Resource, key))
         }),
     }
 }

@@ -1,14 +1,14 @@
 //! Two inputs side by side: first what a switch would cost.
 
 use super::comparison::{Change, Comparison, FactRow, KindComparison, Row};
-use super::inventory::{Above, Coverage, Inventory, KeyCount, Via};
-use super::kind::Kind;
-use super::{Layout, values};
+use super::inventory::{Carrier, Coverage, Inventory, KeyCount, ParentKind};
+use super::kind::SpanCategory;
+use super::{PageLayout, values};
 use crate::text::numbers::HumanCount;
 use crate::text::page::{Page, Table, Text, Tone};
 use crate::text::terminal::counted;
 
-/// Of each kind's keys or names, and of each fact's carriers.
+/// How many keys or names are listed for each kind of span, and how many carriers for each fact.
 const MOST_ROWS: usize = 6;
 const MOST_CARRIERS: usize = 3;
 
@@ -30,8 +30,8 @@ pub(super) fn legend(index: usize, input: &Inventory) -> Text {
     name.words(format!(" ({})", about.join(", ")))
 }
 
-pub(super) fn write(page: &mut Page, comparison: &Comparison<'_>, layout: Layout) {
-    let sides = Sides { comparison, layout, has_counts: !comparison.inputs[0].is_table };
+pub(super) fn write(page: &mut Page, comparison: &Comparison<'_>, layout: PageLayout) {
+    let sides = SideBySide { comparison, layout, has_counts: !comparison.inputs[0].is_table };
     page.titled_table(3, "Facts that B lacks", sides.facts(Change::is_loss));
     page.titled_table(3, "Facts that A lacks", sides.facts(Change::is_gain));
     if let Some(values) = &comparison.values {
@@ -51,15 +51,15 @@ pub(super) fn write(page: &mut Page, comparison: &Comparison<'_>, layout: Layout
     page.titled_table(3, "Shape of the tree", shape);
 }
 
-struct Sides<'c, 'p> {
+struct SideBySide<'c, 'p> {
     comparison: &'c Comparison<'p>,
-    layout: Layout,
+    layout: PageLayout,
     has_counts: bool,
 }
 
-impl<'p> Sides<'_, 'p> {
+impl<'p> SideBySide<'_, 'p> {
     fn title(&self, kind: &KindComparison<'_>) -> Vec<Text> {
-        let noun = if kind.kind == Kind::Trace { "trace" } else { "span" };
+        let noun = if kind.kind == SpanCategory::Trace { "trace" } else { "span" };
         let spans = kind.sides.iter().map(|side| match (side.spans.all, side.spans.failed) {
             (0, _) => Text::from("none"),
             _ if !self.has_counts => Text::default(),
@@ -108,19 +108,19 @@ impl<'p> Sides<'_, 'p> {
         let (shown, rest) = self.cut(&carriers, MOST_CARRIERS);
         let lines = shown.iter().map(|&((via, name), &spans)| {
             let place = match via {
-                Via::Attribute => "",
-                Via::Inside => "in ",
-                Via::Event => "event ",
-                Via::Resource => "resource ",
-                Via::SpanName => "the span's name",
-                Via::Implied => "implied",
+                Carrier::Attribute => "",
+                Carrier::Inside => "in ",
+                Carrier::Event => "event ",
+                Carrier::Resource => "resource ",
+                Carrier::SpanName => "the span's name",
+                Carrier::Implied => "implied",
             };
             Text::from(place).code(name).words(share(spans))
         });
         Text::lines(lines.chain((!rest.is_empty()).then(|| more(rest.len()))))
     }
 
-    /// They are mostly bookkeeping and second spellings, so a line for each side will do.
+    /// These keys are mostly bookkeeping or other spellings of a fact, so each side gets one line.
     fn other_keys(&self, page: &mut Page) {
         let only_in = |side: usize| {
             let rows = self.comparison.kinds.iter().flat_map(|kind| {
@@ -170,7 +170,8 @@ impl<'p> Sides<'_, 'p> {
         table
     }
 
-    /// A line that says "1 more" might as well be that one.
+    /// Splits a list into what is shown and what is only counted. A single item is never hidden,
+    /// since the line "1 more" would take as much room.
     fn cut<'i, T>(&self, items: &'i [T], most: usize) -> (&'i [T], &'i [T]) {
         items.split_at(if self.layout.in_full || items.len() <= most + 1 {
             items.len()
@@ -192,10 +193,10 @@ fn count(&spans: &u64) -> Text {
     }
 }
 
-fn place(above: &Above) -> Text {
-    match above {
-        Above::Nothing => "at the root".into(),
-        Above::Missing => "under a missing span".into(),
-        Above::Span(kind) => format!("under {}", kind.title()).into(),
+fn place(parent_kind: &ParentKind) -> Text {
+    match parent_kind {
+        ParentKind::None => "at the root".into(),
+        ParentKind::Missing => "under a missing span".into(),
+        ParentKind::Span(kind) => format!("under {}", kind.title()).into(),
     }
 }

@@ -121,7 +121,7 @@ pub(super) fn type_name(fact: Fact) -> &'static str {
 /// A table of where each convention keeps the facts of a field.
 fn names_elsewhere(page: &mut Page, field: Field, registry: &Registry) {
     let facts = match field {
-        // What else is in a request has a page of its own.
+        // The other settings of a request are explained on their own pages.
         Field::Settings => Fact::SETTINGS.to_vec(),
         Field::Host => vec![Fact::Provider],
         _ => [facts_of(field), facts_inside(field)].concat(),

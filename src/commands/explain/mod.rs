@@ -11,7 +11,7 @@ use crate::genai::model::Field;
 use crate::text::page::Page;
 use crate::text::terminal::nearest;
 
-/// Nothing if no table knows the name.
+/// Gives `None` if no table knows the name.
 pub(crate) fn explain(name: &str, registry: &Registry) -> Option<Page> {
     let mut page = Page::default();
     if let Some(convention) = registry.named(name) {

@@ -34,7 +34,8 @@ impl Condition {
         Condition::Like(LikePattern::new_case_insensitive(pattern))
     }
 
-    /// `values` are the items of a list, or the spellings of one fact. With none, nothing holds.
+    /// `values` are the items of a list, or the spellings of one fact. If it is empty, the
+    /// condition is false.
     pub(super) fn holds_for(&self, values: &[Json<'_>]) -> bool {
         let equals = |literal: &Literal| {
             values.iter().any(|&value| literal.order_of(value) == Some(Ordering::Equal))
@@ -53,7 +54,7 @@ impl Condition {
 }
 
 impl Literal {
-    /// To be ordered, `'1000'` is a number: as text it would come before `'9'`.
+    /// For `<` and `>`, quoted digits count as a number: as text, `'1000'` would come before `'9'`.
     pub(super) fn for_ordering(self) -> Self {
         match self {
             Literal::Text(text) if is_number(&text) => Literal::Number(text),
@@ -61,7 +62,7 @@ impl Literal {
         }
     }
 
-    /// How a span's value stands to this one.
+    /// Whether a span's value is less than, equal to or greater than this one.
     fn order_of(&self, value: Json<'_>) -> Option<Ordering> {
         match self {
             Literal::Text(text) => Some(spelled(value)?.cmp(text)),

@@ -8,15 +8,15 @@ use crate::otlp::{Attributes, Value};
 use crate::text::json::{Arena, Json, List};
 
 pub(super) enum Operand {
-    /// An attribute as it is, and what its key means in the conventions.
-    Attribute(String, Meaning),
+    /// An attribute's key, and what that key means in the conventions.
+    Attribute(String, KeyMeaning),
     SpanName,
     SpanStatus,
     TraceStatus,
     TraceMilliseconds,
 }
 
-pub(super) enum Meaning {
+pub(super) enum KeyMeaning {
     None,
     Operation(Vec<(String, Operation)>),
     Fact(Fact),
@@ -40,7 +40,7 @@ impl Operand {
     /// Conventions differ in which spans carry the session and the user, so any span may.
     pub(super) fn belongs_to_trace(&self) -> bool {
         self.is_same_on_every_span()
-            || matches!(self, Operand::Attribute(_, Meaning::TraceFact(..)))
+            || matches!(self, Operand::Attribute(_, KeyMeaning::TraceFact(..)))
     }
 
     pub(super) fn is_same_on_every_span(&self) -> bool {
@@ -53,7 +53,7 @@ impl Operand {
         span: &SpanFacts<'a>,
         arena: &'a Arena,
     ) -> List<'a, Json<'a>> {
-        let mut values = Values(List::new_in(arena), arena);
+        let mut values = OperandValues(List::new_in(arena), arena);
         match self {
             Operand::SpanName => values.0.push(span.raw.name.into()),
             Operand::SpanStatus => values.0.push(span.raw.status.code.name().into()),
@@ -66,13 +66,13 @@ impl Operand {
             Operand::Attribute(key, meaning) => {
                 values.add_attribute(span.raw.attributes.value(key));
                 match meaning {
-                    Meaning::None => {}
-                    Meaning::Operation(names) => {
+                    KeyMeaning::None => {}
+                    KeyMeaning::Operation(names) => {
                         let name = span.operation().and_then(|found| name_of(found, key, names));
                         values.0.extend(name.map(|name| Json::String(arena.alloc_str(name))));
                     }
-                    Meaning::Fact(fact) => values.add_fact(span, *fact),
-                    Meaning::TraceFact(fact, keys) => {
+                    KeyMeaning::Fact(fact) => values.add_fact(span, *fact),
+                    KeyMeaning::TraceFact(fact, keys) => {
                         values.add_fact(span, *fact);
                         for key in keys {
                             values.add_attribute(span.raw.origin.resource.attributes.value(key));
@@ -85,12 +85,12 @@ impl Operand {
     }
 }
 
-fn meaning(key: &str, registry: &Registry) -> Meaning {
+fn meaning(key: &str, registry: &Registry) -> KeyMeaning {
     let conventions = registry.conventions();
     // The last table for a key is the most general one.
     let mut tables = conventions.iter().flat_map(|convention| convention.operations);
     if let Some((_, names)) = tables.rfind(|table| table.0 == key) {
-        return Meaning::Operation(
+        return KeyMeaning::Operation(
             names.iter().map(|&(name, operation)| (name.to_owned(), operation)).collect(),
         );
     }
@@ -99,14 +99,15 @@ fn meaning(key: &str, registry: &Registry) -> Meaning {
             let rows = conventions.iter().flat_map(|convention| convention.keys);
             let keys = rows.filter(|row| row.1 == model::Field::Is(fact)).map(|row| row.0);
             let general = keys.filter(|key| registry.general_fact(key) == Some(fact));
-            Meaning::TraceFact(fact, general.map(str::to_owned).collect())
+            KeyMeaning::TraceFact(fact, general.map(str::to_owned).collect())
         }
-        Some(fact) => Meaning::Fact(fact),
-        None => Meaning::None,
+        Some(fact) => KeyMeaning::Fact(fact),
+        None => KeyMeaning::None,
     }
 }
 
-/// What a key's convention calls an operation or, failing that, the nearest of its family.
+/// The name of an operation in the key's convention. If it has none, the general name of the
+/// operation's family is used.
 fn name_of<'n>(
     operation: Operation,
     key: &str,
@@ -126,7 +127,7 @@ fn name_of<'n>(
     })
 }
 
-/// As MLflow tells it: by the root, without which a trace has not ended.
+/// As in MLflow, the root's status is the trace's, and a trace with no root is still in progress.
 fn trace_status(trace: &TraceFacts<'_>) -> &'static str {
     match trace.root {
         Some(root) if trace.spans[root].raw.failed() => "ERROR",
@@ -135,9 +136,9 @@ fn trace_status(trace: &TraceFacts<'_>) -> &'static str {
     }
 }
 
-struct Values<'a>(List<'a, Json<'a>>, &'a Arena);
+struct OperandValues<'a>(List<'a, Json<'a>>, &'a Arena);
 
-impl<'a> Values<'a> {
+impl<'a> OperandValues<'a> {
     fn add_attribute(&mut self, value: Option<Value<'a>>) {
         let Some(json) = value.map(|value| value.to_json(self.1)) else { return };
         // MLflow's SDK quotes every string.

@@ -13,14 +13,14 @@ use crate::text::terminal::printable;
 const LABEL_WIDTH: usize = 9;
 
 pub(super) fn lines<'a>(trace: &TraceFacts<'a>, arena: &'a Arena, view: View) -> Vec<String> {
-    let told = told(trace, arena);
-    if told.is_empty() {
+    let conversation = conversation(trace, arena);
+    if conversation.is_empty() {
         return vec![Tone::Faint.paint("(no messages were recorded)", view.terminal)];
     }
-    told.iter().flat_map(|line| draw(line, view)).collect()
+    conversation.iter().flat_map(|line| draw(line, view)).collect()
 }
 
-fn told<'a>(trace: &TraceFacts<'a>, arena: &'a Arena) -> Vec<Line<'a>> {
+fn conversation<'a>(trace: &TraceFacts<'a>, arena: &'a Arena) -> Vec<Line<'a>> {
     let all = trace.order.iter().map(|&index| &trace.spans[index]);
     let mut spans: Vec<_> = all.clone().filter(|span| span.role == CallRole::Own).collect();
     spans.sort_by_key(|span| span.raw.start);
@@ -40,9 +40,9 @@ fn told<'a>(trace: &TraceFacts<'a>, arena: &'a Arena) -> Vec<Line<'a>> {
         read(&span.facts, arena).into_iter().chain(payload).collect()
     };
 
-    let mut told = Told::default();
-    told.add_unless_told(of_top(Fact::InputMessages, Fact::Input, transcript::sent));
-    // A later call that is sent a tool's result tells it as the model saw it.
+    let mut conversation = Conversation::default();
+    conversation.add_history(of_top(Fact::InputMessages, Fact::Input, transcript::sent));
+    // If a later call was sent a tool's result, that message is shown in place of the tool span's.
     let mut sent: Vec<_> = spans
         .iter()
         .map(|span| if is_call(span) { transcript::sent(&span.facts, arena) } else { Vec::new() })
@@ -52,38 +52,39 @@ fn told<'a>(trace: &TraceFacts<'a>, arena: &'a Arena) -> Vec<Line<'a>> {
     for (position, span) in spans.iter().enumerate() {
         match span.family() {
             Some(Family::ModelCall) => {
-                told.add_unless_told(std::mem::take(&mut sent[position]));
+                conversation.add_history(std::mem::take(&mut sent[position]));
                 transcript::received(&span.facts, arena)
                     .into_iter()
-                    .for_each(|line| told.add(line));
+                    .for_each(|line| conversation.add(line));
             }
             Some(Family::Tool) if Some(position) > last_with_results => {
                 let (call, result) = tool_lines(span, arena);
-                told.add_unless_told(call);
-                result.into_iter().for_each(|line| told.add(line));
+                conversation.add_history(call);
+                result.into_iter().for_each(|line| conversation.add(line));
             }
-            Some(Family::Retriever) => search_lines(span).for_each(|line| told.add(line)),
+            Some(Family::Retriever) => search_lines(span).for_each(|line| conversation.add(line)),
             _ => {}
         }
     }
-    told.add_unless_told(of_top(Fact::OutputMessages, Fact::Output, transcript::received));
-    told.lines
+    conversation.add_history(of_top(Fact::OutputMessages, Fact::Output, transcript::received));
+    conversation.lines
 }
 
 #[derive(Default)]
-struct Told<'a> {
+struct Conversation<'a> {
     lines: Vec<Line<'a>>,
     times: HashMap<Line<'a>, usize>,
 }
 
-impl<'a> Told<'a> {
+impl<'a> Conversation<'a> {
     fn add(&mut self, line: Line<'a>) {
         *self.times.entry(line.clone()).or_default() += 1;
         self.lines.push(line);
     }
 
-    /// A user may well say "yes" twice, so it counts how often each line is there.
-    fn add_unless_told(&mut self, history: impl IntoIterator<Item = Line<'a>>) {
+    /// Adds the lines of a history that are not shown yet. Repeats are counted, because a user may
+    /// really have said "yes" twice.
+    fn add_history(&mut self, history: impl IntoIterator<Item = Line<'a>>) {
         let mut seen = HashMap::<_, usize>::default();
         for line in history {
             let seen = seen.entry(line.clone()).or_default();

@@ -1,6 +1,6 @@
 //! What is true of a whole trace: its id, session, user and totals.
 
-use super::choice::stated;
+use super::selection::stated;
 use super::{View, duration};
 use crate::genai::conventions::Registry;
 use crate::genai::model::{Fact, Family, Parent, SpanFacts, TraceFacts, Usage};
@@ -83,7 +83,7 @@ fn tokens(usage: Usage) -> Vec<String> {
     }
 }
 
-/// As many items on a line as fit.
+/// Puts as many items on each line as fit.
 fn flow(items: &[Item], view: View) -> Vec<String> {
     let (mut lines, mut used) = (Vec::<String>::new(), 0);
     for (text, tone) in items {

@@ -1,11 +1,11 @@
 //! Draws traces as trees, the same for every convention.
 
-mod choice;
 mod conversation;
 mod heading;
+mod selection;
 mod tree;
 
-pub(crate) use choice::{Choice, TracePrefix};
+pub(crate) use selection::{Selection, TracePrefix};
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -19,7 +19,7 @@ use crate::io::output::Sink;
 use crate::text::json::Arena;
 use crate::text::terminal::Terminal;
 
-/// For a file or a pipe.
+/// The width of output that goes to a file or a pipe.
 const DEFAULT_WIDTH: usize = 120;
 const NARROWEST: usize = 30;
 
@@ -42,7 +42,7 @@ pub(crate) struct TraceCounts {
 /// Draws the first chosen traces as they are read, and counts the rest.
 pub(crate) fn show_all(
     reader: &Reader,
-    choice: &Choice,
+    selection: &Selection,
     view: View,
     sink: &mut dyn Sink,
 ) -> Result<TraceCounts, CommandError> {
@@ -52,7 +52,7 @@ pub(crate) fn show_all(
         let (mut counts, mut drawings) = (TraceCounts::default(), Vec::new());
         for trace in batch.by_ref() {
             counts.read += 1;
-            if choice.includes(&trace, registry, arena) {
+            if selection.includes(&trace, registry, arena) {
                 counts.chosen += 1;
                 if drawings.len() < view.limit && !is_full.load(Ordering::Relaxed) {
                     drawings.push(view.draw(trace, registry, arena));

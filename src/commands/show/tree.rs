@@ -14,7 +14,7 @@ use crate::text::page::width::{clip, padding, width, wrap};
 use crate::text::terminal::{counted, printable};
 
 const DURATION_WIDTH: usize = 6;
-/// What a name keeps however deep it lies.
+/// The columns that are left for a span's name, however deep it is in the tree.
 const SHORTEST_NAME: usize = 16;
 const ERROR_LINES: usize = 3;
 
@@ -143,7 +143,7 @@ impl Columns {
     }
 }
 
-/// The lines to the left of a row. Of a deep one, only the last levels, after its depth.
+/// Draws the tree lines to the left of a row. A deep row shows its depth and only the last levels.
 fn guides(open: &[bool], most_levels: usize, last: &str) -> String {
     let Some((_, above)) = open.split_last() else { return String::new() };
     let (mut drawn, mut hidden) = (String::new(), 0);
@@ -171,7 +171,7 @@ fn kind(span: &SpanFacts<'_>) -> (&'static str, Tone) {
     }
 }
 
-/// A call's model, or what a span's name leaves unsaid.
+/// A call's model, or the name of a tool or an agent if the span's name does not contain it.
 fn detail(span: &SpanFacts<'_>) -> String {
     let unsaid = |fact| span.facts.text(fact).filter(|name| !span.raw.name.contains(name));
     let text = match span.family() {

@@ -77,7 +77,7 @@ impl Dump {
             }
             Ok(scanned)
         };
-        // One small file is done before a pool's threads would have started.
+        // A single small file is read in less time than it takes to start the thread pool.
         let results: Vec<Result<Scanned, InputError>> = match inputs {
             [only] => vec![scan((0, only))],
             _ => inputs.par_iter().enumerate().map(scan).collect(),

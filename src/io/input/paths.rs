@@ -55,7 +55,7 @@ fn walk(
         WalkDir::new(folder).min_depth(1).follow_links(true).sort_by_file_name().into_iter();
     while let Some(entry) = entries.next() {
         match entry {
-            // Editors, version control and an output that is still being written hide here.
+            // Editors and version control keep hidden files, and so does an unfinished output.
             Ok(entry) if entry.file_name().as_encoded_bytes().starts_with(b".") => {
                 pass_over(entry.path(), "it is hidden");
                 if entry.file_type().is_dir() {

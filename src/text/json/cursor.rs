@@ -62,7 +62,7 @@ impl<'a> Cursor<'a> {
         self.at
     }
 
-    /// Runs `read` with room for so many more levels, which are an encoding's and not the data's.
+    /// Runs `read` with a higher depth limit, for levels that an encoding adds around the user's data.
     #[inline(always)]
     pub(crate) fn deeper<T>(&mut self, levels: usize, read: impl FnOnce(&mut Self) -> T) -> T {
         let depth_left = self.depth_left;

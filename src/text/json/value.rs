@@ -143,11 +143,11 @@ impl<'a> Json<'a> {
         self.as_str().unwrap_or_else(|| self.encode(arena))
     }
 
-    /// Whether this value says all that `other` says. Its objects may have more members.
+    /// Whether this value contains everything in `other`. Its objects may have more members.
     pub(crate) fn covers(self, other: Json<'_>) -> bool {
         match (self, other) {
             (Json::Object(mine), Json::Object(members)) => {
-                // Looking at the same position first keeps a large object linear.
+                // Members are mostly in the same order. Trying that first avoids quadratic time.
                 members.iter().enumerate().all(|(index, &(key, value))| {
                     let beside = mine.get(index).filter(|(name, _)| *name == key);
                     beside.map_or_else(|| self.get(key), |m| m.1).covers(value)

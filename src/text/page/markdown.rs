@@ -28,7 +28,7 @@ fn inline(text: &Text) -> String {
     let piece = |piece: &Piece| match piece {
         Piece::Words(words) => escaped(words, |character| r"\`*_[]<>|&~#@$".contains(character)),
         Piece::Code(code) if code.is_empty() => String::new(),
-        // Renderers disagree on these within backticks in a table.
+        // Markdown renderers disagree on how to show these characters as code in a table.
         Piece::Code(code) if code.contains(['`', '|']) => {
             format!("<code>{}</code>", escaped(code, |character| character.is_ascii_punctuation()))
         }

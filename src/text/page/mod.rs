@@ -42,7 +42,7 @@ impl Page {
         }
     }
 
-    /// A table under a heading, or neither.
+    /// Adds a heading and a table under it. If the table has no rows, both are left out.
     pub(crate) fn titled_table(&mut self, level: usize, title: impl Into<Text>, table: Table) {
         if !table.is_empty() {
             self.heading(level, title);
@@ -60,7 +60,7 @@ pub(crate) struct Table {
 #[derive(Debug)]
 struct Row {
     cells: Vec<Text>,
-    /// The rows after it stand under it.
+    /// Set for a row that is the heading of the rows after it.
     opens_group: bool,
 }
 
@@ -73,7 +73,7 @@ impl Table {
         self.push(cells, false);
     }
 
-    /// Rows under a row that names them. With no rows, that one is left out too.
+    /// Adds a heading row and the rows under it. If there are none, the heading is left out too.
     pub(crate) fn group(
         &mut self,
         title: impl IntoIterator<Item = Text>,

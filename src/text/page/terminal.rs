@@ -135,7 +135,7 @@ fn table(table: &Table, terminal: Terminal) -> String {
     format!("{drawn}\n")
 }
 
-/// Takes from the widest columns until all fit.
+/// Narrows the widest columns until the table fits.
 fn narrow(widths: &mut [usize], room: usize) {
     const NARROWEST: usize = 6;
     let total = |limit: usize| widths.iter().map(|&width| width.min(limit)).sum::<usize>();

@@ -1,5 +1,6 @@
 mod faults;
 mod forms;
+mod library;
 mod limits;
 #[cfg(unix)]
 mod output;

@@ -4,32 +4,32 @@ mod pairing;
 mod run;
 mod table;
 
-pub(crate) use run::Run;
+pub(crate) use run::RunValues;
 pub(super) use table::write;
 
-use super::kind::Kind;
+use super::kind::SpanCategory;
 use crate::genai::model::Fact;
 use crate::otlp::TraceId;
 use pairing::{Pair, Pairing};
 use run::{SpanValues, TraceValues};
 
-pub(super) struct Values<'r> {
+pub(super) struct ValueComparison<'r> {
     pub paired_traces: u64,
     pub differences: Vec<Difference<'r>>,
 }
 
 pub(super) struct Difference<'r> {
     pub traces: [Option<TraceId>; 2],
-    pub kind: Kind,
-    /// Among the trace's spans of its kind, from 1.
+    pub kind: SpanCategory,
+    /// The span's position among the trace's spans of its kind, counted from 1.
     pub number: usize,
     /// Nothing if only one side has the trace or the span; `values` then names it.
     pub fact: Option<&'static str>,
     pub values: [Option<&'r str>; 2],
 }
 
-impl<'r> Values<'r> {
-    pub(super) fn new(a: &'r Run, b: &'r Run) -> Self {
+impl<'r> ValueComparison<'r> {
+    pub(super) fn new(a: &'r RunValues, b: &'r RunValues) -> Self {
         // Ids and times only help to find the pairs.
         let pairs = Pairing::new(a.by_time(), b.by_time())
             .by(|trace| Some(trace.id).zip(trace.question.as_deref()))
@@ -38,7 +38,7 @@ impl<'r> Values<'r> {
             .by(|trace| Some(trace.id))
             .by(|_| Some(()))
             .finish();
-        let mut values = Values { paired_traces: 0, differences: Vec::new() };
+        let mut values = ValueComparison { paired_traces: 0, differences: Vec::new() };
         for Pair { sides, .. } in pairs {
             let traces = sides.map(|side| side.map(|trace| trace.id));
             if let [Some(a), Some(b)] = sides {
@@ -49,7 +49,7 @@ impl<'r> Values<'r> {
                     .map(|side| side.map(|trace| trace.question.as_deref().unwrap_or(&trace.name)));
                 values.differences.push(Difference {
                     traces,
-                    kind: Kind::Trace,
+                    kind: SpanCategory::Trace,
                     number: 1,
                     fact: None,
                     values: names,
@@ -61,13 +61,15 @@ impl<'r> Values<'r> {
 
     fn compare_traces(&mut self, a: &'r TraceValues, b: &'r TraceValues) {
         let traces = [Some(a.id), Some(b.id)];
-        for kind in Kind::ALL {
+        for kind in SpanCategory::ALL {
             let spans = |trace: &'r TraceValues| {
                 trace.spans.iter().filter(|span| span.kind == kind).collect()
             };
             let pairs = Pairing::<SpanValues>::new(spans(a), spans(b))
                 .by(Some)
-                .by(|span| span.values.iter().find(|value| value.0 == run::ASKED[kind as usize]))
+                .by(|span| {
+                    span.values.iter().find(|value| value.0 == run::REQUEST_FACTS[kind as usize])
+                })
                 .by(|span| Some(&span.name))
                 .by(|_| Some(()))
                 .finish();
@@ -89,7 +91,7 @@ impl<'r> Values<'r> {
     }
 }
 
-/// A fact that only one side has is left to the comparison of facts.
+/// Skips a fact that only one side has, which the comparison of facts reports already.
 fn differing_values<'r>(
     a: &'r SpanValues,
     b: &'r SpanValues,
@@ -97,10 +99,12 @@ fn differing_values<'r>(
     let mut found = Vec::new();
     for (fact, in_a) in &a.values {
         let Some(in_b) = b.get(*fact) else { continue };
-        if *fact == Fact::RequestModel && (a.names_answerer_of(b) || b.names_answerer_of(a)) {
+        if *fact == Fact::RequestModel
+            && (a.requests_response_model_of(b) || b.requests_response_model_of(a))
+        {
             continue;
         }
-        // One message more must not make all that follow it differ.
+        // The common start and end are cut off, so that one inserted message is one difference.
         let start = in_a.iter().zip(in_b).take_while(|(a, b)| a == b).count();
         let (in_a, in_b) = (&in_a[start..], &in_b[start..]);
         let end = in_a.iter().rev().zip(in_b.iter().rev()).take_while(|(a, b)| a == b).count();

@@ -14,7 +14,7 @@ pub(super) struct Pairing<'t, T> {
 }
 
 pub(super) struct Pair<'t, T> {
-    /// In the first list or, for an item that only the second has, in that.
+    /// The position in the first list, or in the second if the item is only there.
     pub position: usize,
     pub sides: [Option<&'t T>; 2],
 }
@@ -24,7 +24,7 @@ impl<'t, T> Pairing<'t, T> {
         Pairing { partners: vec![None; a.len()], a, b: b.into_iter().map(Some).collect() }
     }
 
-    /// Of the items that are still single, pairs those with the same key, in the lists' order.
+    /// Pairs the items that have no partner yet and have the same key, in the lists' order.
     pub(super) fn by<K: Hash + Eq>(mut self, key: impl Fn(&'t T) -> Option<K>) -> Self {
         let mut single = HashMap::<K, VecDeque<usize>>::default();
         for (position, item) in self.b.iter().enumerate() {

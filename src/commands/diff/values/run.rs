@@ -1,13 +1,13 @@
 //! The values of one run, as texts that read the same whichever SDK recorded them.
 
-use crate::commands::diff::kind::Kind;
+use crate::commands::diff::kind::SpanCategory;
 use crate::genai::model::{Fact, FactValue, Role, SpanFacts, TraceFacts, Usage};
 use crate::genai::transcript::{self, Act, Line, document_text, payload_text};
 use crate::otlp::TraceId;
 use crate::text::json::Arena;
 
 /// For each kind, the fact that says what a span was asked to do.
-pub(super) const ASKED: [Fact; Kind::ALL.len()] = [
+pub(super) const REQUEST_FACTS: [Fact; SpanCategory::ALL.len()] = [
     Fact::Input,
     Fact::Input,
     Fact::InputMessages,
@@ -18,7 +18,7 @@ pub(super) const ASKED: [Fact; Kind::ALL.len()] = [
 ];
 
 #[derive(Default)]
-pub(crate) struct Run {
+pub(crate) struct RunValues {
     traces: Vec<TraceValues>,
 }
 
@@ -28,14 +28,14 @@ pub(super) struct TraceValues {
     pub name: String,
     /// What the user last said before the first model call.
     pub question: Option<String>,
-    /// By time, after one for the trace's totals.
+    /// An entry for the trace's totals, and then the spans in the order of their start.
     pub spans: Vec<SpanValues>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
 pub(super) struct SpanValues {
-    pub kind: Kind,
-    /// Its tool or model.
+    pub kind: SpanCategory,
+    /// The name of the span's tool or model.
     pub name: String,
     /// A list, such as of messages, has one text for each item.
     pub values: Vec<(Fact, Vec<String>)>,
@@ -46,14 +46,15 @@ impl SpanValues {
         self.values.iter().find(|value| value.0 == fact).map(|value| value.1.as_slice())
     }
 
-    /// Langfuse and others have one key for the model, which may hold the one that answered.
-    pub(super) fn names_answerer_of(&self, other: &SpanValues) -> bool {
+    /// Whether this span gives as its requested model the one that answered in `other`. Some
+    /// conventions have a single key for the model, and put either of the two in it.
+    pub(super) fn requests_response_model_of(&self, other: &SpanValues) -> bool {
         self.get(Fact::ResponseModel).is_none()
             && self.get(Fact::RequestModel) == other.get(Fact::ResponseModel)
     }
 }
 
-impl Run {
+impl RunValues {
     pub(in crate::commands::diff) fn add<'a>(&mut self, trace: &TraceFacts<'a>, arena: &'a Arena) {
         let mut spans: Vec<_> = trace.order.iter().map(|&index| &trace.spans[index]).collect();
         let name = spans.first().map_or("", |span| span.name).to_owned();
@@ -73,7 +74,7 @@ impl Run {
         let count = |fact| Some((fact, vec![trace.total.get(fact)?.to_string()]));
         let values =
             [Fact::InputTokens, Fact::OutputTokens].into_iter().filter_map(count).collect();
-        let totals = SpanValues { kind: Kind::Trace, name: String::new(), values };
+        let totals = SpanValues { kind: SpanCategory::Trace, name: String::new(), values };
         let spans =
             [totals].into_iter().chain(spans.iter().map(|span| span_values(span, arena))).collect();
         self.traces.push(TraceValues {
@@ -85,7 +86,7 @@ impl Run {
         });
     }
 
-    pub(in crate::commands::diff) fn append(&mut self, mut other: Run) {
+    pub(in crate::commands::diff) fn append(&mut self, mut other: RunValues) {
         self.traces.append(&mut other.traces);
     }
 
@@ -99,22 +100,22 @@ impl Run {
 fn span_values<'a>(span: &SpanFacts<'a>, arena: &'a Arena) -> SpanValues {
     use Fact::{Documents, EmbeddingTexts, InputTokens, Provider, RequestModel, ResponseModel};
     use Fact::{ErrorType, RetrievalQuery, ToolArguments, ToolDefinitions, ToolName, ToolResult};
-    let (kind, facts) = (Kind::of(span), &span.facts);
+    let (kind, facts) = (SpanCategory::of(span), &span.facts);
     let compared: &[&[Fact]] = match kind {
-        Kind::ModelCall => &[
+        SpanCategory::ModelCall => &[
             &[RequestModel, ResponseModel, Provider, ToolDefinitions],
             &Fact::SETTINGS,
             &Usage::FACTS,
         ],
-        Kind::Tool => &[&[ToolName, ToolArguments, ToolResult]],
-        Kind::Retriever => &[&[RetrievalQuery, Documents]],
+        SpanCategory::Tool => &[&[ToolName, ToolArguments, ToolResult]],
+        SpanCategory::Retriever => &[&[RetrievalQuery, Documents]],
         _ => &[&[RequestModel, ResponseModel, EmbeddingTexts, InputTokens]],
     };
     let is_stated = |fact: &Fact| facts.source(*fact) != Some(crate::genai::model::Source::Derived);
     let stated = compared.concat().into_iter().filter(is_stated);
     let mut values: Vec<_> =
         stated.filter_map(|fact| Some((fact, texts(facts.get(fact)?, arena)))).collect();
-    if kind == Kind::ModelCall {
+    if kind == SpanCategory::ModelCall {
         let (system, sent): (Vec<_>, Vec<_>) =
             transcript::sent(facts, arena).into_iter().partition(|line| line.role == Role::System);
         let lists = [
@@ -131,7 +132,7 @@ fn span_values<'a>(span: &SpanFacts<'a>, arena: &'a Arena) -> SpanValues {
         values.extend(lists.into_iter().filter(|list| !list.1.is_empty()));
     }
     values.push((ErrorType, Vec::from_iter(facts.text(ErrorType).map(str::to_owned))));
-    let name = facts.text(if kind == Kind::Tool { ToolName } else { RequestModel });
+    let name = facts.text(if kind == SpanCategory::Tool { ToolName } else { RequestModel });
     SpanValues { kind, name: name.unwrap_or(span.name).to_owned(), values }
 }
 
@@ -140,7 +141,7 @@ fn texts<'a>(value: FactValue<'a>, arena: &'a Arena) -> Vec<String> {
         FactValue::Text(text) => vec![text.to_owned()],
         FactValue::Texts(texts) => texts.iter().map(|&text| text.to_owned()).collect(),
         FactValue::Integer(number) => vec![number.to_string()],
-        // Some SDKs pass a setting through 32 bits.
+        // Some SDKs store a setting as a 32-bit float, which changes its last digits.
         FactValue::Real(number) => vec![(number as f32).to_string()],
         FactValue::Flag(flag) => vec![flag.to_string()],
         FactValue::Payload(json) => vec![payload_text(json, arena).to_owned()],

@@ -1,8 +1,8 @@
 //! Shows the values that differ, each cut to the place where it does.
 
-use super::{Difference, Values};
-use crate::commands::diff::Layout;
-use crate::commands::diff::kind::Kind;
+use super::{Difference, ValueComparison};
+use crate::commands::diff::PageLayout;
+use crate::commands::diff::kind::SpanCategory;
 use crate::text::page::{Page, Table, Text, Tone};
 use crate::text::terminal::counted;
 
@@ -11,7 +11,11 @@ const EXCERPT: usize = 100;
 /// The characters kept before the first that differs.
 const LEAD: usize = 24;
 
-pub(in crate::commands::diff) fn write(page: &mut Page, values: &Values<'_>, layout: Layout) {
+pub(in crate::commands::diff) fn write(
+    page: &mut Page,
+    values: &ValueComparison<'_>,
+    layout: PageLayout,
+) {
     let (all, pairs) = (values.differences.as_slice(), counted(values.paired_traces, "pair"));
     if all.is_empty() {
         page.paragraph(format!("No value differs in {pairs} of traces."));
@@ -34,8 +38,8 @@ pub(in crate::commands::diff) fn write(page: &mut Page, values: &Values<'_>, lay
 
 fn row(difference: &Difference<'_>) -> Vec<Text> {
     let span = match (difference.kind, difference.fact) {
-        (Kind::Trace, None) => Text::from("the whole trace"),
-        (Kind::Trace, Some(_)) => Text::from("total"),
+        (SpanCategory::Trace, None) => Text::from("the whole trace"),
+        (SpanCategory::Trace, Some(_)) => Text::from("total"),
         (kind, _) => Text::from(format!("{} {}", kind.title(), difference.number)),
     };
     let what = difference.fact.into_iter().fold(span, |span, fact| span.words(" ").code(fact));

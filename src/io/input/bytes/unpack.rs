@@ -12,7 +12,7 @@ use crate::io::input::paths::Input;
 use crate::io::input::sniff::{self, Content, HEAD, Packing};
 
 const CHUNK: usize = 128 << 10;
-/// An archive can be made to hold itself.
+/// A compressed file can be crafted to contain itself, so the layers are limited.
 const MAX_LAYERS: usize = 4;
 /// Any file may unpack to this much, however small it is.
 const FREE_EXPANSION: u64 = 128 << 20;

@@ -5,7 +5,7 @@ use wide::u8x16;
 pub(super) const BLOCK: usize = 64;
 
 /// What to look at in one block, as a bit for each byte.
-pub(super) struct Marks {
+pub(super) struct BlockMasks {
     /// Brackets outside strings.
     pub opening: u64,
     pub closing: u64,
@@ -14,7 +14,7 @@ pub(super) struct Marks {
 }
 
 /// Carries over from block to block whether a string or an escape is open.
-pub(super) struct Marker {
+pub(super) struct BlockClassifier {
     opening: u8x16,
     closing: u8x16,
     /// All ones or all zeros.
@@ -22,15 +22,15 @@ pub(super) struct Marker {
     escaped: u64,
 }
 
-impl Marker {
-    /// Only one kind of bracket matters, since the two kinds nest.
+impl BlockClassifier {
+    /// Only one kind of bracket is counted. In valid JSON the other kind is balanced within it.
     pub(super) fn new(opening: u8, closing: u8) -> Self {
         let (opening, closing) = (u8x16::splat(opening), u8x16::splat(closing));
-        Marker { opening, closing, in_string: 0, escaped: 0 }
+        BlockClassifier { opening, closing, in_string: 0, escaped: 0 }
     }
 
     #[inline(always)]
-    pub(super) fn marks(&mut self, block: &[u8; BLOCK]) -> Marks {
+    pub(super) fn masks(&mut self, block: &[u8; BLOCK]) -> BlockMasks {
         let lanes = block.as_chunks().0;
         let positions = |wanted: u8x16| {
             let lane = |index: usize| {
@@ -47,7 +47,7 @@ impl Marker {
         }
         in_string ^= self.in_string;
         self.in_string = (in_string >> 63).wrapping_neg();
-        Marks {
+        BlockMasks {
             opening: positions(self.opening) & !in_string,
             closing: positions(self.closing) & !in_string,
             line_feeds: positions(u8x16::splat(b'\n')),

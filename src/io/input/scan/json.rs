@@ -1,6 +1,6 @@
 //! Steps through JSON text of any size. What it skips is checked when it is decoded.
 
-use super::brackets::{BLOCK, Marker};
+use super::brackets::{BLOCK, BlockClassifier};
 use super::{Result, extent};
 use crate::io::input::ReadOptions;
 use crate::io::input::bytes::{Extent, Window};
@@ -191,7 +191,7 @@ impl JsonScanner<'_> {
 
     /// Passes the rest of an object or array that has been entered.
     pub(in crate::io::input) fn finish(&mut self, opening: u8, closing: u8) -> Result<()> {
-        let (mut marker, mut depth) = (Marker::new(opening, closing), 1u64);
+        let (mut classifier, mut depth) = (BlockClassifier::new(opening, closing), 1u64);
         let mut padded = [b' '; BLOCK];
         loop {
             let bytes = self.window.ahead(BLOCK)?;
@@ -204,14 +204,14 @@ impl JsonScanner<'_> {
                 (blocks, tail) => (blocks, bytes.len() - tail.len()),
             };
             for (index, block) in blocks.iter().enumerate() {
-                let marks = marker.marks(block);
-                let mut left = marks.opening | marks.closing | marks.line_feeds;
+                let masks = classifier.masks(block);
+                let mut left = masks.opening | masks.closing | masks.line_feeds;
                 while left != 0 {
                     let bit = left & left.wrapping_neg();
                     let at = index * BLOCK + left.trailing_zeros() as usize;
                     left ^= bit;
-                    if bit & marks.line_feeds != 0 {
-                        let in_string = bit & marks.in_string != 0;
+                    if bit & masks.line_feeds != 0 {
+                        let in_string = bit & masks.in_string != 0;
                         if in_string || starts_record(bytes, at) {
                             self.window.advance(at);
                             let cause = if in_string { OPEN_STRING } else { SyntaxError::CUT_OFF };
@@ -220,7 +220,7 @@ impl JsonScanner<'_> {
                         self.lines += 1;
                         continue;
                     }
-                    depth = depth + 2 * u64::from(bit & marks.opening != 0) - 1;
+                    depth = depth + 2 * u64::from(bit & masks.opening != 0) - 1;
                     if depth == 0 {
                         self.window.advance(at + 1);
                         return Ok(());

@@ -22,7 +22,7 @@ pub(in crate::io::input) fn scan_text(
         segment
     };
     let share_end = |offset: u64| (offset / SHARE + 1) * SHARE;
-    // Where the first record is the whole file, there is nothing to guess at.
+    // The first record is scanned alone. If it is the whole file, there is no work to share.
     let first = scan(0, if length > SHARE { 1 } else { length });
     let mut end = first.end;
     if end >= length {

@@ -41,7 +41,7 @@ struct TopLevel<'s> {
     reader: RecordReader<'s>,
     start: u64,
     open_arrays: usize,
-    /// Until it has one, what looks like an array may be a line of a program's output.
+    /// Until a record is found in it, what looks like an array may be a line of a program's output.
     array_has_records: bool,
     /// The bytes that broken records have run into, and that were then scanned again.
     read_twice: u64,
@@ -64,7 +64,7 @@ impl TopLevel<'_> {
                     self.scanner.window.advance(1);
                 }
                 b',' => self.scanner.window.advance(1),
-                // Files that were joined with `cat` have one each.
+                // Files that were joined with `cat` may each start with a byte-order mark.
                 _ if self.scanner.window.ahead(3)?.starts_with(UTF8_BOM) => {
                     self.scanner.window.advance(UTF8_BOM.len());
                 }

@@ -3,30 +3,31 @@
 use foldhash::HashMap;
 
 use super::bounded::{general_key, general_name};
-use super::inventory::{Above, Inventory, KeyCount, Spans};
-use super::kind::{Kind, Topic};
-use super::observe::{self, Lent, Seen};
+use super::inventory::{Inventory, KeyCount, ParentKind, SpanCount};
+use super::kind::{SpanCategory, Topic};
+use super::observe::{self, Presence, WrapperSources};
 use crate::genai::conventions::{NO_CONVENTION, Registry};
 use crate::genai::keys;
 use crate::genai::model::{CallRole, KeyUse, Parent, SpanFacts, TraceFacts};
 
-pub(super) struct Tally<'a> {
+pub(super) struct BatchCounter<'a> {
     inventory: Inventory,
-    topics: [Vec<Topic>; Kind::ALL.len()],
-    facts: HashMap<(Kind, Topic, Seen<'a>), Spans>,
-    names: HashMap<(Kind, &'a str), u64>,
+    topics: [Vec<Topic>; SpanCategory::ALL.len()],
+    facts: HashMap<(SpanCategory, Topic, Presence<'a>), SpanCount>,
+    names: HashMap<(SpanCategory, &'a str), u64>,
     /// For each key as written and for each general key, its place in `key_counts`.
-    written_keys: HashMap<(Kind, &'a str), usize>,
-    general_keys: HashMap<(Kind, String), usize>,
-    /// Each with the number of the last span that it was on, since a list has it many times.
+    written_keys: HashMap<(SpanCategory, &'a str), usize>,
+    general_keys: HashMap<(SpanCategory, String), usize>,
+    /// Each count has the number of the last span that had the key. A flattened list repeats one
+    /// general key many times, and must count once for its span.
     key_counts: Vec<(KeyCount, u64)>,
 }
 
-impl Default for Tally<'_> {
+impl Default for BatchCounter<'_> {
     fn default() -> Self {
-        Tally {
+        BatchCounter {
             inventory: Inventory::default(),
-            topics: Kind::ALL.map(Kind::topics),
+            topics: SpanCategory::ALL.map(SpanCategory::topics),
             facts: HashMap::default(),
             names: HashMap::default(),
             written_keys: HashMap::default(),
@@ -36,51 +37,56 @@ impl Default for Tally<'_> {
     }
 }
 
-impl<'a> Tally<'a> {
+impl<'a> BatchCounter<'a> {
     pub(super) fn add(&mut self, trace: &TraceFacts<'a>, registry: &Registry) {
         self.inventory.traces += 1;
-        let lent = Lent::new(trace);
+        let wrappers = WrapperSources::new(trace);
         if trace.is_genai() {
-            let spans = Spans::one(trace.spans.iter().any(SpanFacts::failed));
-            self.inventory.kinds[Kind::Trace as usize].spans += spans;
-            self.add_facts(Kind::Trace, spans, |topic| {
-                observe::in_trace(trace, topic, &lent, registry)
+            let spans = SpanCount::one(trace.spans.iter().any(SpanFacts::failed));
+            self.inventory.kinds[SpanCategory::Trace as usize].spans += spans;
+            self.add_facts(SpanCategory::Trace, spans, |topic| {
+                observe::in_trace(trace, topic, &wrappers, registry)
             });
         }
         for span in &trace.spans {
-            let (kind, spans) = (Kind::of(span), Spans::one(span.failed()));
+            let (kind, spans) = (SpanCategory::of(span), SpanCount::one(span.failed()));
             self.inventory.spans += 1;
             let convention = span.convention.unwrap_or(NO_CONVENTION);
             match self.inventory.conventions.get_mut(convention) {
                 Some(spans) => *spans += 1,
                 None => _ = self.inventory.conventions.insert(convention.to_owned(), 1),
             }
-            let above = match span.parent {
-                Parent::None => Above::Nothing,
-                Parent::Missing => Above::Missing,
-                Parent::Span(parent) => Above::Span(Kind::of(&trace.spans[parent])),
+            let parent_kind = match span.parent {
+                Parent::None => ParentKind::None,
+                Parent::Missing => ParentKind::Missing,
+                Parent::Span(parent) => ParentKind::Span(SpanCategory::of(&trace.spans[parent])),
             };
             let of_kind = &mut self.inventory.kinds[kind as usize];
             of_kind.spans += spans;
-            *of_kind.parents.entry(above).or_default() += 1;
+            *of_kind.parents.entry(parent_kind).or_default() += 1;
             *self.names.entry((kind, span.raw.name)).or_default() += 1;
-            // What a wrapper or a copy says is counted with its call.
-            if kind != Kind::Other || span.role == CallRole::Own {
-                self.add_facts(kind, spans, |topic| observe::in_span(span, topic, &lent));
+            // The facts of a wrapper or a copy are counted on the model call that it repeats.
+            if kind != SpanCategory::Other || span.role == CallRole::Own {
+                self.add_facts(kind, spans, |topic| observe::in_span(span, topic, &wrappers));
             }
             self.add_keys(kind, span);
         }
     }
 
-    fn add_facts(&mut self, kind: Kind, spans: Spans, observe: impl Fn(Topic) -> Option<Seen<'a>>) {
+    fn add_facts(
+        &mut self,
+        kind: SpanCategory,
+        spans: SpanCount,
+        observe: impl Fn(Topic) -> Option<Presence<'a>>,
+    ) {
         for &topic in &self.topics[kind as usize] {
-            if let Some(seen) = observe(topic) {
-                *self.facts.entry((kind, topic, seen)).or_default() += spans;
+            if let Some(presence) = observe(topic) {
+                *self.facts.entry((kind, topic, presence)).or_default() += spans;
             }
         }
     }
 
-    fn add_keys(&mut self, kind: Kind, span: &SpanFacts<'a>) {
+    fn add_keys(&mut self, kind: SpanCategory, span: &SpanFacts<'a>) {
         for (attribute, read) in span.raw.attributes.iter().zip(span.keys) {
             let place = *self.written_keys.entry((kind, attribute.key)).or_insert_with(|| {
                 *self.general_keys.entry((kind, general_key(attribute.key))).or_insert_with(|| {
@@ -100,11 +106,11 @@ impl<'a> Tally<'a> {
 
     pub(super) fn into_inventory(mut self) -> Inventory {
         let kinds = &mut self.inventory.kinds;
-        for ((kind, topic, seen), spans) in self.facts {
+        for ((kind, topic, presence), spans) in self.facts {
             let coverage = kinds[kind as usize].facts.entry(topic).or_default();
-            match seen {
-                Seen::Derivable => coverage.derivable += spans.all,
-                Seen::Stated(via, name) => {
+            match presence {
+                Presence::Derivable => coverage.derivable += spans.all,
+                Presence::Stated(via, name) => {
                     coverage.spans += spans;
                     *coverage.carriers.entry((via, name.to_owned())).or_default() += spans.all;
                 }

@@ -7,14 +7,14 @@ use crate::genai::model::{Fact, SpanFacts, TraceFacts};
 use crate::otlp::TraceId;
 use crate::text::json::Arena;
 
-pub(crate) struct Choice {
-    /// Any of these will do.
+pub(crate) struct Selection {
+    /// A trace is selected if its id starts with any of these.
     pub traces: Vec<TracePrefix>,
     pub session: Option<String>,
     pub errors: bool,
 }
 
-impl Choice {
+impl Selection {
     pub(super) fn includes<'a>(
         &self,
         trace: &TraceFacts<'a>,
