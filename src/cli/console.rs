@@ -8,8 +8,8 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::commands::CommandError;
 use crate::commands::reader::Reader;
+use crate::io::input::source::Progress;
 use crate::io::output::{Destination, OutputError, Sink};
-use crate::io::source::Progress;
 use crate::text::terminal::{Terminal, printable};
 
 pub(super) struct Console {

@@ -7,7 +7,7 @@ use crate::genai::conventions::{Registry, is_genai_record};
 use crate::genai::model::TraceFacts;
 use crate::genai::resolve;
 use crate::io::input::InputError;
-use crate::io::source::Source;
+use crate::io::input::source::Source;
 use crate::otlp::Trace;
 use crate::text::json::Arena;
 

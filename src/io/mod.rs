@@ -5,7 +5,5 @@
 pub(crate) mod client;
 pub(crate) mod input;
 pub(crate) mod output;
-mod pipeline;
 pub(crate) mod server;
-pub(crate) mod source;
 pub(crate) mod transport;

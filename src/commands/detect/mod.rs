@@ -11,7 +11,7 @@ use crate::commands::reader::Reader;
 use crate::genai::conventions::{NO_CONVENTION, Registry};
 use crate::genai::resolve::Logs;
 use crate::io::input::InputError;
-use crate::io::source::{DecodedBatch, Source};
+use crate::io::input::source::{DecodedBatch, Source};
 use crate::otlp::{Span, Trace};
 
 /// Enough to tell who emitted a convention and what gave it away. A file may have any number.

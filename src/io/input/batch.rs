@@ -7,7 +7,7 @@ use super::error::{Cause, Fault};
 use super::index::{PlacedGroup, StoreId};
 use super::scan::{Encoding, Entry, Group, Item};
 use super::{Dump, InputError, ReadOptions};
-use crate::io::source::DecodedBatch;
+use crate::io::input::source::DecodedBatch;
 use crate::otlp::proto_decode::Message;
 use crate::otlp::{Origin, Place, Span, Trace, json_decode, proto_decode};
 use crate::text::json::{Arena, Cursor, SyntaxError};

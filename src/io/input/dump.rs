@@ -15,7 +15,7 @@ use super::index::{Index, StoreId};
 use super::paths::{self, Input};
 use super::scan::Context;
 use super::{FileInfo, InputError, PassedOver, ReadOptions};
-use crate::io::source::{BatchMemory, DecodedBatch, Progress, Source};
+use crate::io::input::source::{BatchMemory, DecodedBatch, Progress, Source};
 use crate::text::terminal::{counted, printable};
 
 /// Roughly how many times faster the first pass is than a whole run. It paces the progress bar.

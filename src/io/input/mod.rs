@@ -13,8 +13,10 @@ mod file;
 mod forms;
 mod index;
 mod paths;
+mod pipeline;
 mod scan;
 mod sniff;
+pub(crate) mod source;
 
 pub(crate) use dump::Dump;
 pub(crate) use error::InputError;

@@ -15,7 +15,7 @@ pub(super) use text::scan_text;
 use super::ReadOptions;
 use super::bytes::{Extent, Scratch};
 use super::error::{Cause, Fault};
-use crate::io::source::Progress;
+use crate::io::input::source::Progress;
 
 pub(super) type Result<T> = std::result::Result<T, Fault>;
 

@@ -12,7 +12,7 @@ use serde_json::Value;
 
 use super::mutate::Mutator;
 use super::{ReadOptions, as_json_line, as_protobuf, open, rewritten, testdata, traces};
-use crate::io::source::Source;
+use crate::io::input::source::Source;
 use crate::text::json::{self, Arena};
 
 const SKIPPING: ReadOptions = ReadOptions { skip_invalid: true, ..ReadOptions::DEFAULT };

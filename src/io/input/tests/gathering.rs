@@ -14,7 +14,7 @@ use super::{
     Dump, InputError, ReadOptions, as_json_line, as_protobuf, open, rewritten, seeded, testdata,
     traces,
 };
-use crate::io::source::Source;
+use crate::io::input::source::Source;
 
 /// One request for each span.
 fn singly(resources: &[ResourceSpans]) -> Vec<Vec<u8>> {

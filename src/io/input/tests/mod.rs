@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use proptest::test_runner::{Config, RngSeed};
 
 use super::{Dump, InputError, ReadOptions};
-use crate::io::source::Source;
+use crate::io::input::source::Source;
 use crate::otlp::{Span, json_encode, proto_encode};
 
 fn seeded(cases: u32) -> Config {

@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use super::input::{FileInfo, InputError, PassedOver};
 use super::pipeline;
+use super::{FileInfo, InputError, PassedOver};
 use crate::otlp::{LogRecord, Trace};
 use crate::text::json::Arena;
 
