@@ -8,7 +8,7 @@ use super::reading::{ReadArgs, refuse_to_overwrite};
 use super::{Console, Outcome};
 use crate::commands::lint::{self, Baseline, FailOn, Format, Profile, Selector, Settings};
 use crate::commands::reader::Reader;
-use crate::io::output::{Destination, OutputError};
+use crate::io::output::{Destination, OutputError, Sink};
 use crate::text::terminal::{Terminal, counted, printable};
 
 /// Check spans against what a backend or a convention requires
@@ -158,13 +158,10 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     };
 
     let terminal = if args.output.is_some() { Terminal::default() } else { Terminal::of_stdout() };
-    let mut output = Destination::create(args.output.as_deref())?;
-    let write = |bytes: &[u8]| {
-        console.clear_progress();
-        unless_closed(output.write(bytes))
-    };
-    let summary = lint::report_all(&reader, &settings, &baseline, (args.format, terminal), write)?;
-    unless_closed(output.commit())?;
+    let mut output = ReportSink(Destination::create(args.output.as_deref())?, console);
+    let layout = (args.format, terminal);
+    let summary = lint::report_all(&reader, &settings, &baseline, layout, &mut output)?;
+    unless_closed(output.0.commit())?;
 
     console.input_notes(&reader);
     if let unused @ 1.. = baseline.unused() {
@@ -180,9 +177,18 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     Ok(if failure.is_some() { Outcome::Findings } else { Outcome::Fine })
 }
 
+struct ReportSink<'c>(Destination, &'c Console);
+
+impl Sink for ReportSink<'_> {
+    fn write(&mut self, bytes: &[u8]) -> Result<(), OutputError> {
+        self.1.clear_progress();
+        unless_closed(self.0.write(bytes))
+    }
+}
+
 /// `lint | head` still ends with the verdict: a gate must not pass because nobody was reading.
-fn unless_closed(written: Result<(), OutputError>) -> miette::Result<()> {
-    Ok(written.or_else(|error| if error.is_closed_pipe() { Ok(()) } else { Err(error) })?)
+fn unless_closed(written: Result<(), OutputError>) -> Result<(), OutputError> {
+    written.or_else(|error| if error.is_closed_pipe() { Ok(()) } else { Err(error) })
 }
 
 fn write_baseline(

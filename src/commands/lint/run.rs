@@ -11,17 +11,19 @@ use super::report::{Context, Format, Report};
 use super::rule::Violation;
 use super::settings::Settings;
 use super::summary::Summary;
+use crate::commands::CommandError;
 use crate::commands::reader::Reader;
+use crate::io::output::Sink;
 use crate::text::terminal::Terminal;
 
-/// Writes the report through `write`, in pieces.
+/// Writes the report to `sink`, in pieces.
 pub(crate) fn report_all(
     reader: &Reader,
     settings: &Settings,
     baseline: &Baseline,
     (format, terminal): (Format, Terminal),
-    mut write: impl FnMut(&[u8]) -> miette::Result<()> + Send,
-) -> miette::Result<Summary> {
+    sink: &mut dyn Sink,
+) -> Result<Summary, CommandError> {
     let files = file_names(reader);
     let mut whole = Report::new(format);
     let summary = lint(
@@ -29,9 +31,9 @@ pub(crate) fn report_all(
         (settings, baseline),
         || Report::new(format),
         |part, violation| part.add(violation, &files),
-        |part| whole.merge(part, &mut write),
+        |part| Ok(whole.merge(part, sink)?),
     )?;
-    write(whole.finish(&Context { settings, summary: &summary, terminal }).as_bytes())?;
+    sink.write(whole.finish(&Context { settings, summary: &summary, terminal }).as_bytes())?;
     Ok(summary)
 }
 
@@ -39,7 +41,7 @@ pub(crate) fn report_all(
 pub(crate) fn baseline_of(
     reader: &Reader,
     settings: &Settings,
-) -> miette::Result<(Baseline, Summary)> {
+) -> Result<(Baseline, Summary), CommandError> {
     let mut kinds = BTreeSet::new();
     let summary = lint(
         reader,
@@ -55,7 +57,10 @@ pub(crate) fn baseline_of(
 }
 
 /// Every finding of the default rules under these profiles, in the order of the input.
-pub(crate) fn findings(reader: &Reader, profiles: &[Profile]) -> miette::Result<Vec<Finding>> {
+pub(crate) fn findings(
+    reader: &Reader,
+    profiles: &[Profile],
+) -> Result<Vec<Finding>, CommandError> {
     let (files, mut all) = (file_names(reader), Vec::new());
     let settings = Settings { profiles: profiles.to_vec(), ..Settings::default() };
     lint(
@@ -81,8 +86,8 @@ fn lint<T: Send>(
     (settings, baseline): (&Settings, &Baseline),
     start: impl Fn() -> T + Sync,
     add: impl Fn(&mut T, Violation<'_>) + Sync,
-    mut merge: impl FnMut(T) -> miette::Result<()> + Send,
-) -> miette::Result<Summary> {
+    mut merge: impl FnMut(T) -> Result<(), CommandError> + Send,
+) -> Result<Summary, CommandError> {
     let (linter, mut whole) = (Linter::new(settings), Summary::default());
     reader.process(
         |batch| {

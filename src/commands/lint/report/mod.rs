@@ -13,6 +13,7 @@ use groups::Groups;
 use super::rule::Violation;
 use super::settings::Settings;
 use super::summary::Summary;
+use crate::io::output::{OutputError, Sink};
 use crate::text::terminal::Terminal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -64,20 +65,16 @@ impl Report {
     }
 
     /// Takes in the next batch, and writes as much as can be written yet.
-    pub(super) fn merge(
-        &mut self,
-        batch: Report,
-        mut write: impl FnMut(&[u8]) -> miette::Result<()>,
-    ) -> miette::Result<()> {
+    pub(super) fn merge(&mut self, batch: Report, sink: &mut dyn Sink) -> Result<(), OutputError> {
         self.groups.merge(batch.groups);
         match batch.items.split_first() {
             None => Ok(()),
             Some((_comma, items)) if !self.list_is_open => {
                 self.list_is_open = true;
-                write(self.opening().as_bytes())?;
-                write(items)
+                sink.write(self.opening().as_bytes())?;
+                sink.write(items)
             }
-            Some(_) => write(&batch.items),
+            Some(_) => sink.write(&batch.items),
         }
     }
 
