@@ -1,6 +1,11 @@
 //! The kinds of operation.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+use strum::VariantArray;
+
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, strum::IntoStaticStr, VariantArray,
+)]
+#[strum(serialize_all = "snake_case", const_into_str)]
 pub(crate) enum Operation {
     Chat,
     GenerateContent,
@@ -13,6 +18,7 @@ pub(crate) enum Operation {
     ExecuteTool,
     InvokeAgent,
     CreateAgent,
+    #[strum(serialize = "invoke_workflow")]
     Workflow,
     Chain,
     Task,
@@ -39,30 +45,18 @@ pub(crate) enum Family {
 
 impl Operation {
     /// Each operation with its name in mapping files and reports.
-    pub(crate) const NAMED: [(&str, Operation); 19] = [
-        ("chat", Self::Chat),
-        ("generate_content", Self::GenerateContent),
-        ("text_completion", Self::TextCompletion),
-        ("llm", Self::Llm),
-        ("embeddings", Self::Embeddings),
-        ("retrieval", Self::Retrieval),
-        ("rerank", Self::Rerank),
-        ("execute_tool", Self::ExecuteTool),
-        ("invoke_agent", Self::InvokeAgent),
-        ("create_agent", Self::CreateAgent),
-        ("invoke_workflow", Self::Workflow),
-        ("chain", Self::Chain),
-        ("task", Self::Task),
-        ("prompt", Self::Prompt),
-        ("parser", Self::Parser),
-        ("memory", Self::Memory),
-        ("guardrail", Self::Guardrail),
-        ("evaluator", Self::Evaluator),
-        ("unknown", Self::Unknown),
-    ];
+    pub(crate) const NAMED: [(&str, Operation); Self::VARIANTS.len()] = {
+        let mut named = [("", Self::Unknown); Self::VARIANTS.len()];
+        let mut index = 0;
+        while index < named.len() {
+            named[index] = (Self::VARIANTS[index].name(), Self::VARIANTS[index]);
+            index += 1;
+        }
+        named
+    };
 
-    pub(crate) fn name(self) -> &'static str {
-        Self::NAMED[self as usize].0
+    pub(crate) const fn name(self) -> &'static str {
+        self.into_str()
     }
 
     /// Whether the two differ no more than conventions' words for one thing do.
@@ -101,17 +95,5 @@ impl Family {
     /// Whether such a span is made of others, with an input and output of any shape.
     pub(crate) fn encloses(self) -> bool {
         matches!(self, Family::Agent | Family::Workflow | Family::Other)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_operation_finds_its_own_name() {
-        for (name, operation) in Operation::NAMED {
-            assert_eq!(operation.name(), name);
-        }
     }
 }

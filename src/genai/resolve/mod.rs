@@ -3,6 +3,7 @@
 mod agents;
 mod calls;
 mod lift;
+mod tools;
 mod totals;
 mod tree;
 
@@ -27,6 +28,7 @@ pub(crate) fn read_trace<'a>(
     let total = totals::add_up(&mut spans, &tree.order);
     agents::name_wrappers(&mut spans);
     agents::take_provider(&mut spans, &tree.order);
+    tools::hand_down_tools(&mut spans, &tree.order, arena);
     registry.complete_trace(&mut spans, &tree.order, arena);
     TraceFacts {
         id: raw.id,

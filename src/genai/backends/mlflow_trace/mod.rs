@@ -20,7 +20,7 @@ pub(crate) enum Schema {
     V3,
 }
 
-/// `spans` are the story's, converted to the `mlflow` target.
+/// `spans` are the trace's, converted to the `mlflow` target.
 pub(crate) fn trace_json<'a>(
     trace: &TraceFacts<'a>,
     spans: &[Span<'a>],
