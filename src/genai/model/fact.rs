@@ -91,6 +91,13 @@ facts! {
     CacheReadTokens "cache_read_tokens" Integer "Input tokens read from the provider's cache",
     CacheWriteTokens "cache_write_tokens" Integer "Input tokens written to the provider's cache",
     ReasoningTokens "reasoning_tokens" Integer "Output tokens spent on reasoning",
+    CacheWriteHourTokens "cache_write_1h_tokens" Integer "Of the tokens written to the cache, those kept for an hour",
+    InputAudioTokens "input_audio_tokens" Integer "Input tokens that were audio",
+    OutputAudioTokens "output_audio_tokens" Integer "Output tokens that were audio",
+    ServiceTier "service_tier" Text "The tier that served the call, such as `flex` or `priority`",
+    Cost "cost" Real "What the call cost, in US dollars",
+    InputCost "input_cost" Real "The part of the cost that was for input tokens",
+    OutputCost "output_cost" Real "The part of the cost that was for output tokens",
     AgentName "agent_name" Text "The agent's name",
     AgentId "agent_id" Text "The agent's id",
     AgentDescription "agent_description" Text "What the agent does",
@@ -135,9 +142,9 @@ impl Fact {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct FactSet(u64);
+pub(crate) struct FactSet(u128);
 
-const _: () = assert!(Fact::ALL.len() <= u64::BITS as usize);
+const _: () = assert!(Fact::ALL.len() <= u128::BITS as usize);
 
 impl FactSet {
     pub(crate) fn insert(&mut self, fact: Fact) {
