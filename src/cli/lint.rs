@@ -59,14 +59,6 @@ pub(super) struct Args {
     #[arg(long)]
     allow_empty: bool,
 
-    /// Read settings from this file [default: the nearest spanglish.toml, from here upward]
-    #[arg(long, value_name = "FILE")]
-    config: Option<PathBuf>,
-
-    /// Read no spanglish.toml
-    #[arg(long, conflicts_with = "config")]
-    no_config: bool,
-
     /// Leave out the kinds of finding that this file lists
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
@@ -109,10 +101,8 @@ impl TypedValueParser for RuleParser {
 impl Args {
     /// The file's settings, overridden by the flags.
     fn settings(&self) -> miette::Result<Settings> {
-        let nearest =
-            || lint::find_config(&std::env::current_dir().ok().filter(|_| !self.no_config)?);
-        let path = self.config.clone().or_else(nearest);
-        let mut settings = path.as_deref().map(lint::load_config).transpose()?.unwrap_or_default();
+        let config = self.read.config()?;
+        let mut settings = config.as_ref().map(lint::settings_of).transpose()?.unwrap_or_default();
         if !self.profile.is_empty() {
             settings.profiles.clone_from(&self.profile);
         }

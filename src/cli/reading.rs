@@ -6,6 +6,7 @@ use clap::builder::RangedU64ValueParser;
 use miette::miette;
 
 use super::Console;
+use crate::commands::config::Config;
 use crate::commands::reader::Reader;
 use crate::genai::conventions::Registry;
 use crate::io::input::{Dump, ReadOptions};
@@ -39,6 +40,10 @@ pub(super) struct ReadArgs {
 }
 
 impl ReadArgs {
+    pub(super) fn config(&self) -> miette::Result<Option<Config>> {
+        self.mappings.config()
+    }
+
     pub(super) fn open(&self, files: &[PathBuf], console: &Console) -> miette::Result<Reader> {
         let registry = self.mappings.registry()?;
         let options = ReadOptions {
@@ -57,11 +62,33 @@ pub(super) struct MappingArgs {
     /// Also read the convention that this TOML file describes; may be repeated
     #[arg(long, value_name = "FILE")]
     mapping: Vec<PathBuf>,
+
+    /// Read settings from this file [default: the nearest spanglish.toml, or pyproject.toml with
+    /// [tool.spanglish], from here upward]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+
+    /// Read no config file
+    #[arg(long, conflicts_with = "config")]
+    no_config: bool,
 }
 
 impl MappingArgs {
+    pub(super) fn config(&self) -> miette::Result<Option<Config>> {
+        let nearest = || Config::find(&std::env::current_dir().ok().filter(|_| !self.no_config)?);
+        Ok(self.config.clone().or_else(nearest).as_deref().map(Config::load).transpose()?)
+    }
+
+    /// The mapping files of the command line, then the config's other ones.
+    pub(super) fn paths(&self) -> miette::Result<Vec<PathBuf>> {
+        let given: Vec<_> = self.mapping.iter().flat_map(|path| path.canonicalize()).collect();
+        let is_new = |path: &PathBuf| !path.canonicalize().is_ok_and(|path| given.contains(&path));
+        let of_config = self.config()?.into_iter().flat_map(|config| config.mappings);
+        Ok(self.mapping.iter().cloned().chain(of_config.filter(is_new)).collect())
+    }
+
     pub(super) fn registry(&self) -> miette::Result<Registry> {
-        Ok(Registry::with_mappings(&self.mapping)?)
+        Ok(Registry::with_mappings(&self.paths()?)?)
     }
 }
 

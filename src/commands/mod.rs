@@ -3,6 +3,7 @@
 //!
 //! Nothing here knows a flag or draws a progress bar, so the library can call it too.
 
+pub(crate) mod config;
 pub(crate) mod convert;
 pub(crate) mod detect;
 pub(crate) mod diff;

@@ -1,7 +1,7 @@
-//! Reads the `[lint]` table of `spanglish.toml`.
+//! Reads the `[lint]` table of the config.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde::Deserialize;
 use serde::de::{self, Deserializer, SeqAccess, value::SeqAccessDeserializer};
@@ -12,17 +12,13 @@ use super::finding::Severity;
 use super::profile::Profile;
 use super::requirement::Requirement;
 use super::settings::{Exemption, FailOn, Selector, Settings};
+use crate::commands::config::Config;
 use crate::genai::model::Operation;
 use crate::text::settings_file::{SettingsError, SettingsFile};
 use crate::text::terminal::nearest;
 
-const FILE_NAME: &str = "spanglish.toml";
-const VERSION: u32 = 1;
-
 #[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct File {
-    version: Option<Spanned<u32>>,
+struct Tables {
     #[serde(default)]
     lint: Lint,
 }
@@ -97,28 +93,14 @@ impl<'de> Deserialize<'de> for Names {
     }
 }
 
-/// The nearest `spanglish.toml` in this folder or above it.
-pub(crate) fn find_config(folder: &Path) -> Option<PathBuf> {
-    folder.ancestors().map(|folder| folder.join(FILE_NAME)).find(|path| path.is_file())
-}
-
-pub(crate) fn load_config(path: &Path) -> Result<Settings, SettingsError> {
-    let file = SettingsFile::read(path)?;
-    let File { version, lint } = file.parse()?;
-    if let Some(version) = version.filter(|version| *version.get_ref() != VERSION) {
-        let cause = format!("version {} of this format is not known", version.get_ref());
-        return Err(file.error(
-            version.span(),
-            cause,
-            format!("upgrade spanglish, or write version = {VERSION}"),
-        ));
-    }
+pub(crate) fn settings_of(config: &Config) -> Result<Settings, SettingsError> {
+    let (file, Tables { lint }) = (&config.file, config.parse()?);
     if let Some(none) = lint.profiles.as_ref().filter(|profiles| profiles.get_ref().is_empty()) {
         return Err(file.error(none.span(), "there is no profile", "name one, or remove the key"));
     }
     let severities = lint.severity.iter().map(|(name, level)| {
         let severity = [None, Some(Severity::Note), Some(Severity::Warning), Some(Severity::Error)];
-        match selector(&file, name.get_ref(), name.span())? {
+        match selector(file, name.get_ref(), name.span())? {
             Selector(Some(rule)) => Ok((rule, severity[*level as usize])),
             Selector(None) => {
                 Err(file.error(name.span(), "a severity is for one rule", "name each rule"))
@@ -128,21 +110,21 @@ pub(crate) fn load_config(path: &Path) -> Result<Settings, SettingsError> {
     Ok(Settings {
         severities: severities.collect::<Result<_, _>>()?,
         profiles: lint.profiles.map_or(Profile::DEFAULT.to_vec(), Spanned::into_inner),
-        select: lint.select.map(|names| selectors(&file, &names)).transpose()?,
+        select: lint.select.map(|names| selectors(file, &names)).transpose()?,
         ignore: Vec::new(),
         fail_on: lint.fail_on,
         max_warnings: lint.max_warnings,
         allow_empty: lint.allow_empty,
-        baseline: lint.baseline.map(|baseline| path.with_file_name(baseline)),
+        baseline: lint.baseline.map(|baseline| config.resolve(&baseline)),
         exemptions: lint
             .ignore
             .into_iter()
-            .map(|it| exemption(&file, it))
+            .map(|it| exemption(file, it))
             .collect::<Result<_, _>>()?,
         requirements: lint
             .require
             .into_iter()
-            .map(|it| requirement(&file, it))
+            .map(|it| requirement(file, it))
             .collect::<Result<_, _>>()?,
     })
 }

@@ -16,7 +16,7 @@ mod span;
 mod summary;
 
 pub(crate) use baseline::Baseline;
-pub(crate) use config::{find_config, load_config};
+pub(crate) use config::settings_of;
 pub(crate) use docs::{explain_rule, rules_markdown};
 pub use finding::{Finding, Severity};
 pub use profile::Profile;

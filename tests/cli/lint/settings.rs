@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use super::{CLEAN, brief, changed, trace, without};
-use crate::support::{Run, command, finish, key_values};
+use crate::support::{Run, command, finish, key_values, testdata};
 
 /// A folder with a `spanglish.toml`. The binary runs two levels beneath it.
 struct Project(TempDir);
@@ -188,4 +188,43 @@ fn a_baseline_of_another_version_or_shape_is_refused() {
         assert_eq!(run.code, 2);
         assert!(run.stderr.contains("base.json") && run.stderr.contains(words), "{}", run.stderr);
     }
+}
+
+#[test]
+fn pyproject_holds_the_same_settings_under_its_own_table() {
+    let project = Project::new("[lint]\nselect = \"span-name\"");
+    let write = |text: &str| fs::write(project.0.path().join("a/pyproject.toml"), text).unwrap();
+    for not_ours in ["[project]\ndependencies = [\"spanglish\"]", "[project"] {
+        write(not_ours);
+        assert_eq!(project.finds("", &faulty()), [NAME]);
+    }
+    assert!(project.run("--config ../pyproject.toml", &faulty()).stderr.contains("no [tool."));
+    write("[project]\nname = \"a\"\n[tool.spanglish.lint]\nselect = \"required-attribute\"");
+    assert_eq!(project.finds("", &faulty()), [TOOL]);
+    for (mistaken, words) in [
+        ("[tool.ruff]\n[tool.spanglish.lint]\nprofles = []", "pyproject.toml:3"),
+        ("[tool.spanglish.lnit]", "did you mean `lint`?"),
+        ("[tool.spanglish.lint]\nselect = ", "pyproject.toml:2"),
+    ] {
+        write(mistaken);
+        let run = project.run("", &faulty());
+        assert!(run.code == 2 && run.stderr.contains(words), "{}", run.stderr);
+    }
+    fs::write(project.0.path().join("a/spanglish.toml"), "").unwrap();
+    assert_eq!(project.finds("", &faulty()), [NAME, TOOL]);
+}
+
+#[test]
+fn the_configs_mappings_serve_every_command() {
+    let project = Project::new("mappings = [\"acme.toml\"]");
+    fs::copy(testdata("mappings/acme.toml"), project.0.path().join("acme.toml")).unwrap();
+    let conventions = |flags: &[&str]| {
+        let mut command = command();
+        command.current_dir(project.0.path().join("a")).args(["detect", "-", "--format", "json"]);
+        let input = trace("span \"ask\"\nacme.step = \"model\"");
+        finish(command.args(flags), input.as_bytes()).json()["files"][0]["conventions"].clone()
+    };
+    assert_eq!(conventions(&[]), json!({"acme": 1}));
+    assert_eq!(conventions(&["--mapping", "../acme.toml"]), json!({"acme": 1}));
+    assert_eq!(conventions(&["--no-config"]), json!({"none": 1}));
 }
