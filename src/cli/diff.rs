@@ -6,6 +6,7 @@ use super::console::is_closed_pipe;
 use super::reading::ReadArgs;
 use super::{Console, Outcome};
 use crate::commands::diff::{self, Comparison, Inventory, PageLayout, RunValues};
+use crate::commands::lint::Profile;
 use crate::text::terminal::{Terminal, nearest, printable};
 
 /// Compare what two or more dumps, or conventions, say of each kind of step
@@ -18,6 +19,7 @@ Exit status: 0 alike, 1 not alike, 2 could not do the job. Ids and times never c
 Examples:
   spanglish diff langchain.jsonl pydantic.jsonl
   spanglish diff before/ after/ --fail-on loss --format markdown
+  spanglish diff before.jsonl after.jsonl --losses --profile mlflow
   spanglish diff monday.jsonl tuesday.jsonl --values
   spanglish diff --conventions openinference genai mlflow"
 )]
@@ -34,9 +36,17 @@ pub(super) struct Args {
     #[arg(long)]
     values: bool,
 
-    /// What makes the exit status 1
-    #[arg(long, value_name = "WHAT", value_enum, ignore_case = true, default_value_t = FailOn::Difference)]
-    fail_on: FailOn,
+    /// Show only what a later input has lost
+    #[arg(long, conflicts_with = "values")]
+    losses: bool,
+
+    /// Compare only what this backend would show of the dumps as they are
+    #[arg(long, value_name = "NAME", value_enum, ignore_case = true, conflicts_with_all = ["conventions", "values"])]
+    profile: Option<Profile>,
+
+    /// What makes the exit status 1 [default: difference; with --losses, loss]
+    #[arg(long, value_name = "WHAT", value_enum, ignore_case = true)]
+    fail_on: Option<FailOn>,
 
     /// How to print the result
     #[arg(long, value_enum, ignore_case = true, default_value_t = Format::Table)]
@@ -54,7 +64,7 @@ pub(super) struct Args {
 enum FailOn {
     /// Any difference
     Difference,
-    /// Only a fact that the first input has and a later one lacks
+    /// Only a fact, or a key of your own, that the first input has and a later one lacks
     Loss,
     /// Nothing
     Never,
@@ -77,23 +87,28 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
         inventories.push(diff::read(
             dump.to_string_lossy().into_owned(),
             &reader,
+            args.profile,
             runs.get_mut(index),
         )?);
         console.input_notes(&reader);
     }
-    let comparison = Comparison::new(&inventories, &runs);
-    let (terminal, in_full) = (Terminal::of_stdout(), args.all);
+    let mut comparison = Comparison::new(&inventories, &runs);
+    let is_alike = comparison.is_alike();
+    if args.losses {
+        comparison.keep_only_losses();
+    }
+    let terminal = Terminal::of_stdout();
+    let layout = |width| PageLayout { in_full: args.all, only_losses: args.losses, width };
     let printed = console.print(match args.format {
-        Format::Table => {
-            comparison.page(PageLayout { in_full, width: terminal.width }).for_terminal(terminal)
-        }
-        Format::Markdown => comparison.page(PageLayout { in_full, width: None }).markdown(),
-        Format::Json => comparison.json(),
+        Format::Table => comparison.page(layout(terminal.width)).for_terminal(terminal),
+        Format::Markdown => comparison.page(layout(None)).markdown(),
+        Format::Json => comparison.json(is_alike),
     });
     // `diff A B | head` must still fail a CI job.
     printed.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
-    let fails = match args.fail_on {
-        FailOn::Difference => !comparison.is_alike(),
+    let usual = if args.losses { FailOn::Loss } else { FailOn::Difference };
+    let fails = match args.fail_on.unwrap_or(usual) {
+        FailOn::Difference => !is_alike,
         FailOn::Loss => comparison.has_loss(),
         FailOn::Never => false,
     };

@@ -5,6 +5,7 @@
 
 pub(crate) mod config;
 pub(crate) mod convert;
+pub(crate) mod coverage;
 pub(crate) mod detect;
 pub(crate) mod diff;
 mod error;

@@ -4,14 +4,16 @@ use std::collections::BTreeSet;
 
 use super::bounded::BoundedCounts;
 use super::inventory::{Coverage, Inventory, KeyCount, KindInventory, ParentKind};
-use super::kind::{SpanCategory, Topic};
+use super::own_keys::{self, LostKey};
 use super::values::ValueComparison;
+use crate::commands::coverage::{SpanCategory, Topic};
 use crate::genai::model::Fact;
 
 pub(crate) struct Comparison<'p> {
     pub(super) inputs: &'p [Inventory],
     /// The kinds of span that at least one input has.
     pub(super) kinds: Vec<KindComparison<'p>>,
+    pub(super) lost_keys: Vec<LostKey<'p>>,
     pub(super) values: Option<ValueComparison<'p>>,
 }
 
@@ -82,16 +84,29 @@ impl<'p> Comparison<'p> {
             .map(|kind| compare(kind, inputs))
             .collect();
         let values = if let [a, b] = runs { Some(ValueComparison::new(a, b)) } else { None };
-        Comparison { inputs, kinds, values }
+        Comparison { inputs, kinds, lost_keys: own_keys::lost(inputs), values }
+    }
+
+    /// Leaves out every difference that is no loss.
+    pub(crate) fn keep_only_losses(&mut self) {
+        self.values = None;
+        for kind in &mut self.kinds {
+            kind.facts.retain(|row| row.change().is_loss());
+            for keys in [&mut kind.unexplained_keys, &mut kind.other_keys, &mut kind.type_changes] {
+                keys.clear();
+            }
+            kind.names.clear();
+            kind.parents.clear();
+        }
     }
 
     pub(super) fn facts(&self) -> impl Iterator<Item = &FactRow<'p>> {
         self.kinds.iter().flat_map(|kind| &kind.facts)
     }
 
-    /// Whether a later input lacks a fact that the first has.
+    /// Whether a later input lacks a fact, or a key of the application's own, that the first has.
     pub(crate) fn has_loss(&self) -> bool {
-        self.facts().any(|row| row.change().is_loss())
+        self.facts().any(|row| row.change().is_loss()) || !self.lost_keys.is_empty()
     }
 
     pub(crate) fn is_alike(&self) -> bool {
@@ -106,7 +121,11 @@ impl<'p> Comparison<'p> {
         let any = |test: fn(&KindComparison<'_>) -> bool| self.kinds.iter().any(test);
         let found = [
             (self.values.as_ref().is_some_and(|values| !values.differences.is_empty()), "values"),
-            (any(|kind| differ(&kind.unexplained_keys) || differ(&kind.other_keys)), "keys"),
+            (
+                !self.lost_keys.is_empty()
+                    || any(|kind| differ(&kind.unexplained_keys) || differ(&kind.other_keys)),
+                "keys",
+            ),
             (any(|kind| differ(&kind.type_changes)), "types"),
             (any(|kind| differ(&kind.names)), "span names"),
             (any(|kind| differ(&kind.parents)), "the tree"),

@@ -4,14 +4,20 @@ use foldhash::HashMap;
 
 use super::bounded::{general_key, general_name};
 use super::inventory::{Inventory, KeyCount, ParentKind, SpanCount};
-use super::kind::{SpanCategory, Topic};
-use super::observe::{self, Presence, WrapperSources};
+use super::{own_keys, shown};
+use crate::commands::coverage::{self, Presence, SpanCategory, Topic, WrapperSources};
+use crate::commands::lint::Profile;
 use crate::genai::conventions::{NO_CONVENTION, Registry};
 use crate::genai::keys;
-use crate::genai::model::{CallRole, KeyUse, Parent, SpanFacts, TraceFacts};
+use crate::genai::model::{CallRole, Fact, KeyUse, Parent, SpanFacts, TraceFacts};
+use crate::otlp::Value;
+use crate::text::json::Arena;
 
 pub(super) struct BatchCounter<'a> {
     inventory: Inventory,
+    /// With a profile, only what that backend would show is counted.
+    profile: Option<Profile>,
+    arena: &'a Arena,
     topics: [Vec<Topic>; SpanCategory::ALL.len()],
     facts: HashMap<(SpanCategory, Topic, Presence<'a>), SpanCount>,
     names: HashMap<(SpanCategory, &'a str), u64>,
@@ -23,9 +29,11 @@ pub(super) struct BatchCounter<'a> {
     key_counts: Vec<(KeyCount, u64)>,
 }
 
-impl Default for BatchCounter<'_> {
-    fn default() -> Self {
+impl<'a> BatchCounter<'a> {
+    pub(super) fn new(profile: Option<Profile>, arena: &'a Arena) -> Self {
         BatchCounter {
+            profile,
+            arena,
             inventory: Inventory::default(),
             topics: SpanCategory::ALL.map(SpanCategory::topics),
             facts: HashMap::default(),
@@ -35,17 +43,17 @@ impl Default for BatchCounter<'_> {
             key_counts: Vec::new(),
         }
     }
-}
 
-impl<'a> BatchCounter<'a> {
     pub(super) fn add(&mut self, trace: &TraceFacts<'a>, registry: &Registry) {
         self.inventory.traces += 1;
+        let (profile, arena) = (self.profile, self.arena);
         let wrappers = WrapperSources::new(trace);
         if trace.is_genai() {
             let spans = SpanCount::one(trace.spans.iter().any(SpanFacts::failed));
             self.inventory.kinds[SpanCategory::Trace as usize].spans += spans;
             self.add_facts(SpanCategory::Trace, spans, |topic| {
-                observe::in_trace(trace, topic, &wrappers, registry)
+                let present = coverage::in_trace(trace, topic, &wrappers, registry)?;
+                profile.map_or(Some(present), |it| shown::of_trace(it, trace, topic, arena))
             });
         }
         for span in &trace.spans {
@@ -67,7 +75,18 @@ impl<'a> BatchCounter<'a> {
             *self.names.entry((kind, span.raw.name)).or_default() += 1;
             // The facts of a wrapper or a copy are counted on the model call that it repeats.
             if kind != SpanCategory::Other || span.role == CallRole::Own {
-                self.add_facts(kind, spans, |topic| observe::in_span(span, topic, &wrappers));
+                self.add_facts(kind, spans, |topic| {
+                    let observe = |topic| coverage::in_span(span, topic, &wrappers);
+                    let Some(profile) = profile else { return observe(topic) };
+                    // MLflow and Phoenix show one model, from either of the two facts.
+                    let as_answered = || {
+                        (topic == Topic::Fact(Fact::RequestModel))
+                            .then(|| observe(Topic::Fact(Fact::ResponseModel)))?
+                    };
+                    observe(topic)
+                        .or_else(as_answered)
+                        .and_then(|_| shown::of_span(profile, span, topic, arena))
+                });
             }
             self.add_keys(kind, span);
         }
@@ -88,6 +107,10 @@ impl<'a> BatchCounter<'a> {
 
     fn add_keys(&mut self, kind: SpanCategory, span: &SpanFacts<'a>) {
         for (attribute, read) in span.raw.attributes.iter().zip(span.keys) {
+            let is_own = own_keys::is_own(attribute.key, read.key_use);
+            if self.profile.is_some() && !is_own {
+                continue;
+            }
             let place = *self.written_keys.entry((kind, attribute.key)).or_insert_with(|| {
                 *self.general_keys.entry((kind, general_key(attribute.key))).or_insert_with(|| {
                     self.key_counts.push(Default::default());
@@ -95,7 +118,13 @@ impl<'a> BatchCounter<'a> {
                 })
             });
             let (count, last_span) = &mut self.key_counts[place];
-            count.spans += u64::from(*last_span != self.inventory.spans);
+            if *last_span != self.inventory.spans {
+                count.spans += 1;
+                if !matches!(attribute.value, Value::Empty | Value::Str("")) {
+                    count.filled += SpanCount::one(span.failed());
+                }
+            }
+            count.is_own |= is_own;
             *last_span = self.inventory.spans;
             count.types.insert(attribute.value);
             count.is_indexed |= matches!(read.key_use, KeyUse::Indexed(_));

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::inventory::{Carrier, Coverage, Inventory, SpanCount};
-use super::kind::{SpanCategory, Topic};
+use super::inventory::{Coverage, Inventory, SpanCount};
+use crate::commands::coverage::{Carrier, SpanCategory, Topic};
 use crate::genai::conventions::Convention;
 use crate::genai::conventions::fact_keys::{FactKey, keys_for};
 use crate::genai::model::Fact;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::ops::AddAssign;
 
 use super::bounded::BoundedCounts;
-use super::kind::{SpanCategory, Topic};
+use crate::commands::coverage::{Carrier, SpanCategory, Topic};
 use crate::otlp::Value;
 
 #[derive(Debug, Default)]
@@ -43,19 +43,6 @@ pub(super) struct Coverage {
     pub derivable: u64,
 }
 
-/// Where a span keeps a fact. The first four come with the name of a key or an event.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
-#[serde(rename_all = "snake_case")]
-pub(super) enum Carrier {
-    Attribute,
-    Inside,
-    Event,
-    Resource,
-    SpanName,
-    /// Worked out from other facts or spans, with no guess.
-    Implied,
-}
-
 /// What a span's parent is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum ParentKind {
@@ -71,6 +58,10 @@ pub(super) struct KeyCount {
     pub is_unexplained: bool,
     /// It is one of the attributes of a flattened list that was read.
     pub is_indexed: bool,
+    /// The application set it, and not a library.
+    pub is_own: bool,
+    /// The spans on which its value is not empty.
+    pub filled: SpanCount,
     pub types: ValueTypes,
 }
 
@@ -125,6 +116,8 @@ impl AddAssign for KeyCount {
         self.spans += other.spans;
         self.is_unexplained |= other.is_unexplained;
         self.is_indexed |= other.is_indexed;
+        self.is_own |= other.is_own;
+        self.filled += other.filled;
         self.types.0 |= other.types.0;
     }
 }

@@ -4,12 +4,14 @@ use serde_json::{Value, json};
 
 use super::comparison::{Comparison, FactRow, KindComparison, Row};
 use super::inventory::{Coverage, Inventory, KeyCount, ParentKind};
+use super::own_keys::LostKey;
 use super::values::ValueComparison;
 
 const FORMAT_VERSION: u32 = 1;
 
 impl Comparison<'_> {
-    pub(crate) fn json(&self) -> String {
+    /// `is_alike` is of the whole comparison, before anything was left out of it.
+    pub(crate) fn json(&self, is_alike: bool) -> String {
         let input = |input: &Inventory| match input.is_table {
             true => json!({"name": input.name}),
             false => {
@@ -18,15 +20,21 @@ impl Comparison<'_> {
         };
         let report = json!({
             "version": FORMAT_VERSION,
-            "alike": self.is_alike(),
+            "alike": is_alike,
             "loss": self.has_loss(),
             "cut_short": self.is_cut_short(),
             "inputs": Value::from_iter(self.inputs.iter().map(input)),
             "steps": Value::from_iter(self.kinds.iter().map(span)),
+            "lost_keys": Value::from_iter(self.lost_keys.iter().map(lost_key)),
             "values": self.values.as_ref().map(values),
         });
         format!("{report:#}\n")
     }
+}
+
+fn lost_key(lost: &LostKey<'_>) -> Value {
+    let kinds = Value::from_iter(lost.kinds.iter().map(|kind| kind.name()));
+    json!({"key": lost.key, "input": lost.input, "kinds": kinds, "partly": lost.is_partial})
 }
 
 fn span(kind: &KindComparison<'_>) -> Value {

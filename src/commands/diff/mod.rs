@@ -6,9 +6,9 @@ mod counter;
 mod from_tables;
 mod inventory;
 mod json;
-mod kind;
 mod matrix;
-mod observe;
+mod own_keys;
+mod shown;
 mod sides;
 mod values;
 mod verdict;
@@ -19,21 +19,24 @@ pub(crate) use values::RunValues;
 
 use std::ops::ControlFlow;
 
+use crate::commands::lint::Profile;
 use crate::commands::reader::{Reader, TraceBatch};
 use crate::io::input::InputError;
 use crate::text::page::Page;
 use counter::BatchCounter;
 
-/// Reads a dump once. Its values are kept only if there is a `run` to keep them in.
+/// Reads a dump once. With a profile, only what that backend would show is counted. Its values
+/// are kept only if there is a `run` to keep them in.
 pub(crate) fn read(
     name: String,
     reader: &Reader,
+    profile: Option<Profile>,
     mut run: Option<&mut RunValues>,
 ) -> Result<Inventory, InputError> {
     let keeps_values = run.is_some();
     let work = |batch: TraceBatch<'_>| {
         let arena = batch.arena;
-        let (mut counter, mut values) = (BatchCounter::default(), RunValues::default());
+        let (mut counter, mut values) = (BatchCounter::new(profile, arena), RunValues::default());
         for trace in batch {
             counter.add(&trace, &reader.registry);
             if keeps_values {
@@ -58,6 +61,8 @@ pub(crate) fn read(
 pub(crate) struct PageLayout {
     /// Long lists are not cut short.
     pub in_full: bool,
+    /// Only the losses are shown.
+    pub only_losses: bool,
     /// The columns that a table may take.
     pub width: Option<usize>,
 }
@@ -68,9 +73,12 @@ impl Comparison<'_> {
         page.list(self.inputs.iter().enumerate().map(|(index, input)| sides::legend(index, input)));
         match self.inputs {
             [_, _] => sides::write(&mut page, self, layout),
-            _ => matrix::write(&mut page, self, layout),
+            _ => {
+                matrix::write(&mut page, self, layout);
+                sides::lost_keys(&mut page, self, layout);
+            }
         }
-        verdict::write(&mut page, self);
+        verdict::write(&mut page, self, layout);
         page
     }
 }

@@ -1,9 +1,9 @@
 //! Two inputs side by side: first what a switch would cost.
 
 use super::comparison::{Change, Comparison, FactRow, KindComparison, Row};
-use super::inventory::{Carrier, Coverage, Inventory, KeyCount, ParentKind};
-use super::kind::SpanCategory;
+use super::inventory::{Coverage, Inventory, KeyCount, ParentKind};
 use super::{PageLayout, values};
+use crate::commands::coverage::{Carrier, SpanCategory};
 use crate::text::numbers::HumanCount;
 use crate::text::page::{Page, Table, Text, Tone};
 use crate::text::terminal::counted;
@@ -33,6 +33,7 @@ pub(super) fn legend(index: usize, input: &Inventory) -> Text {
 pub(super) fn write(page: &mut Page, comparison: &Comparison<'_>, layout: PageLayout) {
     let sides = SideBySide { comparison, layout, has_counts: !comparison.inputs[0].is_table };
     page.titled_table(3, "Facts that B lacks", sides.facts(Change::is_loss));
+    lost_keys(page, comparison, layout);
     page.titled_table(3, "Facts that A lacks", sides.facts(Change::is_gain));
     if let Some(values) = &comparison.values {
         values::write(page, values, layout);
@@ -49,6 +50,27 @@ pub(super) fn write(page: &mut Page, comparison: &Comparison<'_>, layout: PageLa
     page.titled_table(3, "Span names", sides.rows("Name", |kind| &kind.names, code, count));
     let shape = sides.rows("Step", |kind| &kind.parents, place, count);
     page.titled_table(3, "Shape of the tree", shape);
+}
+
+pub(super) fn lost_keys(page: &mut Page, comparison: &Comparison<'_>, layout: PageLayout) {
+    const MOST_KEYS: usize = 20;
+    let all = &comparison.lost_keys;
+    let shown = if layout.in_full { all.len() } else { all.len().min(MOST_KEYS) };
+    let mut table = Table::new(["Key", "In A, on", "Lacking"]);
+    for lost in &all[..shown] {
+        let kinds: Vec<_> = lost.kinds.iter().map(|kind| kind.title()).collect();
+        let extent = if lost.is_partial { ", in part" } else { "" };
+        let lacking = format!("in {}{extent}", label(lost.input));
+        table.row([
+            Text::of_code(lost.key).toned(Tone::Bad),
+            kinds.join(", ").into(),
+            lacking.into(),
+        ]);
+    }
+    if shown < all.len() {
+        table.row([more(all.len() - shown).toned(Tone::Faint)]);
+    }
+    page.titled_table(3, "Your own keys that are lost", table);
 }
 
 struct SideBySide<'c, 'p> {

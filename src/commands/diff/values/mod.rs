@@ -7,7 +7,7 @@ mod table;
 pub(crate) use run::RunValues;
 pub(super) use table::write;
 
-use super::kind::SpanCategory;
+use crate::commands::coverage::SpanCategory;
 use crate::genai::model::Fact;
 use crate::otlp::TraceId;
 use pairing::{Pair, Pairing};

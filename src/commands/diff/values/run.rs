@@ -1,6 +1,6 @@
 //! The values of one run, as texts that read the same whichever SDK recorded them.
 
-use crate::commands::diff::kind::SpanCategory;
+use crate::commands::coverage::SpanCategory;
 use crate::genai::model::{Fact, FactValue, Role, SpanFacts, TraceFacts, Usage};
 use crate::genai::transcript::{self, Act, Line, document_text, payload_text};
 use crate::otlp::TraceId;

@@ -1,8 +1,8 @@
 //! Shows the values that differ, each cut to the place where it does.
 
 use super::{Difference, ValueComparison};
+use crate::commands::coverage::SpanCategory;
 use crate::commands::diff::PageLayout;
-use crate::commands::diff::kind::SpanCategory;
 use crate::text::page::{Page, Table, Text, Tone};
 use crate::text::terminal::counted;
 

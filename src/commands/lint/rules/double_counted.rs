@@ -87,7 +87,7 @@ fn counted(linted: &LintedTrace<'_>, profile: Profile) -> Vec<Option<&'static st
 
 fn is_typed_as_call(span: &LintedSpan<'_>, profile: Profile) -> bool {
     match profile {
-        OpenInference => span.text(openinference::SPAN_KIND).is_some_and(phoenix::is_call_kind),
+        OpenInference => phoenix::is_model_call(span),
         _ => {
             span.native.has(profile)
                 && span.spec.is_some_and(|spec| spec.operation.family().is_call())

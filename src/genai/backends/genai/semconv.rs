@@ -3,7 +3,7 @@
 
 use crate::genai::backends::{CountKeys, Side};
 use crate::genai::keys::genai::*;
-use crate::genai::model::Operation;
+use crate::genai::model::{Fact, Operation};
 use crate::otlp::SpanKind::{self, Client, Internal};
 use crate::otlp::Value;
 
@@ -22,6 +22,11 @@ pub(crate) static COUNTS: CountKeys = CountKeys {
 /// The attribute that holds the messages of one side of a span.
 pub(crate) fn messages_key(side: Side) -> &'static str {
     side.pick(INPUT_MESSAGES, OUTPUT_MESSAGES)
+}
+
+/// The attribute that holds a fact as a plain value.
+pub(crate) fn scalar_key(fact: Fact) -> Option<&'static str> {
+    super::SCALARS.iter().find(|entry| entry.0 == fact).map(|entry| entry.1)
 }
 
 /// The requirements on the spans of one operation.

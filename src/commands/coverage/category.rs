@@ -1,9 +1,10 @@
-//! The kinds of operation that are compared, and the facts that belong to each.
+//! The kinds of step that are told apart, and the facts that belong to each.
 
 use crate::genai::model::{Fact, Family, SpanFacts, Usage};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum SpanCategory {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
+pub(crate) enum SpanCategory {
     /// Not a span: what holds for a whole trace, on whichever span a convention puts it.
     Trace,
     Agent,
@@ -16,7 +17,7 @@ pub(super) enum SpanCategory {
 }
 
 impl SpanCategory {
-    pub(super) const ALL: [SpanCategory; 7] = [
+    pub(crate) const ALL: [SpanCategory; 7] = [
         SpanCategory::Trace,
         SpanCategory::Agent,
         SpanCategory::ModelCall,
@@ -26,7 +27,7 @@ impl SpanCategory {
         SpanCategory::Other,
     ];
 
-    pub(super) fn of(span: &SpanFacts<'_>) -> Self {
+    pub(crate) fn of(span: &SpanFacts<'_>) -> Self {
         let family = span.family();
         SpanCategory::ALL
             .into_iter()
@@ -34,7 +35,7 @@ impl SpanCategory {
             .unwrap_or(SpanCategory::Other)
     }
 
-    pub(super) fn family(self) -> Option<Family> {
+    pub(crate) fn family(self) -> Option<Family> {
         match self {
             SpanCategory::Agent => Some(Family::Agent),
             SpanCategory::ModelCall => Some(Family::ModelCall),
@@ -46,11 +47,11 @@ impl SpanCategory {
     }
 
     /// Its name in the JSON report.
-    pub(super) fn name(self) -> &'static str {
-        ["trace", "agent", "model_call", "tool", "retriever", "embedding", "other"][self as usize]
+    pub(crate) fn name(self) -> &'static str {
+        self.into()
     }
 
-    pub(super) fn title(self) -> &'static str {
+    pub(crate) fn title(self) -> &'static str {
         match self {
             SpanCategory::ModelCall => "model call",
             SpanCategory::Other => "other step",
@@ -60,7 +61,7 @@ impl SpanCategory {
 
     /// The facts that are compared on this kind of span. Each is compared only where it belongs:
     /// an agent that repeats the model of its calls adds no information.
-    pub(super) fn topics(self) -> Vec<Topic> {
+    pub(crate) fn topics(self) -> Vec<Topic> {
         use Fact::*;
         let (facts, parts): (&[&[Fact]], &[Topic]) = match self {
             SpanCategory::Trace => {
@@ -83,7 +84,13 @@ impl SpanCategory {
                     &Fact::SETTINGS,
                     &Usage::FACTS,
                 ],
-                &[Topic::ToolCalls, Topic::ToolResults, Topic::Reasoning, Topic::Media],
+                &[
+                    Topic::AnswerText,
+                    Topic::ToolCalls,
+                    Topic::ToolResults,
+                    Topic::Reasoning,
+                    Topic::Media,
+                ],
             ),
             SpanCategory::Tool => (
                 &[
@@ -117,8 +124,9 @@ impl SpanCategory {
 
 /// A fact, or a part of one that an SDK can drop by itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Topic {
+pub(crate) enum Topic {
     Fact(Fact),
+    AnswerText,
     ToolCalls,
     ToolResults,
     Reasoning,
@@ -127,9 +135,10 @@ pub(super) enum Topic {
 }
 
 impl Topic {
-    pub(super) fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Topic::Fact(fact) => fact.name(),
+            Topic::AnswerText => "answer_text",
             Topic::ToolCalls => "tool_calls",
             Topic::ToolResults => "tool_results",
             Topic::Reasoning => "reasoning",
@@ -139,7 +148,7 @@ impl Topic {
     }
 
     /// Whether a span has it depends on what happened in that span, so a gap proves nothing.
-    pub(super) fn is_occasional(self) -> bool {
+    pub(crate) fn is_occasional(self) -> bool {
         use Fact::{CacheReadTokens, CacheWriteTokens, ErrorType, ReasoningTokens};
         match self {
             Topic::Fact(fact) => {
