@@ -1,10 +1,9 @@
 use std::path::PathBuf;
 
 use miette::miette;
-use wildmatch::WildMatch;
 
-use super::filtering::FilterArgs;
-use super::reading::{ReadArgs, refuse_to_overwrite};
+use super::reading::ReadArgs;
+use super::transform::TransformArgs;
 use super::{Console, Outcome};
 use crate::commands::convert::{Converter, Format, Options, convert_all};
 use crate::genai::backends::Target;
@@ -47,36 +46,8 @@ pub(super) struct Args {
     #[arg(long, value_name = "VERSION", value_enum, ignore_case = true)]
     mlflow_schema: Option<Schema>,
 
-    /// Leave span names as they are
-    #[arg(long)]
-    keep_names: bool,
-
-    /// Do not give the root the trace's input, output, session and user
-    #[arg(long)]
-    no_lift: bool,
-
-    /// Remove the source attributes that were translated in full
-    #[arg(long)]
-    drop_source: bool,
-
-    /// Remove prompts, answers, tool payloads and documents
-    #[arg(long)]
-    strip_content: bool,
-
-    /// Remove the attributes whose keys match, with `*` and `?`; may be repeated
-    #[arg(long, value_name = "GLOB")]
-    drop: Vec<String>,
-
-    /// Write what was derived and what was not translated to this file, as JSON
-    #[arg(long, value_name = "FILE")]
-    report: Option<PathBuf>,
-
-    /// Exit 1 if anything was left untranslated
-    #[arg(long)]
-    strict: bool,
-
     #[command(flatten)]
-    filter: FilterArgs,
+    transform: TransformArgs,
 
     #[command(flatten)]
     read: ReadArgs,
@@ -95,44 +66,24 @@ impl Args {
         Ok(Options {
             targets: self.to.clone(),
             format,
-            keep_names: self.keep_names,
-            no_lift: self.no_lift,
-            drop_source: self.drop_source,
-            strip_content: self.strip_content,
-            drop: self.drop.iter().map(|glob| WildMatch::new(glob)).collect(),
             mlflow_2: self.mlflow_schema == Some(Schema::V2),
+            ..self.transform.options(self.files.iter().chain(&self.output))?
         })
     }
 }
 
 pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     let converter = Converter::new(args.options()?)?;
-    refuse_to_overwrite(args.report.as_deref(), args.files.iter().chain(&args.output))?;
-    args.filter.check()?;
     let mut reader = args.read.open(&args.files, console)?;
-    args.filter.apply(&mut reader)?;
-    let report_file =
-        args.report.as_deref().map(|path| Destination::create(Some(path))).transpose()?;
+    args.transform.filter.apply(&mut reader)?;
+    let report_file = args.transform.report_file()?;
     let mut output = Destination::create(args.output.as_deref())?;
     let mut report = convert_all(&reader, &converter, &mut output)?;
     output.commit()?;
 
     report.skipped_records = reader.source.skipped().len() as u64;
-    if let Some(mut file) = report_file {
-        file.write(format!("{:#}\n", serde_json::json!(report)).as_bytes())?;
-        file.commit()?;
-    }
+    report_file.write(&report)?;
     console.input_notes(&reader);
     console.note(report.summary());
-    let untranslated = report.untranslated();
-    if args.strict && !untranslated.is_empty() {
-        let help = "--report FILE names every key, with example spans";
-        console.error(&miette!(
-            help = help,
-            "not everything was translated: {}",
-            untranslated.join("; ")
-        ));
-        return Ok(Outcome::Findings);
-    }
-    Ok(Outcome::Fine)
+    Ok(args.transform.outcome(&report, console))
 }

@@ -13,6 +13,7 @@ mod reading;
 mod record;
 mod send;
 mod show;
+mod transform;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;

@@ -10,7 +10,9 @@ use miette::miette;
 
 use super::endpoints::{self, EndpointFlags, Flags};
 use super::reading::ReadArgs;
+use super::transform::TransformArgs;
 use super::{Console, Outcome};
+use crate::commands::convert::Report;
 use crate::commands::reader::Reader;
 use crate::commands::send::{self, DeliveryReport, Destination, SendEvent, Sender};
 use crate::io::client::{Compression, Protocol, Remedy};
@@ -59,6 +61,9 @@ pub(super) struct Args {
     dry_run: bool,
 
     #[command(flatten)]
+    transform: TransformArgs,
+
+    #[command(flatten)]
     read: ReadArgs,
 }
 
@@ -84,18 +89,38 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     let Args { experiment_id, protocol, compression, timeout, retries, dry_run, .. } = args;
     let flags = Flags { endpoints: args.endpoints, experiment_id, protocol, compression, timeout };
     let destinations = endpoints::destinations(&flags, |line| console.warn(line))?;
-    let options = send::Options { max_batch_bytes: args.max_batch_bytes.get(), retries, dry_run };
+    let transform = args.transform.options(&args.files)?;
+    let options =
+        send::Options { max_batch_bytes: args.max_batch_bytes.get(), retries, dry_run, transform };
 
     let progress = Progress { console, bar: Mutex::new(ProgressBar::hidden()) };
     let sender = Sender::new(&destinations, &options)?;
-    let reader = args.read.open(&args.files, console)?;
+    let mut reader = args.read.open(&args.files, console)?;
+    args.transform.filter.apply(&mut reader)?;
+    let report_file = args.transform.report_file()?;
+    // What has been sent cannot be taken back, so this check comes first.
+    if args.transform.strict && options.transform.privacy.strip.is_some() {
+        let conversion = total(sender.rehearse(&reader)?);
+        if conversion.privacy.free_text_left().is_some() {
+            report_file.write(&conversion)?;
+            let outcome = args.transform.outcome(&conversion, console);
+            console.error(&miette!("nothing was sent, because of --strict"));
+            return Ok(outcome);
+        }
+    }
     progress.start(reader.source.span_count() * destinations.len() as u64);
     let (reports, result) = sender.send(&reader, &|event| progress.observe(event));
 
     console.input_notes(&reader);
     warn_of_unsent_logs(&reader, &destinations, console);
     let mut failures = Vec::new();
-    for (destination, report) in destinations.iter().zip(&reports) {
+    for (destination, (conversion, report)) in destinations.iter().zip(&reports) {
+        if !destination.targets.is_empty()
+            || options.transform.privacy.is_on()
+            || conversion.filtered_out > 0
+        {
+            console.note(format_args!("{}: {}", destination.name(), conversion.summary()));
+        }
         if dry_run {
             console.note(plan(destination, report));
             continue;
@@ -109,9 +134,18 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
         }
     }
     failures.extend(result.err().map(miette::Report::new));
+    let conversion = total(reports.into_iter().map(|(conversion, _)| conversion));
+    failures.extend(report_file.write(&conversion).err());
+    let outcome = args.transform.outcome(&conversion, console);
     let last = failures.pop();
     failures.iter().for_each(|failure| console.error(failure));
-    last.map_or(Ok(Outcome::Fine), Err)
+    last.map_or(Ok(outcome), Err)
+}
+
+fn total(conversions: impl IntoIterator<Item = Report>) -> Report {
+    let mut total = Report::default();
+    conversions.into_iter().for_each(|report| total.add(report));
+    total
 }
 
 struct Progress<'c> {

@@ -123,6 +123,8 @@ pub(crate) mod spanglish {
     pub(crate) const PREFIX: &str = "spanglish.";
     /// Followed by a key: the value that it had before a target needed it.
     pub(crate) const ORIGINAL_PREFIX: &str = "spanglish.original.";
+    /// Followed by a key: the size of its value before it was shortened.
+    pub(crate) const ORIGINAL_BYTES_PREFIX: &str = "spanglish.original_bytes.";
     /// The span's own operation or `none`, where a target had to give it another.
     pub(crate) const OPERATION: &str = "spanglish.operation";
     pub(crate) const ORIGINAL_NAME: &str = "spanglish.original_name";

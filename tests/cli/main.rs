@@ -8,5 +8,6 @@ mod layers;
 mod lint;
 mod manual;
 mod net;
+mod privacy;
 mod support;
 mod views;

@@ -1,15 +1,14 @@
 //! Translates a trace to its targets, and keeps count of what it could not translate.
 
-mod drop_keys;
 mod drop_source;
+pub(crate) mod privacy;
 mod report;
 mod run;
-mod strip;
 
+use privacy::{Privacy, Written};
 pub(crate) use report::Report;
 pub use run::Format;
 pub(crate) use run::convert_all;
-use wildmatch::WildMatch;
 
 use crate::genai::backends::{Draft, Target, WriteOptions};
 use crate::genai::conventions::Registry;
@@ -25,8 +24,7 @@ pub(crate) struct Options {
     pub keep_names: bool,
     pub no_lift: bool,
     pub drop_source: bool,
-    pub strip_content: bool,
-    pub drop: Vec<WildMatch>,
+    pub privacy: Privacy,
     /// The output is for MLflow 2.
     pub mlflow_2: bool,
 }
@@ -65,6 +63,7 @@ impl Converter {
         Ok(Converter { options })
     }
 
+    /// Without a target, it translates nothing and applies only the privacy options.
     pub(crate) fn convert<'a>(
         &self,
         mut trace: TraceFacts<'a>,
@@ -72,7 +71,18 @@ impl Converter {
         arena: &'a Arena,
         report: &mut Report,
     ) -> Vec<Span<'a>> {
-        self.convert_in_place(&mut trace, registry, arena, report)
+        if !self.options.targets.is_empty() {
+            let spans = self.convert_in_place(&mut trace, registry, arena, report);
+            report.written_as_otlp(&trace);
+            return spans;
+        }
+        let privacy = &self.options.privacy;
+        report.passed_on(&trace);
+        privacy.before_targets(&mut trace, registry, arena, &mut report.privacy);
+        let mut spans: Vec<_> = trace.spans.iter().map(|span| span.raw).collect();
+        let written = Written { spans: &mut spans, trace: &mut trace, has_info: false, arena };
+        privacy.after_targets(written, registry, &mut report.privacy);
+        spans
     }
 
     /// Leaves in `trace` the facts that were written: with the root filled in and, if asked for,
@@ -86,9 +96,7 @@ impl Converter {
     ) -> Vec<Span<'a>> {
         let options = &self.options;
         report.read(trace);
-        if options.strip_content {
-            strip::content(trace, registry, arena);
-        }
+        options.privacy.before_targets(trace, registry, arena, &mut report.privacy);
         if !options.no_lift {
             resolve::lift(trace, registry, arena);
         }
@@ -114,14 +122,13 @@ impl Converter {
                 }
                 raw = draft.into_span();
             }
-            if options.drop.is_empty() {
-                raw
-            } else {
-                drop_keys::matching(raw, &options.drop, arena)
-            }
+            raw
         });
         let mut spans: Vec<_> = spans.collect();
-        if options.targets.contains(&Target::Mlflow) && options.format != Format::MlflowTrace {
+        let has_info = options.format == Format::MlflowTrace;
+        let written = Written { spans: &mut spans, trace, has_info, arena };
+        options.privacy.after_targets(written, registry, &mut report.privacy);
+        if options.targets.contains(&Target::Mlflow) && !has_info {
             lead_with_session(trace, &mut spans);
         }
         spans

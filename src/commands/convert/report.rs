@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::privacy::PrivacyReport;
 use crate::genai::backends::mlflow_trace;
 use crate::genai::conventions::NO_CONVENTION;
 use crate::genai::model::{CallRole, FactSet, KeyUse, Parent, TraceFacts};
@@ -38,6 +39,8 @@ pub(crate) struct Report {
     pub unjoined_logs: u64,
     pub skipped_records: u64,
     pub filtered_out: u64,
+    #[serde(flatten)]
+    pub privacy: PrivacyReport,
 }
 
 #[derive(Debug, Default, Serialize)]
@@ -68,7 +71,7 @@ impl Occurrences {
 }
 
 #[derive(Debug, Default, Serialize)]
-struct OccurrencesByName(BTreeMap<String, Occurrences>);
+pub(super) struct OccurrencesByName(BTreeMap<String, Occurrences>);
 
 impl OccurrencesByName {
     fn update(&mut self, name: &str, change: impl FnOnce(&mut Occurrences)) {
@@ -83,18 +86,28 @@ impl OccurrencesByName {
         self.update(name, |tally| tally.note(span));
     }
 
-    fn add(&mut self, other: OccurrencesByName) {
+    /// Counts the keys of a flattened list under one name.
+    pub(super) fn note_key(&mut self, key: &str, span: &Span<'_>) {
+        self.note(&without_indexes(key), span);
+    }
+
+    /// Safe to print.
+    pub(super) fn names(&self) -> impl Iterator<Item = Cow<'_, str>> {
+        self.0.keys().map(|name| printable(name))
+    }
+
+    pub(super) fn add(&mut self, other: OccurrencesByName) {
         for (name, more) in other.0 {
             self.update(&name, |tally| tally.add(more.count, &more.examples));
         }
     }
 
-    fn count(&self) -> u64 {
+    pub(super) fn count(&self) -> u64 {
         self.0.values().map(|tally| tally.count).sum()
     }
 
     /// The most frequent names, for one line.
-    fn named(&self) -> String {
+    pub(super) fn named(&self) -> String {
         const SHOWN: usize = 2;
         let mut entries: Vec<_> = self.0.iter().collect();
         entries.sort_by_key(|(_, tally)| std::cmp::Reverse(tally.count));
@@ -131,10 +144,16 @@ impl Report {
                 if key.malformed {
                     self.unparsed.note(attribute.key, &span.raw);
                 } else if key.key_use == KeyUse::Unread {
-                    self.unread.note(&without_indexes(attribute.key), &span.raw);
+                    self.unread.note_key(attribute.key, &span.raw);
                 }
             }
         }
+    }
+
+    /// For a trace that goes out in its own terms, so that nothing counts as untranslated.
+    pub(super) fn passed_on(&mut self, trace: &TraceFacts<'_>) {
+        self.traces += 1;
+        self.spans += trace.spans.len() as u64;
     }
 
     pub(super) fn derived(&mut self, facts: FactSet, span: &Span<'_>) {
@@ -165,6 +184,7 @@ impl Report {
         self.unjoined_logs += other.unjoined_logs;
         self.skipped_records += other.skipped_records;
         self.filtered_out += other.filtered_out;
+        self.privacy.add(other.privacy);
     }
 
     /// What is not in the output in the target's terms, one phrase for each kind.
@@ -196,7 +216,8 @@ impl Report {
             format!(" ({})", conventions.join(", "))
         };
         let head = format!(
-            "converted {} in {}{by_convention}",
+            "{} {} in {}{by_convention}",
+            if conventions.is_empty() && self.spans > 0 { "passed on" } else { "converted" },
             counted(self.spans, "span"),
             counted(self.traces, "trace")
         );
@@ -207,11 +228,11 @@ impl Report {
             (self.repeated_spans, "duplicate span", " written once".to_owned()),
             (self.orphans.count, "orphan", String::new()),
         ]);
-        [vec![head], done, self.untranslated()].concat().join("; ")
+        [vec![head], done, self.privacy.phrases(), self.untranslated()].concat().join("; ")
     }
 }
 
-fn phrases<const N: usize>(counts: [(u64, &str, String); N]) -> Vec<String> {
+pub(super) fn phrases<const N: usize>(counts: [(u64, &str, String); N]) -> Vec<String> {
     counts
         .into_iter()
         .filter(|entry| entry.0 > 0)

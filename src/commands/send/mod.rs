@@ -26,6 +26,8 @@ pub(crate) struct Options {
     pub max_batch_bytes: usize,
     pub retries: u32,
     pub dry_run: bool,
+    /// How spans are changed. Each destination adds its own targets.
+    pub transform: convert::Options,
 }
 
 /// An endpoint, and the schemas that its spans are converted to.
@@ -81,7 +83,7 @@ pub(crate) struct Sender<'s> {
 
 /// Converts and encodes traces for one destination.
 struct TraceEncoder {
-    converter: Option<Converter>,
+    converter: Converter,
     packer: Packer,
 }
 
@@ -93,9 +95,9 @@ impl<'s> Sender<'s> {
         let (mut deliveries, mut encoders) = (Vec::new(), Vec::new());
         for destination in destinations {
             let Destination { targets, endpoint } = destination;
-            let targets = Some(targets.clone()).filter(|targets| !targets.is_empty());
-            let converter = targets
-                .map(|targets| Converter::new(convert::Options { targets, ..Default::default() }));
+            let transform = options.transform.clone();
+            let converter =
+                Converter::new(convert::Options { targets: targets.clone(), ..transform })?;
             let encoding = endpoint.address.protocol.encoding();
             let packer = Packer { encoding, max_bytes: options.max_batch_bytes };
             deliveries.push(Delivery {
@@ -105,18 +107,26 @@ impl<'s> Sender<'s> {
                 count_only: options.dry_run,
                 report: DeliveryReport::default(),
             });
-            encoders.push(TraceEncoder { converter: converter.transpose()?, packer });
+            encoders.push(TraceEncoder { converter, packer });
         }
         Ok(Sender { deliveries, encoders })
     }
 
-    /// Gives a report for each destination, even if the input turns out to be bad after some of it
+    /// What each destination's conversion would report. Nothing is sent.
+    pub(crate) fn rehearse(&self, reader: &Reader) -> Result<Vec<Report>, SendError> {
+        let mut conversions: Vec<_> = self.encoders.iter().map(|_| Report::default()).collect();
+        encode_all(reader, &self.encoders, &mut conversions, |_, _| {})?;
+        Ok(conversions)
+    }
+
+    /// Gives the reports for each destination, even if the input turns out to be bad after some of it
     /// was sent.
     pub(crate) fn send(
         self,
         reader: &Reader,
         observe: &(dyn Fn(SendEvent<'_>) + Sync),
-    ) -> (Vec<DeliveryReport>, Result<(), SendError>) {
+    ) -> (Vec<(Report, DeliveryReport)>, Result<(), SendError>) {
+        let mut conversions: Vec<_> = self.encoders.iter().map(|_| Report::default()).collect();
         std::thread::scope(|scope| {
             let (mut queues, mut threads) = (Vec::new(), Vec::new());
             let started = self.deliveries.into_iter().try_for_each(|delivery| {
@@ -130,12 +140,13 @@ impl<'s> Sender<'s> {
                 }));
                 Ok(())
             });
-            let result = started.and_then(|()| fill_queues(reader, &self.encoders, &queues));
+            let result = started
+                .and_then(|()| fill_queues(reader, &self.encoders, &queues, &mut conversions));
             drop(queues);
             let reports = threads.into_iter().map(|thread| {
                 thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             });
-            (reports.collect(), result)
+            (conversions.into_iter().zip(reports).collect(), result)
         })
     }
 }
@@ -144,45 +155,61 @@ fn fill_queues(
     reader: &Reader,
     encoders: &[TraceEncoder],
     queues: &[mpsc::Sender<SpanBatch>],
+    conversions: &mut [Report],
 ) -> Result<(), SendError> {
     // A delivery reads its queue to the end, so this does not fail.
     let enqueue = |queue: &mpsc::Sender<SpanBatch>, batch| drop(queue.blocking_send(batch));
     let mut open: Vec<SpanBatch> = encoders.iter().map(|_| SpanBatch::default()).collect();
-    reader.process(
-        |batch| encode(batch, reader, encoders),
-        |encoded| {
-            for (index, pieces) in encoded.into_iter().enumerate() {
-                let full = pieces
-                    .into_iter()
-                    .filter_map(|piece| encoders[index].packer.add(&mut open[index], piece));
-                full.for_each(|batch| enqueue(&queues[index], batch));
-            }
-            Ok::<_, InputError>(ControlFlow::Continue(()))
-        },
-    )?;
+    encode_all(reader, encoders, conversions, |index, piece| {
+        if let Some(full) = encoders[index].packer.add(&mut open[index], piece) {
+            enqueue(&queues[index], full);
+        }
+    })?;
     let last = queues.iter().zip(open).filter(|(_, batch)| batch.spans > 0);
     last.for_each(|(queue, batch)| enqueue(queue, batch));
     Ok(())
 }
 
-/// For each destination, these traces as pieces that each fit a request.
-fn encode(
-    batch: TraceBatch<'_>,
+/// Hands each piece to `take` with its destination's index, and adds to that one's report.
+fn encode_all(
     reader: &Reader,
     encoders: &[TraceEncoder],
-) -> Vec<Vec<SpanBatch>> {
-    let (arena, mut report) = (batch.arena, Report::default());
-    let mut encoded: Vec<Vec<SpanBatch>> = encoders.iter().map(|_| Vec::new()).collect();
-    for trace in batch {
-        for (encoder, pieces) in encoders.iter().zip(&mut encoded) {
-            let spans = match &encoder.converter {
-                Some(converter) => {
-                    converter.convert(trace.clone(), &reader.registry, arena, &mut report)
-                }
-                None => trace.spans.iter().map(|span| span.raw).collect(),
-            };
+    conversions: &mut [Report],
+    mut take: impl FnMut(usize, SpanBatch) + Send,
+) -> Result<(), InputError> {
+    reader.process(
+        |batch| encode(batch, reader, encoders),
+        |encoded| {
+            for (index, (pieces, report)) in encoded.into_iter().enumerate() {
+                conversions[index].add(report);
+                pieces.into_iter().for_each(|piece| take(index, piece));
+            }
+            Ok::<_, InputError>(ControlFlow::Continue(()))
+        },
+    )?;
+    let skipped = reader.source.skipped().len() as u64;
+    conversions.iter_mut().for_each(|report| report.skipped_records = skipped);
+    Ok(())
+}
+
+/// For each destination, these traces as pieces that each fit a request, and their report.
+fn encode(
+    mut batch: TraceBatch<'_>,
+    reader: &Reader,
+    encoders: &[TraceEncoder],
+) -> Vec<(Vec<SpanBatch>, Report)> {
+    let arena = batch.arena;
+    let mut encoded: Vec<(Vec<SpanBatch>, Report)> =
+        encoders.iter().map(|_| Default::default()).collect();
+    for trace in batch.by_ref() {
+        for (encoder, (pieces, report)) in encoders.iter().zip(&mut encoded) {
+            let spans = encoder.converter.convert(trace.clone(), &reader.registry, arena, report);
             encoder.packer.encode(&spans, pieces);
         }
+    }
+    for (_, report) in &mut encoded {
+        report.unjoined_logs += batch.stray_logs;
+        report.filtered_out += batch.left_out;
     }
     encoded
 }

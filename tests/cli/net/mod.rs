@@ -11,6 +11,7 @@ mod send_credentials;
 mod send_failures;
 mod send_spans;
 mod send_tls;
+mod send_transform;
 
 use std::io::Write;
 use std::process::Command;

@@ -9,7 +9,7 @@ use super::index::{Entry, Index};
 use super::reading::Reading;
 use super::set::ConventionSet;
 use super::{coerce, events, fields, interpret, operation};
-use crate::genai::model::{Fact, FactValue, KeyUse, Operation, SpanFacts};
+use crate::genai::model::{Fact, FactValue, Field, KeyUse, Operation, SpanFacts};
 use crate::otlp::{Attribute, LogRecord, Span};
 use crate::text::json::{Arena, List};
 
@@ -225,6 +225,20 @@ impl Registry {
             }
         });
         holds
+    }
+
+    /// What a table says that this key holds, if it lists the key by its full name.
+    pub(crate) fn field_of(&self, key: &str, on_genai_span: bool) -> Option<Field> {
+        let mut found = None;
+        self.tables().index.look_up(key, |entry| {
+            if let Entry::Row(row) = entry
+                && matches!(row.pattern, super::convention::KeyPattern::Exact(_))
+                && (on_genai_span || row.everywhere)
+            {
+                found = found.or(Some(row.field));
+            }
+        });
+        found
     }
 
     /// The operation that this value of this key names, in any convention.

@@ -1,0 +1,207 @@
+//! The flags that change a trace, which are the same for every command that passes traces on.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::RangedU64ValueParser;
+use miette::miette;
+use regex::Regex;
+use wildmatch::WildMatch;
+
+use super::filtering::FilterArgs;
+use super::reading::refuse_to_overwrite;
+use super::{Console, Outcome};
+use crate::commands::convert::privacy::{Privacy, PseudonymKey, SMALLEST_LIMIT, Strip};
+use crate::commands::convert::{Options, Report};
+use crate::io::output::Destination;
+use crate::text::terminal::printable;
+
+const KEY_VARIABLE: &str = "SPANGLISH_PSEUDONYM_KEY";
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Transform options")]
+pub(super) struct TransformArgs {
+    /// Leave span names as they are
+    #[arg(long)]
+    keep_names: bool,
+
+    /// Do not give the root the trace's input, output, session and user
+    #[arg(long)]
+    no_lift: bool,
+
+    /// Remove the source attributes that were translated in full
+    #[arg(long)]
+    drop_source: bool,
+
+    /// Remove the attributes whose keys match, with `*` and `?`; may be repeated
+    #[arg(long, value_name = "GLOB")]
+    drop: Vec<String>,
+
+    #[command(flatten)]
+    pub filter: FilterArgs,
+
+    /// Write what was derived, removed and not translated to this file, as JSON
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+
+    /// Exit 1 if anything was left untranslated, or if stripping left free text
+    #[arg(long)]
+    pub strict: bool,
+
+    #[command(flatten)]
+    privacy: PrivacyArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Privacy options")]
+struct PrivacyArgs {
+    /// Remove prompts, answers, tool payloads, documents and credentials, and name the keys that
+    /// still hold free text
+    #[arg(long)]
+    strip_content: bool,
+
+    /// As --strip-content, and also remove every key that is not known to hold no content
+    #[arg(long)]
+    strip_unknown: bool,
+
+    /// When stripping, take the keys that match for harmless; may be repeated
+    #[arg(long, value_name = "GLOB")]
+    keep: Vec<String>,
+
+    /// Replace API keys, passwords, email and IP addresses, and phone, card and account numbers
+    /// with placeholders
+    #[arg(long)]
+    redact: bool,
+
+    /// Replace what this regular expression matches; implies --redact, and may be repeated
+    #[arg(long, value_name = "REGEX", allow_hyphen_values = true)]
+    redact_pattern: Vec<String>,
+
+    /// Replace user and session ids with a hash, keyed by SPANGLISH_PSEUDONYM_KEY
+    #[arg(long)]
+    pseudonymize: bool,
+
+    /// Shorten each value that is larger than this, keeping JSON valid
+    #[arg(long, value_name = "N")]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(SMALLEST_LIMIT as u64..))]
+    max_value_bytes: Option<usize>,
+}
+
+impl TransformArgs {
+    /// Checks the flags, so call it before anything is read. `files` are the others that the run
+    /// reads or writes. The caller adds the targets and the format.
+    pub(super) fn options<'p>(
+        &self,
+        files: impl IntoIterator<Item = &'p PathBuf>,
+    ) -> miette::Result<Options> {
+        refuse_to_overwrite(self.report.as_deref(), files)?;
+        self.filter.check()?;
+        Ok(Options {
+            keep_names: self.keep_names,
+            no_lift: self.no_lift,
+            drop_source: self.drop_source,
+            privacy: Privacy { drop: globs(&self.drop), ..self.privacy.checked()? },
+            ..Options::default()
+        })
+    }
+
+    /// Create it before the work starts, so that a bad path costs nothing.
+    pub(super) fn report_file(&self) -> miette::Result<ReportFile> {
+        let create = |path: &Path| Destination::create(Some(path));
+        Ok(ReportFile(self.report.as_deref().map(create).transpose()?))
+    }
+
+    /// Names the free text that is left, and applies `--strict`.
+    pub(super) fn outcome(&self, report: &Report, console: &Console) -> Outcome {
+        let (free_text, untranslated) = (report.privacy.free_text_left(), report.untranslated());
+        if !self.strict {
+            free_text.inspect(|left| console.warn(format_args!("{left}; {FREE_TEXT_HELP}")));
+            return Outcome::Fine;
+        }
+        if !untranslated.is_empty() {
+            let help = "--report FILE names every key, with example spans";
+            console.error(&miette!(
+                help = help,
+                "not everything was translated: {}",
+                untranslated.join("; ")
+            ));
+        }
+        if let Some(left) = &free_text {
+            console.error(&miette!(help = FREE_TEXT_HELP, "{left}"));
+        }
+        if free_text.is_none() && untranslated.is_empty() {
+            Outcome::Fine
+        } else {
+            Outcome::Findings
+        }
+    }
+}
+
+const FREE_TEXT_HELP: &str =
+    "remove it with --drop GLOB or --strip-unknown, or accept it with --keep GLOB";
+
+impl PrivacyArgs {
+    fn checked(&self) -> miette::Result<Privacy> {
+        let strips = self.strip_content || self.strip_unknown;
+        if !strips && !self.keep.is_empty() {
+            return Err(miette!(
+                help = "add --strip-unknown or --strip-content",
+                "--keep is only for stripping"
+            ));
+        }
+        Ok(Privacy {
+            strip: strips.then(|| Strip { unknown: self.strip_unknown, keep: globs(&self.keep) }),
+            drop: Vec::new(),
+            pseudonym_key: self.pseudonymize.then(pseudonym_key).transpose()?,
+            redact: self.redact || !self.redact_pattern.is_empty(),
+            redact_patterns: self
+                .redact_pattern
+                .iter()
+                .map(|text| pattern(text))
+                .collect::<Result<_, _>>()?,
+            max_value_bytes: self.max_value_bytes,
+        })
+    }
+}
+
+fn globs(texts: &[String]) -> Vec<WildMatch> {
+    texts.iter().map(|glob| WildMatch::new(glob)).collect()
+}
+
+fn pattern(text: &str) -> miette::Result<Regex> {
+    Regex::new(text).map_err(|error| {
+        // The lines before the last repeat the pattern.
+        let error = error.to_string();
+        let cause = error.lines().last().unwrap_or_default().trim_start_matches("error: ");
+        miette!(
+            help = "the syntax is that of Rust's regex crate, which has no look-around or backreferences",
+            "the redaction pattern `{}` does not compile: {}",
+            printable(text),
+            printable(cause)
+        )
+    })
+}
+
+fn pseudonym_key() -> miette::Result<PseudonymKey> {
+    let help = "set it to a secret such as `openssl rand -hex 32` prints; the same key gives the same pseudonyms";
+    let secret = std::env::var_os(KEY_VARIABLE).unwrap_or_default();
+    PseudonymKey::new(secret.as_encoded_bytes()).ok_or_else(|| {
+        miette!(
+            help = help,
+            "--pseudonymize needs a key of at least {} bytes in {KEY_VARIABLE}",
+            PseudonymKey::SHORTEST
+        )
+    })
+}
+
+/// Where `--report` writes, if it was given.
+pub(super) struct ReportFile(Option<Destination>);
+
+impl ReportFile {
+    pub(super) fn write(self, report: &Report) -> miette::Result<()> {
+        if let Some(mut file) = self.0 {
+            file.write(format!("{:#}\n", serde_json::json!(report)).as_bytes())?;
+            file.commit()?;
+        }
+        Ok(())
+    }
+}
