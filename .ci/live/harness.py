@@ -1,10 +1,13 @@
 """Runs the binary, and starts and stops the servers that it is checked against."""
 
+import atexit
+import functools
 import json
 import os
 import signal
 import socket
 import subprocess
+import tempfile
 import time
 import urllib.request
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -154,3 +157,12 @@ def backends(folder: Path) -> Iterator[Backends]:
 
         eventually("MLflow and Phoenix to start", healthy)
         yield urls
+
+
+@functools.cache
+def shared_backends() -> Backends:
+    """One pair of servers for all tests, as they are slow to start. Each test needs span ids of its own."""
+    stack = ExitStack()
+    atexit.register(stack.close)
+    folder = stack.enter_context(tempfile.TemporaryDirectory())
+    return stack.enter_context(backends(Path(folder)))

@@ -1,13 +1,11 @@
 """Captures go to real MLflow and Phoenix servers at once, whose own APIs then tell their story."""
 
 import json
-import tempfile
 import unittest
 from collections import Counter
-from pathlib import Path
 from typing import Any, ClassVar
 
-from harness import CAPTURES, Backends, backends, eventually, fetch, spanglish
+from harness import CAPTURES, Backends, eventually, fetch, shared_backends, spanglish
 
 WEATHER = json.loads((CAPTURES / "scenarios.json").read_bytes())["weather"]
 ONE_TOOL_CALL = {"AGENT": 1, "LLM": 2, "TOOL": 1}
@@ -28,8 +26,7 @@ class Send(unittest.TestCase):
 
     @classmethod
     def setUpClass(cls) -> None:
-        folder = cls.enterClassContext(tempfile.TemporaryDirectory())
-        cls.servers = cls.enterClassContext(backends(Path(folder)))
+        cls.servers = shared_backends()
 
     def send(self, capture: str, phoenix: str, *options: str) -> None:
         create = f"{self.servers.mlflow}/api/2.0/mlflow/experiments/create"

@@ -1,6 +1,7 @@
 //! The flags that change a trace, which are the same for every command that passes traces on.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::builder::RangedU64ValueParser;
 use miette::miette;
@@ -12,6 +13,7 @@ use super::reading::refuse_to_overwrite;
 use super::{Console, Outcome};
 use crate::commands::convert::privacy::{Privacy, PseudonymKey, SMALLEST_LIMIT, Strip};
 use crate::commands::convert::{Options, Report};
+use crate::genai::prices::Prices;
 use crate::io::output::Destination;
 use crate::text::terminal::printable;
 
@@ -36,6 +38,14 @@ pub(super) struct TransformArgs {
     #[arg(long, value_name = "GLOB")]
     drop: Vec<String>,
 
+    /// Give each call that states no cost its list price
+    #[arg(long)]
+    price: bool,
+
+    /// Take prices from this file before the built-in list; implies --price, and may be repeated
+    #[arg(long, value_name = "FILE")]
+    prices: Vec<PathBuf>,
+
     #[command(flatten)]
     pub filter: FilterArgs,
 
@@ -43,7 +53,7 @@ pub(super) struct TransformArgs {
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
 
-    /// Exit 1 if anything was left untranslated, or if stripping left free text
+    /// Exit 1 if anything was left untranslated or unpriced, or if stripping left free text
     #[arg(long)]
     pub strict: bool,
 
@@ -95,7 +105,9 @@ impl TransformArgs {
     ) -> miette::Result<Options> {
         refuse_to_overwrite(self.report.as_deref(), files)?;
         self.filter.check()?;
+        let prices = (self.price || !self.prices.is_empty()).then(|| Prices::load(&self.prices));
         Ok(Options {
+            prices: prices.transpose()?.map(Arc::new),
             keep_names: self.keep_names,
             no_lift: self.no_lift,
             drop_source: self.drop_source,

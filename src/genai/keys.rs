@@ -59,6 +59,8 @@ pub(crate) mod genai {
     pub(crate) const NEXT_CACHE_WRITE_TOKENS: &str = "gen_ai.usage.cache_write.input_tokens";
     pub(crate) const TOTAL_TOKENS: &str = "gen_ai.usage.total_tokens";
     pub(crate) const LEGACY_TOTAL_TOKENS: &str = "llm.usage.total_tokens";
+    /// The conventions have no key for a cost. This is the one that gateways write and backends read.
+    pub(crate) const COST: &str = "gen_ai.usage.cost";
 }
 
 pub(crate) mod mlflow {
@@ -70,6 +72,7 @@ pub(crate) mod mlflow {
     pub(crate) const TOOLS: &str = "mlflow.chat.tools";
     pub(crate) const MODEL: &str = "mlflow.llm.model";
     pub(crate) const PROVIDER: &str = "mlflow.llm.provider";
+    pub(crate) const COST: &str = "mlflow.llm.cost";
     pub(crate) const MESSAGE_FORMAT: &str = "mlflow.message.format";
     pub(crate) const REQUEST_ID: &str = "mlflow.traceRequestId";
     pub(crate) const TAG_PREFIX: &str = "mlflow.traceTag.";
@@ -100,6 +103,9 @@ pub(crate) mod openinference {
     pub(crate) const CACHE_READ_TOKENS: &str = "llm.token_count.prompt_details.cache_read";
     pub(crate) const CACHE_WRITE_TOKENS: &str = "llm.token_count.prompt_details.cache_write";
     pub(crate) const REASONING_TOKENS: &str = "llm.token_count.completion_details.reasoning";
+    pub(crate) const COST: &str = "llm.cost.total";
+    pub(crate) const INPUT_COST: &str = "llm.cost.prompt";
+    pub(crate) const OUTPUT_COST: &str = "llm.cost.completion";
     pub(crate) const EMBEDDING_MODEL: &str = "embedding.model_name";
     pub(crate) const EMBEDDING_SETTINGS: &str = "embedding.invocation_parameters";
     pub(crate) const TOOL_NAME: &str = "tool.name";
@@ -131,6 +137,12 @@ pub(crate) mod spanglish {
     pub(crate) const ORIGINAL_KIND: &str = "spanglish.original_kind";
     /// The span's own tokens, where its usage attributes say something else: a total, or a copy's.
     pub(crate) const OWN_USAGE: &str = "spanglish.own_usage";
+    /// The span's own cost, where its cost attributes hold a sum or nothing.
+    pub(crate) const OWN_COST: &str = "spanglish.own_cost";
+    /// The id of the span that stands for the call which this one also records.
+    pub(crate) const COPY_OF: &str = "spanglish.copy_of";
+    /// The provider was taken from the model's name, only so that a backend finds the price.
+    pub(crate) const ASSUMED_PROVIDER: &str = "spanglish.assumed_provider";
     /// The messages were put in OpenAI's shape, so the shape does not tell the provider.
     pub(crate) const RESHAPED: &str = "spanglish.reshaped";
 }

@@ -8,5 +8,6 @@ pub(crate) mod conventions;
 pub(crate) mod keys;
 pub(crate) mod model;
 pub(crate) mod payloads;
+pub(crate) mod prices;
 pub(crate) mod resolve;
 pub(crate) mod transcript;

@@ -1,6 +1,8 @@
 //! A whole trace, as the input gathers it.
 
-use super::{LogRecord, Resource, Scope, Span, SpanId, TraceId};
+use foldhash::HashMap;
+
+use super::{LogRecord, Resource, Scope, Span, SpanId, TraceId, json_encode};
 use crate::text::json::Json;
 
 #[derive(Clone, Debug, Default)]
@@ -10,7 +12,7 @@ pub(crate) struct Trace<'a> {
     pub spans: Vec<Span<'a>>,
     /// The log records with this trace's id, in the order of the input.
     pub logs: Vec<LogRecord<'a>>,
-    /// The exact copies of spans, which are left out of `spans`.
+    /// The exact copies of spans, and their unfinished forms, which are left out of `spans`.
     pub repeats: Vec<Span<'a>>,
     /// What a backend's export says of the trace beyond its spans: the `info` of MLflow Trace JSON.
     pub info: Option<Json<'a>>,
@@ -18,42 +20,69 @@ pub(crate) struct Trace<'a> {
 
 impl Trace<'_> {
     /// Moves exact copies of a span to `repeats`, and drops those of a log record. An exporter
-    /// that retries sends them.
+    /// that retries sends them. A span that was also exported before it ended moves there too.
     pub(crate) fn leave_out_repeats(&mut self) {
-        let repeats = &mut self.repeats;
-        remove_copies(&mut self.spans, |span| (span.id, span.end), |span| repeats.push(*span));
-        // Without a repeated span there was no retry, so equal records are equal messages: keep them.
-        if !self.repeats.is_empty() {
-            remove_copies(&mut self.logs, |record| (record.span_id, record.time), |_| {});
+        let mut is_repeat = find_copies(&self.spans, |span| (span.id, span.end), json_encode::span);
+        let has_copies = is_repeat.contains(&true);
+        mark_unfinished(&self.spans, &mut is_repeat);
+        let mut is_repeat = is_repeat.into_iter();
+        self.repeats.extend(self.spans.extract_if(.., |_| is_repeat.next() == Some(true)));
+        // Where the spans came once, two equal records may well be two equal messages.
+        if has_copies {
+            let describe = |record: &LogRecord<'_>, out: &mut Vec<u8>| {
+                out.extend(
+                    format!("{:?}", (record.event_name, record.body, record.attributes)).bytes(),
+                );
+            };
+            let mut is_copy =
+                find_copies(&self.logs, |record| (record.span_id, record.time), describe)
+                    .into_iter();
+            self.logs.retain(|_| is_copy.next() != Some(true));
         }
     }
 }
 
-/// Keeps the first of equal items. Only those with the same `key` are compared.
-fn remove_copies<T: Copy + PartialEq>(
-    items: &mut Vec<T>,
+/// Whether each item equals an earlier one. Only those with the same `key` can, and where there are
+/// many of those, `describe` sorts out the ones that are worth comparing.
+fn find_copies<T: PartialEq>(
+    items: &[T],
     key: impl Fn(&T) -> (SpanId, u64),
-    mut removed: impl FnMut(&T),
-) {
-    // The limit keeps the time linear when very many different spans share one id.
-    const MOST_COMPARED: usize = 64;
+    describe: impl Fn(&T, &mut Vec<u8>),
+) -> Vec<bool> {
     let mut order: Vec<_> = items.iter().map(key).zip(0..).collect();
     order.sort_unstable();
     let mut is_copy = vec![false; items.len()];
-    for alike in order.chunk_by(|a, b| a.0 == b.0) {
-        for (position, &(_, index)) in alike.iter().enumerate() {
-            let mut earlier = alike[..position].iter().take(MOST_COMPARED);
-            is_copy[index] = earlier.any(|&(_, other): &(_, usize)| items[other] == items[index]);
+    for alike in order.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1) {
+        let mut seen: HashMap<Vec<u8>, Vec<usize>> = HashMap::default();
+        for &(_, index) in alike {
+            let mut text = Vec::new();
+            if alike.len() > 2 {
+                describe(&items[index], &mut text);
+            }
+            let earlier = seen.entry(text).or_default();
+            is_copy[index] = earlier.iter().any(|&other| items[other] == items[index]);
+            if !is_copy[index] {
+                earlier.push(index);
+            }
         }
     }
-    let mut is_copy = is_copy.into_iter();
-    items.retain(|item| {
-        let is_copy = is_copy.next() == Some(true);
-        if is_copy {
-            removed(item);
-        }
-        !is_copy
-    });
+    is_copy
+}
+
+/// Exporters for live views send a span when it starts, with no end or with its start as its end.
+fn mark_unfinished(spans: &[Span<'_>], is_repeat: &mut [bool]) {
+    if spans.iter().all(|span| span.end > span.start) {
+        return;
+    }
+    let mut ends: HashMap<_, u64> = HashMap::default();
+    for span in spans {
+        let end = ends.entry((span.id, span.parent_id, span.start)).or_default();
+        *end = span.end.max(*end);
+    }
+    for (span, is_repeat) in spans.iter().zip(is_repeat) {
+        let has_ended_since = span.end < ends[&(span.id, span.parent_id, span.start)];
+        *is_repeat |= span.end <= span.start && has_ended_since && span.id.non_zero().is_some();
+    }
 }
 
 pub(super) type ScopeGroup<'s, 'a> = (&'a Scope<'a>, Vec<&'s Span<'a>>);

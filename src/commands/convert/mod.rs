@@ -1,18 +1,23 @@
 //! Translates a trace to its targets, and keeps count of what it could not translate.
 
+mod bill;
 mod drop_source;
 pub(crate) mod privacy;
 mod report;
 mod run;
+
+use std::sync::Arc;
 
 use privacy::{Privacy, Written};
 pub(crate) use report::Report;
 pub use run::Format;
 pub(crate) use run::convert_all;
 
+use crate::genai::backends::mlflow::pricing;
 use crate::genai::backends::{Draft, Target, WriteOptions};
 use crate::genai::conventions::Registry;
-use crate::genai::model::{Fact, TraceFacts};
+use crate::genai::model::{CallRole, Fact, TraceFacts};
+use crate::genai::prices::Prices;
 use crate::genai::resolve;
 use crate::otlp::Span;
 use crate::text::json::Arena;
@@ -25,6 +30,8 @@ pub(crate) struct Options {
     pub no_lift: bool,
     pub drop_source: bool,
     pub privacy: Privacy,
+    /// Set if the calls that state no cost are to get one.
+    pub prices: Option<Arc<Prices>>,
     /// The output is for MLflow 2.
     pub mlflow_2: bool,
 }
@@ -100,6 +107,14 @@ impl Converter {
         if !options.no_lift {
             resolve::lift(trace, registry, arena);
         }
+        if let Some(prices) = &options.prices {
+            prices.fill(trace);
+            report.bill.priced(trace);
+        }
+        let mlflow_plan = options.targets.contains(&Target::Mlflow).then(|| pricing::plan(trace));
+        for &index in mlflow_plan.iter().flat_map(|plan| &plan.short) {
+            report.bill.needs_price(&trace.spans[index]);
+        }
         let genai_root = trace.root.filter(|_| trace.is_genai());
         let spans = trace.spans.iter().enumerate().map(|(index, span)| {
             let is_root = genai_root == Some(index);
@@ -107,11 +122,17 @@ impl Converter {
             let heads_calls = span.parent.index().is_none() && !span.total.is_empty();
             let mut raw = span.raw;
             if span.convention.is_some() || is_root || heads_calls {
+                let copied = span.same_call_as.filter(|_| span.role == CallRole::Copy);
                 let write_options = WriteOptions {
                     is_root,
                     trace_total: trace.total,
                     keep_names: options.keep_names,
                     mlflow_2: options.mlflow_2,
+                    mlflow_pricing: mlflow_plan
+                        .as_ref()
+                        .map(|plan| plan.spans[index])
+                        .unwrap_or_default(),
+                    copy_of: copied.map(|call| trace.spans[call].raw.id).filter(|&id| id != raw.id),
                 };
                 let mut draft = Draft::new(span, write_options, arena);
                 options.targets.iter().for_each(|target| target.write(&mut draft));

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::bill::BillReport;
 use super::privacy::PrivacyReport;
 use crate::genai::backends::mlflow_trace;
 use crate::genai::conventions::NO_CONVENTION;
@@ -40,12 +41,14 @@ pub(crate) struct Report {
     pub skipped_records: u64,
     pub filtered_out: u64,
     #[serde(flatten)]
+    pub(super) bill: BillReport,
+    #[serde(flatten)]
     pub privacy: PrivacyReport,
 }
 
 #[derive(Debug, Default, Serialize)]
-struct Occurrences {
-    count: u64,
+pub(super) struct Occurrences {
+    pub count: u64,
     examples: Vec<Example>,
 }
 
@@ -56,7 +59,11 @@ struct Example {
 }
 
 impl Occurrences {
-    fn note(&mut self, span: &Span<'_>) {
+    pub(super) fn merge(&mut self, other: &Occurrences) {
+        self.add(other.count, &other.examples);
+    }
+
+    pub(super) fn note(&mut self, span: &Span<'_>) {
         self.add(1, &[Example { trace_id: span.trace_id, span_id: span.id }]);
     }
 
@@ -82,7 +89,7 @@ impl OccurrencesByName {
         change(self.0.entry(name.to_owned()).or_default());
     }
 
-    fn note(&mut self, name: &str, span: &Span<'_>) {
+    pub(super) fn note(&mut self, name: &str, span: &Span<'_>) {
         self.update(name, |tally| tally.note(span));
     }
 
@@ -98,7 +105,7 @@ impl OccurrencesByName {
 
     pub(super) fn add(&mut self, other: OccurrencesByName) {
         for (name, more) in other.0 {
-            self.update(&name, |tally| tally.add(more.count, &more.examples));
+            self.update(&name, |tally| tally.merge(&more));
         }
     }
 
@@ -128,6 +135,7 @@ impl Report {
         self.spans += trace.spans.len() as u64;
         self.repeated_spans += trace.repeats.len() as u64;
         self.unjoined_logs += trace.unjoined_logs;
+        self.bill.read(trace);
         for span in &trace.spans {
             let convention = span.convention.unwrap_or(NO_CONVENTION);
             match self.conventions.get_mut(convention) {
@@ -178,8 +186,9 @@ impl Report {
         self.unparsed.add(other.unparsed);
         self.unread.add(other.unread);
         self.not_carried.add(other.not_carried);
-        self.counted_once.add(other.counted_once.count, &other.counted_once.examples);
-        self.orphans.add(other.orphans.count, &other.orphans.examples);
+        self.counted_once.merge(&other.counted_once);
+        self.orphans.merge(&other.orphans);
+        self.bill.add(other.bill);
         self.repeated_spans += other.repeated_spans;
         self.unjoined_logs += other.unjoined_logs;
         self.skipped_records += other.skipped_records;
@@ -189,7 +198,7 @@ impl Report {
 
     /// What is not in the output in the target's terms, one phrase for each kind.
     pub(crate) fn untranslated(&self) -> Vec<String> {
-        phrases([
+        let unread = phrases([
             (self.unparsed.count(), "payload", format!(" did not parse{}", self.unparsed.named())),
             (self.unread.count(), "attribute", format!(" unread{}", self.unread.named())),
             (self.unjoined_logs, "log record", " found no span".to_owned()),
@@ -199,7 +208,8 @@ impl Report {
                 format!(" of Trace JSON with no place in OTLP{}", self.not_carried.named()),
             ),
             (self.skipped_records, "record", " skipped".to_owned()),
-        ])
+        ]);
+        [unread, self.bill.doubts()].concat()
     }
 
     /// The closing line of a run.
@@ -228,7 +238,9 @@ impl Report {
             (self.repeated_spans, "duplicate span", " written once".to_owned()),
             (self.orphans.count, "orphan", String::new()),
         ]);
-        [vec![head], done, self.privacy.phrases(), self.untranslated()].concat().join("; ")
+        [vec![head], done, self.bill.phrases(), self.privacy.phrases(), self.untranslated()]
+            .concat()
+            .join("; ")
     }
 }
 
@@ -245,6 +257,6 @@ fn without_indexes(key: &str) -> Cow<'_, str> {
     if !key.bytes().any(|byte| byte.is_ascii_digit()) {
         return key.into();
     }
-    let spans = key.split('.').map(|span| if span.parse::<u64>().is_ok() { "N" } else { span });
-    spans.collect::<Vec<_>>().join(".").into()
+    let steps = key.split('.').map(|step| if step.parse::<u64>().is_ok() { "N" } else { step });
+    steps.collect::<Vec<_>>().join(".").into()
 }

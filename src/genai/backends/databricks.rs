@@ -40,6 +40,7 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
         _ => draft.facts.usage(),
     };
     draft.counts(usage, genai::counts());
+    draft.cost(genai::COST_KEYS);
     Side::BOTH.into_iter().for_each(|side| content(draft, side, messages_key(side)));
 }
 

@@ -3,13 +3,16 @@
 //! What a span already says in a target's terms is left alone, so converting twice changes nothing.
 //! A value that has to give way moves to `spanglish.original.KEY`, so nothing is lost.
 
+use foldhash::HashSet;
+
+use super::mlflow::pricing::Pricing;
 use super::values::{has_type, is_blank, says_the_same, scalar_value};
 use crate::genai::conventions::{KeyPattern, fact_from_json};
 use crate::genai::keys::{self, spanglish};
 use crate::genai::model::{
-    CallRole, Fact, FactSet, Facts, Operation, Parent, Source, SpanFacts, Usage,
+    CallRole, Cost, Fact, FactSet, Facts, Operation, Parent, Source, SpanFacts, Usage,
 };
-use crate::otlp::{Attribute, Span, SpanKind, Value};
+use crate::otlp::{Attribute, Span, SpanId, SpanKind, Value};
 use crate::text::json::{Arena, Json, List, Object, collect};
 
 /// What a target needs to know beyond the span itself.
@@ -20,6 +23,9 @@ pub(crate) struct WriteOptions {
     pub keep_names: bool,
     /// Write `mlflow.chat.messages`, which MLflow 2 shows its conversations from.
     pub mlflow_2: bool,
+    pub mlflow_pricing: Pricing,
+    /// The id of the span that stands for the call which this one copies.
+    pub copy_of: Option<SpanId>,
 }
 
 #[derive(Clone, Copy)]
@@ -86,6 +92,11 @@ impl<'s, 'a> Draft<'s, 'a> {
         if self.value(spanglish::OPERATION).is_some() {
             self.keep(spanglish::OPERATION);
             self.carried.insert(Fact::Operation);
+        }
+        if let Some(id) = self.options.copy_of {
+            self.fill(spanglish::COPY_OF, |draft| {
+                Some(Value::Str(draft.arena.alloc_str(&id.to_string())))
+            });
         }
         if self.states_other_usage {
             let own = if self.span.role == CallRole::Copy {
@@ -159,12 +170,18 @@ impl<'s, 'a> Draft<'s, 'a> {
         let is_in_the_way = |key: &&str| {
             key.strip_prefix(prefix).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
         };
-        // A span has one or two such keys. The bound keeps a strange one linear.
-        for key in collect(
-            self.arena,
-            self.slots.iter().map(|slot| slot.attribute.key).filter(is_in_the_way).take(16),
-        ) {
-            self.retire(key);
+        let is_old = |slot: &Slot<'a>| is_in_the_way(&slot.attribute.key);
+        let old = collect(self.arena, self.slots.iter().copied().filter(is_old));
+        if old.is_empty() {
+            return;
+        }
+        self.slots.retain(|slot| !is_old(slot));
+        let mut taken: HashSet<&str> = self.slots.iter().map(|slot| slot.attribute.key).collect();
+        for &slot in old {
+            let original = self.as_original(slot);
+            if taken.insert(original.attribute.key) {
+                self.slots.push(original);
+            }
         }
     }
 
@@ -354,6 +371,35 @@ impl<'s, 'a> Draft<'s, 'a> {
                 self.carried.insert(Fact::TotalTokens);
             }
         }
+    }
+
+    /// Writes the span's cost under these keys if it is part of the trace's. Otherwise it takes away
+    /// the cost that they hold, which a backend would add to the true one.
+    pub(super) fn cost(&mut self, keys: &[(Fact, &'a str)]) {
+        let (stated, counts) = (self.facts.cost(), self.span.billing.counts());
+        for &(fact, key) in keys {
+            match stated.and_then(|cost| cost.get(fact)) {
+                Some(amount) if counts => _ = self.set(key, Value::Double(amount)),
+                None if fact != Fact::Cost && (counts || stated.is_none()) => {}
+                _ => self.retire(key),
+            }
+        }
+        if counts {
+            self.carry_cost(keys.iter().map(|entry| entry.0));
+        }
+    }
+
+    pub(super) fn carry_cost(&mut self, facts: impl IntoIterator<Item = Fact>) {
+        facts.into_iter().for_each(|fact| self.carried.insert(fact));
+    }
+
+    /// Records the span's own cost, where a target's key has to hold another.
+    pub(super) fn keep_own_cost(&mut self) {
+        let (cost, arena) = (self.facts.cost(), self.arena);
+        let amounts = Cost::FACTS
+            .iter()
+            .filter_map(|&fact| Some((fact.name(), Json::real(arena, cost?.get(fact)?))));
+        self.set_json(spanglish::OWN_COST, Object::new(arena).with_all(amounts).build());
     }
 
     pub(super) fn rename(&mut self, name: &'a str) {

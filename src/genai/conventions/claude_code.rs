@@ -39,6 +39,8 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         ("output_tokens", Is(Fact::OutputTokens)),
         ("cache_read_tokens", Is(Fact::CacheReadTokens)),
         ("cache_creation_tokens", Is(Fact::CacheWriteTokens)),
+        ("cache_creation_1h_tokens", Is(Fact::CacheWriteHourTokens)),
+        ("cost_usd", Is(Fact::Cost)),
         ("tool_name", Is(Fact::ToolName)),
         ("tool_use_id", Is(Fact::ToolCallId)),
         ("tool_input", Is(Fact::ToolArguments)),

@@ -2,7 +2,7 @@
 
 use super::engine::{Convention, KeyPattern};
 use crate::genai::keys;
-use crate::genai::model::{Fact, Family, Field, Usage};
+use crate::genai::model::{Cost, Fact, Family, Field, Usage};
 
 /// A key that holds a fact.
 #[derive(Clone, Copy, Debug)]
@@ -132,6 +132,7 @@ pub(crate) fn facts_of(field: Field) -> Vec<Fact> {
 pub(crate) fn facts_inside(field: Field) -> Vec<Fact> {
     match field {
         Field::Usage | Field::InclusiveUsage => Usage::FACTS.to_vec(),
+        Field::Costs => Cost::FACTS.to_vec(),
         Field::Conversation => vec![Fact::InputMessages, Fact::OutputMessages],
         Field::Embeddings => vec![Fact::EmbeddingTexts, Fact::EmbeddingVectors],
         Field::Settings => {

@@ -45,6 +45,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         // These have Anthropic's keys, but not its way of counting.
         (TOKEN_USAGE, Field::InclusiveUsage),
         (CHAT_USAGE, Field::InclusiveUsage),
+        (COST, Field::Costs),
         (MODEL, Field::Model),
         (PROVIDER, Is(Fact::Provider)),
         (TRACE_NAME_TAG, Is(Fact::TraceName)),
@@ -71,7 +72,6 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         (MESSAGE_FORMAT, Note),
         (REQUEST_ID, Note),
         ("mlflow.experimentId", Note),
-        ("mlflow.llm.cost", Note),
         ("mlflow.spanFunctionName", Note),
         ("mlflow.spanLogLevel", Note),
         ("mlflow.traceTag.*", Note),
@@ -82,6 +82,9 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
 };
 
 fn read(span: &mut Reading<'_>) {
+    if span.has(keys::spanglish::ASSUMED_PROVIDER) {
+        span.pass_over(PROVIDER);
+    }
     // LlamaIndex names a tool's span after its class, and describes the tool in bare keys.
     if span.family() == Some(Family::Tool) && span.has("parameters") {
         for (key, fact) in [

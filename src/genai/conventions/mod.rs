@@ -27,7 +27,9 @@ mod voltagent;
 
 use std::path::Path;
 
-pub(crate) use engine::{Checked, Convention, KeyPattern, Marker, Registry, is_genai_record};
+pub(crate) use engine::{
+    Checked, Convention, KeyPattern, Marker, Registry, is_genai_record, provider_name,
+};
 
 use crate::genai::model::{Fact, FactValue};
 use crate::text::json::{Arena, Json};

@@ -55,6 +55,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         (Fact::ResponseModel, "none"),
     ],
     guess_operation: Some(guess_operation),
+    read: Some(read),
     ..Convention::EMPTY
 };
 
@@ -66,4 +67,12 @@ fn guess_operation(span: &Reading<'_>) -> Option<Operation> {
     } else {
         Operation::Unknown
     })
+}
+
+/// Spring AI passes on the provider's own input count, and these two leave the cache out of theirs.
+fn read(span: &mut Reading<'_>) {
+    let provider = span.text(keys::genai::SYSTEM).unwrap_or_default();
+    if provider == "anthropic" || provider.starts_with("bedrock") {
+        span.input_excludes_cache();
+    }
 }

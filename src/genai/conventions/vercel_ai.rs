@@ -3,6 +3,7 @@
 use super::prelude::*;
 
 const OPERATION_ID: &str = "ai.operationId";
+const METADATA: &str = "ai.response.providerMetadata";
 const PROVIDER: &str = "ai.model.provider";
 const INPUT_TOKENS: &str = "ai.usage.inputTokens";
 const PROMPT_TOKENS: &str = "ai.usage.promptTokens";
@@ -100,6 +101,9 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
             Is(Fact::CacheWriteTokens),
         ),
         ("ai.response.providerMetadata#openai.cachedPromptTokens", Is(Fact::CacheReadTokens)),
+        ("ai.response.providerMetadata#openai.reasoningTokens", Is(Fact::ReasoningTokens)),
+        ("ai.response.providerMetadata#openai.serviceTier", Is(Fact::ServiceTier)),
+        ("ai.response.providerMetadata#gateway.cost", Is(Fact::Cost)),
         ("ai.telemetry.functionId", Field::Name),
         ("ai.telemetry.metadata.sessionId", Is(Fact::Session)),
         ("ai.telemetry.metadata.session_id", Is(Fact::Session)),
@@ -128,6 +132,13 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
 };
 
 fn read(span: &mut Reading<'_>) {
+    // The outer span has the metadata of its last call only.
+    if span.text(OPERATION_ID).is_some_and(|operation| operation.contains(".do")) {
+        for (_, metadata) in span.payload(METADATA).members() {
+            let usage = metadata.any(&["usage", "usageMetadata"]);
+            span.has_provider_usage(usage, Source::Inside(METADATA));
+        }
+    }
     // Before version 6, which added the details, these providers' input counts left out the cache.
     let is_apart = |provider: &str| provider.contains("anthropic") || provider.contains("bedrock");
     let has_count = span.has(INPUT_TOKENS) || span.has(PROMPT_TOKENS);

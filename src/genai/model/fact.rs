@@ -127,6 +127,10 @@ impl Fact {
         super::Usage::FACTS.contains(&self)
     }
 
+    pub(crate) fn is_cost(self) -> bool {
+        super::Cost::FACTS.contains(&self)
+    }
+
     /// Whether it holds what people or models wrote, and not just how the span went.
     pub(crate) fn is_content(self) -> bool {
         use FactKind::{Documents, Messages, Parts, Payload, Tools};

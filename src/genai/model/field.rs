@@ -17,6 +17,7 @@ pub(crate) enum Field {
     Response,
     Usage,
     InclusiveUsage,
+    Costs,
     Model,
     Host,
     Content,
@@ -25,7 +26,7 @@ pub(crate) enum Field {
 
 impl Field {
     /// Every field that is more or less than one fact: its name in mapping files, and its meaning.
-    const COMPOUND: [(Field, &str, &str); 15] = [
+    const COMPOUND: [(Field, &str, &str); 16] = [
         (Field::Name, "name", "The name of the tool, agent or workflow, by the kind of step"),
         (Field::AnswerText, "answer_text", "The text of the answer"),
         (Field::AnswerReasoning, "answer_reasoning", "The reasoning behind the answer"),
@@ -37,6 +38,7 @@ impl Field {
         (Field::Response, "response", "A provider's response: id, model, messages and usage"),
         (Field::Usage, "usage", "An object of token counts, in any provider's keys"),
         (Field::InclusiveUsage, "inclusive_usage", "The same, where input includes cached tokens"),
+        (Field::Costs, "costs", "An object of costs in US dollars: a total, or its parts"),
         (Field::Model, "model", "The model, either as asked for or as it answered"),
         (Field::Host, "host", "The host or URL called, which may show the provider"),
         (Field::Content, "content", "Content that holds no further fact"),
@@ -65,12 +67,13 @@ impl Field {
     }
 
     pub(crate) fn is_content(self) -> bool {
-        use Field::{Host, InclusiveUsage, Model, Name, Note, Settings, Usage};
+        use Field::{Costs, Host, InclusiveUsage, Model, Name, Note, Settings, Usage};
         match self {
             Field::Is(fact) => fact.is_content(),
-            other => {
-                !matches!(other, Name | Settings | Usage | InclusiveUsage | Model | Host | Note)
-            }
+            other => !matches!(
+                other,
+                Name | Settings | Usage | InclusiveUsage | Costs | Model | Host | Note
+            ),
         }
     }
 }

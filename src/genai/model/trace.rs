@@ -1,6 +1,6 @@
 //! A span with its facts, and a trace with its spans.
 
-use super::{Facts, Family, Operation, ReadKey, Usage};
+use super::{Billing, Cost, Facts, Family, Operation, ReadKey, Usage};
 use crate::otlp::{Span, SpanId, TraceId};
 use crate::text::json::Json;
 
@@ -19,6 +19,9 @@ pub(crate) struct SpanFacts<'a> {
     pub usage_adjusted: bool,
     pub parent: Parent,
     pub role: CallRole,
+    /// The index of the span that stands for the call which this one wraps or copies.
+    pub same_call_as: Option<usize>,
+    pub billing: Billing,
     /// The tokens of the spans beneath this one, each call counted once.
     pub beneath: Usage,
     /// The same, with this span's own.
@@ -77,6 +80,15 @@ impl SpanFacts<'_> {
         self.raw.failed() || self.facts.has(super::Fact::ErrorType)
     }
 
+    /// The tokens that this span adds to those beneath it.
+    pub(crate) fn own_tokens(&self) -> Usage {
+        match self.role {
+            CallRole::Copy => Usage::default(),
+            _ if self.is_call() => self.facts.usage(),
+            _ => self.facts.usage().beyond(self.beneath),
+        }
+    }
+
     /// Whether this is the one span that stands for a request to a model.
     pub(crate) fn is_call(&self) -> bool {
         self.family().is_some_and(Family::is_call)
@@ -101,6 +113,10 @@ pub(crate) struct TraceFacts<'a> {
     pub info: Option<Json<'a>>,
     /// GenAI log records that name a span which the trace lacks.
     pub unjoined_logs: u64,
+    /// Calls that had so many look-alikes at the same time that the search for a copy was cut short.
+    pub uncompared_calls: u64,
+    /// The indexes of the spans that have another span's id, and are no copy of it.
+    pub shared_ids: Vec<usize>,
 }
 
 impl TraceFacts<'_> {
@@ -109,6 +125,16 @@ impl TraceFacts<'_> {
         let timed = self.spans.iter().map(|span| &span.raw).filter(|raw| raw.start != 0);
         let start = timed.clone().map(|raw| raw.start).min().unwrap_or_default();
         start..timed.map(|raw| raw.end.max(raw.start)).max().unwrap_or_default()
+    }
+
+    /// The sum of the costs that are known, and the number of spans whose cost is not.
+    pub(crate) fn cost(&self) -> (Option<Cost>, u64) {
+        let billed = self
+            .spans
+            .iter()
+            .filter(|span| span.billing.counts() || span.billing == Billing::Unmeasured);
+        let costs = billed.map(|span| span.facts.cost());
+        (costs.clone().flatten().reduce(Cost::plus), costs.filter(Option::is_none).count() as u64)
     }
 
     /// Whether any span follows a convention.

@@ -80,16 +80,37 @@ impl Usage {
         Self::FACTS.iter().any(|&fact| self.get(fact).unwrap_or(0) > other.get(fact).unwrap_or(0))
     }
 
-    /// Whether the two could be of one call: input and output are equal wherever both know them,
-    /// unless one knows nothing of the cache and has left it out.
+    /// The output tokens that are not reasoning.
+    pub(crate) fn visible_output(self) -> Option<i64> {
+        Some(self.output?.saturating_sub(self.reasoning.unwrap_or(0)))
+    }
+
+    /// Each count less the other's, and no less than zero.
+    pub(crate) fn beyond(self, other: Usage) -> Usage {
+        Usage::from_fn(|fact| {
+            Some(self.get(fact)?.saturating_sub(other.get(fact).unwrap_or(0)).max(0))
+        })
+    }
+
+    /// Whether the two could be of one call. Input and output must be equal wherever both know them,
+    /// unless one knows nothing of the cache or of reasoning, and has left it out. Counts that are all
+    /// zero say nothing, as streams often end without theirs.
     pub(crate) fn agrees_with(self, other: Usage) -> bool {
-        let same = |a: Option<i64>, b: Option<i64>| a.zip(b).is_none_or(|(a, b)| a == b);
-        let lacks_cache =
-            |a: Usage, b: Usage| a.input == a.uncached_input() && a.input == b.uncached_input();
-        same(self.output, other.output)
-            && (same(self.input, other.input)
-                || lacks_cache(self, other)
-                || lacks_cache(other, self))
+        let same = |whole: fn(Usage) -> Option<i64>, part: fn(Usage) -> Option<i64>| {
+            let leaves_out = |a: Usage, b: Usage| whole(a) == part(a) && whole(a) == part(b);
+            whole(self).zip(whole(other)).is_none_or(|(a, b)| a == b)
+                || leaves_out(self, other)
+                || leaves_out(other, self)
+        };
+        let is_only_total = |usage: Usage| usage.input.or(usage.output).is_none();
+        if self.total() <= Some(0) || other.total() <= Some(0) {
+            true
+        } else if is_only_total(self) || is_only_total(other) {
+            self.total() == other.total()
+        } else {
+            same(|usage| usage.input, Usage::uncached_input)
+                && same(|usage| usage.output, Usage::visible_output)
+        }
     }
 
     /// What two records of one call say together.

@@ -41,7 +41,7 @@ pub(crate) use conversation::{
 pub(crate) use documents::documents;
 pub(crate) use stream::assembled;
 pub(crate) use tools::tool_definitions;
-pub(crate) use usage::usage;
+pub(crate) use usage::{ReportedUsage, cost, usage, usage_beside};
 pub(crate) use wrappers::{
     carried_value, prompt_text, sole_text, tool_result, without_call_wrapper,
 };

@@ -1,16 +1,19 @@
 //! What needs the whole trace: the tree, calls that were recorded twice, totals and the root's summary.
 
 mod agents;
+mod billing;
 mod calls;
 mod lift;
+mod restated;
 mod tools;
 mod totals;
 mod tree;
 
+pub(crate) use calls::MOST_COMPARED;
 pub(crate) use lift::lift;
 
 use crate::genai::conventions::{Registry, is_genai_record};
-use crate::genai::model::TraceFacts;
+use crate::genai::model::{CallRole, TraceFacts};
 use crate::otlp::{LogRecord, SpanId, Trace};
 use crate::text::json::Arena;
 
@@ -24,8 +27,14 @@ pub(crate) fn read_trace<'a>(
     let mut spans: Vec<_> =
         raw.spans.iter().map(|span| registry.read(span, logs.of(span.id), arena)).collect();
     let tree = tree::link(&mut spans);
-    calls::count_once(&mut spans, &tree);
-    let total = totals::add_up(&mut spans, &tree.order);
+    let uncompared_calls = calls::count_once(&mut spans, &tree);
+    let mut total = totals::add_up(&mut spans, &tree.order);
+    if restated::mark_restated_sums(&mut spans, &tree) {
+        total = totals::add_up(&mut spans, &tree.order);
+    }
+    billing::assign(&mut spans, &tree.order);
+    let later = tree.shared_ids.iter().map(|pair| pair.1);
+    let shared_ids = later.filter(|&index| spans[index].role != CallRole::Copy).collect();
     agents::name_wrappers(&mut spans);
     agents::take_provider(&mut spans, &tree.order);
     tools::hand_down_tools(&mut spans, &tree.order, arena);
@@ -38,8 +47,15 @@ pub(crate) fn read_trace<'a>(
         total,
         repeats: raw.repeats.iter().map(|span| span.id).collect(),
         info: raw.info,
+        uncompared_calls,
+        shared_ids,
         unjoined_logs: logs.unjoined(raw),
     }
+}
+
+/// Decides anew whose costs count, after some have been added.
+pub(crate) fn assign_billing(trace: &mut TraceFacts<'_>) {
+    billing::assign(&mut trace.spans, &trace.order);
 }
 
 /// A trace's GenAI log records, by span and then by time.
@@ -72,8 +88,7 @@ impl<'a> Logs<'a> {
 /// Of records that were exported more than once, the first export. A prompt may well say the same
 /// thing twice, so only a repeat of the whole run counts.
 fn without_repeats<'r, 'a>(run: &'r [LogRecord<'a>]) -> &'r [LogRecord<'a>] {
-    const MOST_EXPORTS: usize = 8;
-    let lengths = (2..=MOST_EXPORTS).rev().filter(|&exports| run.len().is_multiple_of(exports));
+    let lengths = (1..=run.len() / 2).filter(|&length| run.len().is_multiple_of(length));
     let repeats = |length: &usize| run[*length..] == run[..run.len() - length];
-    &run[..lengths.map(|exports| run.len() / exports).find(repeats).unwrap_or(run.len())]
+    &run[..lengths.into_iter().find(repeats).unwrap_or(run.len())]
 }

@@ -11,6 +11,7 @@ mod properties;
 mod report;
 mod root;
 mod targets;
+mod true_calls;
 
 use serde_json::Value;
 

@@ -77,7 +77,10 @@ fn orphans(linted: &LintedTrace<'_>, reporter: &mut Reporter<'_>) {
 
 fn duplicates(linted: &LintedTrace<'_>, reporter: &mut Reporter<'_>) {
     let trace = linted.trace;
-    if trace.repeats.is_empty() && trace.spans.iter().all(|span| span.role != CallRole::Copy) {
+    if trace.repeats.is_empty()
+        && trace.shared_ids.is_empty()
+        && trace.spans.iter().all(|span| span.role != CallRole::Copy)
+    {
         return;
     }
     let copied: foldhash::HashSet<_> = trace.repeats.iter().collect();

@@ -49,6 +49,9 @@ pub(super) fn counts() -> impl Iterator<Item = (Fact, &'static str)> + Clone {
     semconv::COUNTS.preferred().filter(|&(fact, _)| fact != Fact::TotalTokens)
 }
 
+/// The standard has no key for a cost. Backends that take one read this key.
+pub(super) const COST_KEYS: &[(Fact, &str)] = &[(Fact::Cost, COST)];
+
 pub(super) fn write(draft: &mut Draft<'_, '_>) {
     let spec = operation(draft);
     for &(fact, key) in SCALARS {
@@ -57,6 +60,7 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
         }
     }
     usage(draft);
+    draft.cost(COST_KEYS);
     content(draft);
     if let Some(spec) = spec {
         name(draft, spec);

@@ -1,7 +1,9 @@
 //! Writes MLflow's own span attributes.
 
 pub(crate) mod ingest;
+pub(crate) mod pricing;
 
+use self::pricing::Pricing;
 use super::Draft;
 use super::shapes::{Side, openai};
 use crate::genai::keys::{self, mlflow::*};
@@ -18,23 +20,12 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
     if names_format && is_call && !facts.has(Fact::Provider) {
         draft.fill(keys::spanglish::RESHAPED, |_| Some(Value::Bool(true)));
     }
-    if is_call {
-        let model =
-            if facts.has(Fact::ResponseModel) { Fact::ResponseModel } else { Fact::RequestModel };
-        for (fact, key) in [(model, MODEL), (Fact::Provider, PROVIDER)] {
-            let written = draft.fill_text(key, facts.text(fact));
-            draft.carry(fact, written);
-        }
-        if facts.text(Fact::RequestModel) == facts.model() {
-            draft.carry(Fact::RequestModel, false);
-        }
-        if draft.options.mlflow_2 {
-            let all = [Side::Input, Side::Output].map(|side| side.conversation(facts, arena));
-            let all = collect(arena, all.into_iter().flatten().copied());
-            draft.fill_json(MESSAGES, |_| {
-                (!all.is_empty()).then(|| openai::messages(all, Json::Null, arena))
-            });
-        }
+    if is_call && draft.options.mlflow_2 {
+        let all = [Side::Input, Side::Output].map(|side| side.conversation(facts, arena));
+        let all = collect(arena, all.into_iter().flatten().copied());
+        draft.fill_json(MESSAGES, |_| {
+            (!all.is_empty()).then(|| openai::messages(all, Json::Null, arena))
+        });
     }
     let tools = facts.tools(Fact::ToolDefinitions);
     draft.fill_json(TOOLS, |_| {
@@ -42,6 +33,7 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
             .then(|| Json::array(arena, tools.iter().map(|tool| openai::tool(tool, arena))))
     });
     usage(draft);
+    pricing::write(draft);
     identity(draft);
 }
 
@@ -130,7 +122,7 @@ fn usage(draft: &mut Draft<'_, '_>) {
         CallRole::Copy if draft.is_top() && !own.is_empty() => {
             span.total.max(Usage { input: Some(0), output: Some(0), ..Usage::default() })
         }
-        _ if draft.is_top() => span.total,
+        _ if draft.is_top() || draft.options.mlflow_pricing == Pricing::SubtreeTokens => span.total,
         CallRole::Copy => return,
         _ => own,
     };

@@ -5,6 +5,7 @@ use jiff::Timestamp;
 
 use super::Schema;
 use super::spans::{number, text};
+use crate::genai::backends::mlflow::pricing::cost_json;
 use crate::genai::backends::mlflow::token_usage;
 use crate::genai::keys::{self, mlflow};
 use crate::genai::model::{Fact, Role, TraceFacts};
@@ -16,6 +17,7 @@ const PREVIEWS: [&str; 2] = ["request_preview", "response_preview"];
 const ASSESSMENTS: &str = "assessments";
 
 const SCHEMA_VERSION: &str = "mlflow.trace_schema.version";
+const COST: &str = "mlflow.trace.cost";
 const USAGE: &str = "mlflow.trace.tokenUsage";
 const INPUTS_AND_OUTPUTS: [&str; 2] = ["mlflow.traceInputs", "mlflow.traceOutputs"];
 
@@ -143,9 +145,13 @@ impl<'a> Info<'_, 'a> {
         let (given, arena) = (self.given().any(&METADATA), self.arena);
         let total = token_usage(self.trace.total, arena)
             .filter(|&total| !given.get(USAGE).decoded(arena).covers(total));
+        let (cost, unknown) = self.trace.cost();
+        let cost = cost.filter(|_| unknown == 0).map(|cost| cost_json(cost, arena));
+        let cost = cost.filter(|&cost| !given.get(COST).decoded(arena).covers(cost));
         let corrected = Object::new(arena)
             .with(SCHEMA_VERSION, version)
-            .with(USAGE, total.map(|total| total.encode(arena)));
+            .with(USAGE, total.map(|total| total.encode(arena)))
+            .with(COST, cost.map(|cost| cost.encode(arena)));
         let of_spans = |key| {
             self.root().into_iter().chain(self.spans).find_map(|span| span.attributes.text(key))
         };

@@ -71,6 +71,11 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
     } else if span.is_call() || facts.usage().exceeds(span.beneath) {
         draft.counts(facts.usage(), ingest::COUNTS.preferred());
     }
+    draft.cost(&[
+        (Fact::Cost, COST),
+        (Fact::InputCost, INPUT_COST),
+        (Fact::OutputCost, OUTPUT_COST),
+    ]);
     draft.scalar(Fact::Session, keys::SESSION_ID);
     draft.scalar(Fact::User, keys::USER_ID);
 }

@@ -5,9 +5,7 @@ use super::index::{Hit, Row};
 use super::providers;
 use super::reading::Reading;
 use super::unflatten::unflatten;
-use crate::genai::model::{
-    Fact, FactKind, FactValue, Family, Field, KeyUse, Part, Role, Source, Usage,
-};
+use crate::genai::model::{Fact, FactKind, FactValue, Family, Field, KeyUse, Part, Role, Source};
 use crate::genai::payloads;
 use crate::text::json::{Json, List};
 
@@ -28,6 +26,9 @@ pub(super) fn apply(reading: &mut Reading<'_>, hits: &[Hit<'_>]) {
         let key = reading.span.attributes[first].key;
         let key_use = match row.pattern {
             KeyPattern::Prefix(_) => KeyUse::Holds(row.field),
+            KeyPattern::Exact(key) if reading.hints.passed_over == Some(key) => {
+                KeyUse::Holds(Field::Note)
+            }
             KeyPattern::Exact(_) => {
                 let json = reading.value_at(first, kind_of(row.field));
                 // A payload of no known shape was not read. One that does not parse is reported as such.
@@ -137,8 +138,13 @@ pub(super) fn read<'a>(
         Field::Response => _ = reading.offer(Fact::Output, json, source),
         Field::Usage | Field::InclusiveUsage => {
             let usage = payloads::usage(json, field == Field::InclusiveUsage);
-            offer_usage(reading, usage, source.inside());
-            return !usage.is_empty();
+            reading.offer_usage(usage, source.inside());
+            return !usage.tokens.is_empty();
+        }
+        Field::Costs => {
+            let cost = payloads::cost(json);
+            reading.offer_cost(cost, source.inside());
+            return cost.is_some();
         }
         Field::Model => {
             if let Some(FactValue::Text(model)) = reading.coerce(Fact::RequestModel, json) {
@@ -163,11 +169,5 @@ fn add_to_answer<'a>(
     reading.hints.answer.extend(parts);
     if !reading.hints.answer.is_empty() {
         reading.hints.answer_source.get_or_insert(source);
-    }
-}
-
-pub(super) fn offer_usage<'a>(reading: &mut Reading<'a>, usage: Usage, source: Source<'a>) {
-    for (fact, count) in usage.stated() {
-        reading.facts.fill(fact, FactValue::Integer(count), source);
     }
 }

@@ -1,9 +1,9 @@
 //! Finds the facts inside a span's input and output, and derives those that the span shows.
 
-use super::fields::{self, offer_usage};
 use super::reading::Reading;
+use super::{fields, usage};
 use crate::genai::keys;
-use crate::genai::model::{Fact, FactValue, Family, Field, Message, Role, Source, Usage};
+use crate::genai::model::{Fact, FactValue, Family, Field, Message, Role, Source};
 use crate::genai::payloads;
 use crate::otlp::Attributes;
 use crate::text::json::{Json, collect};
@@ -23,7 +23,7 @@ pub(super) fn finish(reading: &mut Reading<'_>) {
         Some(Family::Agent | Family::Workflow | Family::Other) | None => enclosing_span(reading),
     }
     model_and_provider(reading);
-    usage(reading);
+    usage::finish(reading);
     error_type(reading);
 }
 
@@ -49,13 +49,9 @@ fn response_facts<'a>(reading: &mut Reading<'a>, response: Json<'a>, source: Sou
     let usage = payloads::response_facts(response, &mut |fact, value| {
         _ = reading.offer(fact, value, source)
     });
-    let usage = payloads::usage(usage, false);
-    // The provider's own answer shows whether the instrumentation's count left out the cache.
-    let counted = reading.facts.integer(Fact::InputTokens);
-    if counted.is_some() && usage.uncached_input() == counted && usage.input != counted {
-        reading.facts.remove(Fact::InputTokens);
-    }
-    offer_usage(reading, usage, source);
+    let usage = usage.non_null().unwrap_or_else(|| payloads::usage_beside(response));
+    reading.has_provider_usage(usage, source);
+    reading.offer(Fact::ServiceTier, response.get("service_tier"), source);
 }
 
 fn model_call(reading: &mut Reading<'_>) {
@@ -248,36 +244,6 @@ fn model_and_provider(reading: &mut Reading<'_>) {
     let is_call = facts.operation().is_some_and(|operation| operation.family().is_call());
     if let Some(provider) = reading.hints.provider.filter(|_| is_call) {
         facts.fill(Fact::Provider, FactValue::Text(provider), Source::Derived);
-    }
-}
-
-fn usage(reading: &mut Reading<'_>) {
-    let stated = reading.facts.usage();
-    if stated.is_empty() {
-        return;
-    }
-    let own = match reading.payload(keys::spanglish::OWN_USAGE) {
-        own @ Json::Object(_) => {
-            Usage::from_fn(|fact| own.get(fact.name()).as_i64().filter(|&count| count >= 0))
-        }
-        _ => stated.inclusive(reading.hints.cache_is_apart),
-    };
-    if own == stated {
-        return;
-    }
-    reading.hints.usage_adjusted = true;
-    let sources = Usage::FACTS.map(|fact| reading.facts.source(fact));
-    Usage::FACTS.into_iter().for_each(|fact| reading.facts.remove(fact));
-    for (fact, count) in own.stated() {
-        let source = Usage::FACTS
-            .iter()
-            .zip(sources)
-            .find_map(|(&known, source)| source.filter(|_| known == fact));
-        reading.facts.set(
-            fact,
-            FactValue::Integer(count),
-            source.unwrap_or(Source::Key(keys::spanglish::OWN_USAGE)),
-        );
     }
 }
 

@@ -28,7 +28,7 @@ const PROVIDERS: [(&str, &[&str], &[&str]); 15] = [
         ],
         &[],
     ),
-    ("azure.ai.inference", &["az.ai.inference"], &[".services.ai.azure.com"]),
+    ("azure.ai.inference", &["az.ai.inference", "azure_ai"], &[".services.ai.azure.com"]),
     (
         "azure.ai.openai",
         &["azure", "az.ai.openai", "azure-openai", "azure_openai"],
@@ -48,7 +48,7 @@ const APIS: [&str; 6] =
     [".chat", ".responses", ".messages", ".completion", ".embedding", ".embeddings"];
 
 /// The standard name of a provider, or an unknown one's name as it is.
-pub(super) fn provider_name(name: &str) -> &str {
+pub(crate) fn provider_name(name: &str) -> &str {
     let bare = APIS.iter().find_map(|api| name.strip_suffix(api)).unwrap_or(name);
     let is_named = |known: &str| known.eq_ignore_ascii_case(bare);
     let known = PROVIDERS.iter().find(|(standard, others, _)| {

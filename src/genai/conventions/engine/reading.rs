@@ -4,8 +4,8 @@ use super::convention::Convention;
 use super::{coerce, providers};
 use crate::genai::keys;
 use crate::genai::model::{
-    CallRole, Fact, FactKind, FactValue, Facts, Family, Operation, Parent, Part, ReadKey, Source,
-    SpanFacts, Usage,
+    Billing, CallRole, Fact, FactKind, FactValue, Facts, Family, Operation, Parent, Part, ReadKey,
+    Source, SpanFacts, Usage,
 };
 use crate::otlp::{Attributes, Span, Value};
 use crate::text::json::{Arena, Json, List};
@@ -27,6 +27,10 @@ pub(super) struct Hints<'a> {
     pub answer_source: Option<Source<'a>>,
     pub conversation: Option<(Json<'a>, Source<'a>)>,
     pub response: Option<(Json<'a>, Source<'a>)>,
+    pub provider_usage: Option<(Json<'a>, Source<'a>)>,
+    /// A key whose value says nothing on this span.
+    pub passed_over: Option<&'static str>,
+    pub zero_cost_is_unknown: bool,
     pub cache_is_apart: bool,
     pub usage_adjusted: bool,
     pub failed: bool,
@@ -45,6 +49,9 @@ impl<'a> Reading<'a> {
             answer_source: None,
             conversation: None,
             response: None,
+            provider_usage: None,
+            passed_over: None,
+            zero_cost_is_unknown: false,
             cache_is_apart: false,
             usage_adjusted: false,
             failed: span.failed(),
@@ -63,6 +70,8 @@ impl<'a> Reading<'a> {
             usage_adjusted: self.hints.usage_adjusted,
             parent: Parent::default(),
             role: CallRole::default(),
+            same_call_as: None,
+            billing: Billing::default(),
             beneath: Usage::default(),
             total: Usage::default(),
         }
@@ -116,6 +125,11 @@ impl<'a> Reading<'a> {
     /// Says that this span's input count leaves out cached tokens.
     pub(crate) fn input_excludes_cache(&mut self) {
         self.hints.cache_is_apart = true;
+    }
+
+    /// Says that a key of the tables holds no fact on this span.
+    pub(crate) fn pass_over(&mut self, key: &'static str) {
+        self.hints.passed_over = Some(key);
     }
 
     /// Says that the span failed, whatever the span's status.
