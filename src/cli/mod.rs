@@ -11,6 +11,7 @@ mod generate;
 mod lint;
 mod reading;
 mod record;
+mod seconds;
 mod send;
 mod show;
 mod transform;

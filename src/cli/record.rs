@@ -4,11 +4,12 @@ use std::collections::HashSet;
 use std::ffi::OsString;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use miette::miette;
 
-use super::{Console, Outcome};
+use super::{Console, Outcome, seconds};
 use crate::commands::record::{self, IfExists, Program, RecordEvent, Recording};
 use crate::io::server::{ListenError, Listener};
 use crate::otlp::Signal;
@@ -17,7 +18,7 @@ use crate::text::terminal::{counted, printable};
 /// Receive traces and logs by OTLP, and write them as JSON Lines
 ///
 /// Each port takes OTLP/HTTP, as protobuf or JSON, and OTLP/gRPC. Metrics are accepted and
-/// discarded. With a command, `record` points its OTEL_EXPORTER_OTLP_* variables at a free port,
+/// discarded. With a command, `record` points OTEL_EXPORTER_OTLP_ENDPOINT at a free port,
 /// waits for it, and exits with its status. Without one, it listens until Ctrl-C.
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
@@ -38,6 +39,10 @@ pub(super) struct Args {
     /// 127.0.0.1:4317, or a free port with a command]
     #[arg(long, value_name = "ADDR")]
     listen: Vec<String>,
+
+    /// After the command has ended, wait until no request has come for this long
+    #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = seconds::from_zero)]
+    linger: Duration,
 
     /// The program to run, and its arguments
     #[arg(last = true, value_name = "COMMAND")]
@@ -60,6 +65,7 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
         name: name.clone(),
         arguments: arguments.to_vec(),
         divert_stdout: path.is_none(),
+        linger: args.linger,
     });
     let addresses = match (args.listen.is_empty(), &program) {
         (false, _) => args.listen.iter().map(String::as_str).collect(),
@@ -208,6 +214,10 @@ impl RecordStatus<'_> {
             let set = record::silencing_variables().into_iter();
             causes
                 .extend(set.map(|set| format!("{} is set to {}", set.name, printable(&set.value))));
+            causes.push(
+                "it uses MLflow's SDK, which needs `pip install opentelemetry-exporter-otlp`"
+                    .to_owned(),
+            );
             causes.push(
                 "the endpoint is set in the program's code, or it runs in a container".to_owned(),
             );

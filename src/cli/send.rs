@@ -1,21 +1,18 @@
 //! `spanglish send`.
 
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
 
 use indicatif::{HumanBytes, HumanCount, ProgressBar};
 use miette::miette;
 
-use super::endpoints::{self, EndpointFlags, Flags};
+use super::endpoints::{ExportArgs, advice};
 use super::reading::ReadArgs;
 use super::transform::TransformArgs;
 use super::{Console, Outcome};
 use crate::commands::convert::Report;
 use crate::commands::reader::Reader;
 use crate::commands::send::{self, DeliveryReport, Destination, SendEvent, Sender};
-use crate::io::client::{Compression, Protocol, Remedy};
 use crate::text::terminal::counted;
 
 /// Send traces to OTLP backends, converting them for each on the way
@@ -29,36 +26,20 @@ pub(super) struct Args {
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 
-    #[command(flatten)]
-    endpoints: EndpointFlags,
-
-    /// The MLflow experiment that gets the traces [default: MLFLOW_EXPERIMENT_ID]
-    #[arg(long, value_name = "ID")]
-    experiment_id: Option<String>,
-
-    /// How to send to http:// and https:// URLs [default: http/protobuf]
-    #[arg(long, value_enum, ignore_case = true)]
-    protocol: Option<Protocol>,
-
-    /// How to compress requests [default: none]
-    #[arg(long, value_enum, ignore_case = true)]
-    compression: Option<Compression>,
-
-    /// How long each attempt at a request may take [default: 30]
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    timeout: Option<Duration>,
-
     /// How often to send a request again before giving up on its endpoint
     #[arg(long, value_name = "N", default_value_t = 5)]
     retries: u32,
 
-    /// The most that a request may hold before compression; a larger span goes alone
-    #[arg(long, value_name = "BYTES", default_value = "4000000")]
-    max_batch_bytes: NonZeroUsize,
+    /// Give every trace and span a new id, so that a backend which has them already takes them as new
+    #[arg(long)]
+    fresh_ids: bool,
 
     /// Read, convert and count, but send nothing
     #[arg(long)]
     dry_run: bool,
+
+    #[command(flatten)]
+    export: ExportArgs,
 
     #[command(flatten)]
     transform: TransformArgs,
@@ -75,23 +56,17 @@ Examples:
       --endpoint mlflow=http://localhost:5000 \\
       --endpoint phoenix=http://localhost:6006 --header \"Authorization=Bearer $PHOENIX_API_KEY\"";
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let time = text
-        .trim_end_matches('s')
-        .parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    time.filter(|time| !time.is_zero())
-        .ok_or("give a number of seconds above zero, such as 30 or 0.5")
-}
-
 pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
-    let Args { experiment_id, protocol, compression, timeout, retries, dry_run, .. } = args;
-    let flags = Flags { endpoints: args.endpoints, experiment_id, protocol, compression, timeout };
-    let destinations = endpoints::destinations(&flags, |line| console.warn(line))?;
+    let Args { retries, dry_run, fresh_ids, .. } = args;
+    let destinations = args.export.destinations(console)?;
     let transform = args.transform.options(&args.files)?;
-    let options =
-        send::Options { max_batch_bytes: args.max_batch_bytes.get(), retries, dry_run, transform };
+    let options = send::Options {
+        max_batch_bytes: args.export.max_batch_bytes.get(),
+        retries,
+        dry_run,
+        fresh_ids,
+        transform,
+    };
 
     let progress = Progress { console, bar: Mutex::new(ProgressBar::hidden()) };
     let sender = Sender::new(&destinations, &options)?;
@@ -133,6 +108,12 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
             }),
         }
     }
+    if !fresh_ids && reports.iter().any(|(_, report)| report.accepted > 0) {
+        console.note(
+            "a backend ignores, doubles or only partly updates a trace that it has already; \
+             --fresh-ids sends traces as new ones",
+        );
+    }
     failures.extend(result.err().map(miette::Report::new));
     let conversion = total(reports.into_iter().map(|(conversion, _)| conversion));
     failures.extend(report_file.write(&conversion).err());
@@ -167,16 +148,20 @@ impl Progress<'_> {
 
     fn observe(&self, event: SendEvent<'_>) {
         let mut bar = self.bar.lock().unwrap_or_else(PoisonError::into_inner);
+        let (length, position) = (bar.length().unwrap_or_default(), bar.position());
         match event {
-            SendEvent::Finished(spans) => bar.inc(spans),
+            SendEvent::Finished(spans) => return bar.inc(spans),
+            SendEvent::Refused { destination, trace, cause } => {
+                self.console
+                    .error(&miette!("{} refused trace {trace}: {cause}", destination.name()));
+            }
             SendEvent::Retrying { destination, cause, wait } => {
-                // Printing a line finishes the bar.
-                let (length, position) = (bar.length().unwrap_or_default(), bar.position());
                 let (name, wait) = (destination.name(), wait.as_secs_f64());
                 self.console.note(format_args!("{name}: {cause}; trying again in {wait:.1} s"));
-                *bar = self.draw(length, position).with_elapsed(bar.elapsed());
             }
         }
+        // Printing a line finishes the bar.
+        *bar = self.draw(length, position).with_elapsed(bar.elapsed());
     }
 }
 
@@ -225,27 +210,4 @@ fn failure(destination: &Destination, report: &DeliveryReport) -> Option<miette:
         destination.name(),
         causes.join("\n")
     ))
-}
-
-fn advice(remedy: Remedy) -> &'static str {
-    match remedy {
-        Remedy::CheckCredentials => {
-            "check the credentials: a --header goes to the --endpoint before it"
-        }
-        Remedy::CheckExperiment => {
-            "give --experiment-id the id of an experiment that exists; MLflow's default one is 0"
-        }
-        Remedy::CheckUrl => "check the URL, and whether it takes HTTP or --protocol grpc",
-        Remedy::CheckServerRuns => "check that the server runs at that address",
-        Remedy::CheckTls => {
-            "check whether the server speaks TLS, and whether it wants a client certificate"
-        }
-        Remedy::TrustAuthority => {
-            "for a private authority, set OTEL_EXPORTER_OTLP_CERTIFICATE to its PEM file"
-        }
-        Remedy::UseRedirectTarget => "if you trust that URL, give it as the endpoint",
-        Remedy::SmallerBatches => "lower --max-batch-bytes",
-        Remedy::LongerTimeout => "raise --timeout, or lower --max-batch-bytes",
-        Remedy::TryLater => "send again later",
-    }
 }

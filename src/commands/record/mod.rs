@@ -1,6 +1,7 @@
 //! Runs an OTLP server, and writes each request that it gets as a line of OTLP/JSON.
 
 mod child;
+mod environment;
 mod process_signals;
 mod recording;
 
@@ -15,12 +16,13 @@ use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
 use crate::io::server::{Listener, RequestSink, Server};
 use crate::io::transport::{self, RuntimeError};
 use crate::otlp::{ExportRequest, Signal};
-pub(crate) use child::{Program, silencing_variables};
+pub(crate) use child::Program;
+pub(crate) use environment::silencing_variables;
 use process_signals::ProcessSignals;
 pub(crate) use recording::{IfExists, Recording};
 
 /// How long processes that the command left behind may go on exporting.
-const LINGER: Duration = Duration::from_secs(2);
+const LONGEST_LINGER: Duration = Duration::from_secs(30);
 /// How long a request that has begun may take once the recording is to end.
 const LAST_REQUESTS: Duration = Duration::from_secs(10);
 
@@ -133,6 +135,7 @@ async fn session(
     let address = listeners.first().map(Listener::local_address);
     // Nothing is served before the first `await`.
     let server = Server::start(listeners, recorder.clone()).map_err(failed_to("listen"))?;
+    let linger = program.as_ref().map(|program| program.linger).unwrap_or_default();
     let child =
         program.zip(address).map(|(program, address)| program.spawn(address)).transpose()?;
     recorder.recording().begin().map_err(failed_to("replace the recording"))?;
@@ -142,7 +145,10 @@ async fn session(
     if let Some(mut child) = child {
         let status = signals.wait_for(&mut child).await;
         exit_code = child::exit_code(status.map_err(failed_to("wait for the command"))?);
-        server.linger(LINGER).await;
+        tokio::select! {
+            () = server.linger(linger, LONGEST_LINGER.max(linger)) => {}
+            () = signals.next() => {}
+        }
     } else {
         tokio::select! {
             () = signals.next() => {}

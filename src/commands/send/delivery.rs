@@ -1,10 +1,9 @@
 //! Sends one destination's batches in order, and counts what became of their spans.
 
-use bytes::Bytes;
 use tokio::sync::mpsc::Receiver;
 
 use super::{Destination, SendEvent};
-use crate::io::client::{ExportResult, Exporter, FailureKind, Packer, Remedy, SpanBatch};
+use crate::io::client::{Client, ExportResult, FailureKind, Remedy, SpanBatch};
 
 /// So many different problems are kept, and the one that ends the delivery.
 const MOST_PROBLEMS: usize = 5;
@@ -31,8 +30,7 @@ pub(crate) struct Problem {
 
 pub(super) struct Delivery<'s> {
     pub destination: &'s Destination,
-    pub packer: Packer,
-    pub exporter: Exporter,
+    pub client: Client,
     /// Set for a dry run, and after a failure that any further request would meet too.
     pub count_only: bool,
     pub report: DeliveryReport,
@@ -48,20 +46,32 @@ impl Delivery<'_> {
     ) -> DeliveryReport {
         let destination = self.destination;
         while let Some(batch) = queue.recv().await {
-            let spans = batch.spans;
-            let body = Bytes::from(self.packer.request(batch));
             self.report.requests += 1;
-            self.report.bytes += body.len() as u64;
-            if self.count_only {
-                self.report.undelivered += spans;
-            } else {
-                let export = self.exporter.export(&body, |cause, wait| {
-                    observe(SendEvent::Retrying { destination, cause, wait });
-                });
-                let result = export.await;
+            self.report.bytes += batch.bytes as u64;
+            let retrying =
+                |cause: &str, wait| observe(SendEvent::Retrying { destination, cause, wait });
+            let results = match self.count_only {
+                true => Vec::new(),
+                false => self.client.export(&batch.pieces, &retrying).await,
+            };
+            let mut unsent = batch.spans;
+            for (run, result) in results {
+                let pieces = &batch.pieces[run];
+                if let (Err(failure), [piece]) = (&result, pieces)
+                    && failure.kind.is_about_one_request()
+                {
+                    observe(SendEvent::Refused {
+                        destination,
+                        trace: piece.trace,
+                        cause: &failure.cause,
+                    });
+                }
+                let spans = pieces.iter().map(|piece| piece.spans).sum();
                 self.count(spans, result);
+                unsent -= spans;
             }
-            observe(SendEvent::Finished(spans));
+            self.report.undelivered += unsent;
+            observe(SendEvent::Finished(batch.spans));
         }
         self.report
     }
@@ -83,12 +93,12 @@ impl Delivery<'_> {
             }
             Err(failure) => {
                 match failure.kind {
-                    FailureKind::BatchRefused | FailureKind::AllRefused => report.rejected += spans,
                     FailureKind::Retryable(_) | FailureKind::Unreachable => {
-                        report.undelivered += spans;
+                        report.undelivered += spans
                     }
+                    _ => report.rejected += spans,
                 }
-                self.count_only = failure.kind != FailureKind::BatchRefused;
+                self.count_only = !failure.kind.is_about_one_request();
                 (failure.cause, failure.remedy)
             }
         };

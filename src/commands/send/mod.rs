@@ -3,6 +3,7 @@
 //! Every endpoint has a queue and a thread of its own, so that one's retries do not hold up another.
 
 mod delivery;
+mod fresh_ids;
 
 use std::ops::ControlFlow;
 use std::time::Duration;
@@ -12,12 +13,14 @@ use tokio::sync::mpsc::{self, channel};
 use crate::commands::convert::{self, Converter, Report};
 use crate::commands::reader::{Reader, TraceBatch};
 use crate::genai::backends::Target;
-use crate::io::client::{Endpoint, Exporter, Packer, SpanBatch, TlsError};
+use crate::io::client::{Client, ConnectorError, Endpoint, Packer, Piece, SpanBatch};
 use crate::io::input::InputError;
 use crate::io::transport::{self, RuntimeError};
+use crate::otlp::TraceId;
 use crate::text::terminal::printable;
 use delivery::Delivery;
 pub(crate) use delivery::DeliveryReport;
+use fresh_ids::FreshIds;
 
 /// How far the other endpoints can get ahead of one that is slow.
 const QUEUED_BATCHES: usize = 16;
@@ -26,6 +29,7 @@ pub(crate) struct Options {
     pub max_batch_bytes: usize,
     pub retries: u32,
     pub dry_run: bool,
+    pub fresh_ids: bool,
     /// How spans are changed. Each destination adds its own targets.
     pub transform: convert::Options,
 }
@@ -49,6 +53,12 @@ impl Destination {
 pub(crate) enum SendEvent<'e> {
     /// This many more spans have arrived at one destination, or have been given up on.
     Finished(u64),
+    /// The destination refuses this trace, which was sent alone.
+    Refused {
+        destination: &'e Destination,
+        trace: TraceId,
+        cause: &'e str,
+    },
     Retrying {
         destination: &'e Destination,
         cause: &'e str,
@@ -60,7 +70,7 @@ pub(crate) enum SendEvent<'e> {
 pub(crate) enum SetupError {
     #[error(transparent)]
     #[diagnostic(transparent)]
-    Tls(#[from] TlsError),
+    Connector(#[from] ConnectorError),
     #[error(transparent)]
     #[diagnostic(transparent)]
     Targets(#[from] convert::Conflict),
@@ -85,6 +95,7 @@ pub(crate) struct Sender<'s> {
 struct TraceEncoder {
     converter: Converter,
     packer: Packer,
+    fresh_ids: Option<FreshIds>,
 }
 
 impl<'s> Sender<'s> {
@@ -93,6 +104,7 @@ impl<'s> Sender<'s> {
         options: &Options,
     ) -> Result<Self, SetupError> {
         let (mut deliveries, mut encoders) = (Vec::new(), Vec::new());
+        let fresh_ids = options.fresh_ids.then(FreshIds::random);
         for destination in destinations {
             let Destination { targets, endpoint } = destination;
             let transform = options.transform.clone();
@@ -102,12 +114,11 @@ impl<'s> Sender<'s> {
             let packer = Packer { encoding, max_bytes: options.max_batch_bytes };
             deliveries.push(Delivery {
                 destination,
-                packer,
-                exporter: Exporter::new(endpoint.clone(), options.retries)?,
+                client: Client::new(endpoint.clone(), options.retries)?,
                 count_only: options.dry_run,
                 report: DeliveryReport::default(),
             });
-            encoders.push(TraceEncoder { converter, packer });
+            encoders.push(TraceEncoder { converter, packer, fresh_ids });
         }
         Ok(Sender { deliveries, encoders })
     }
@@ -175,7 +186,7 @@ fn encode_all(
     reader: &Reader,
     encoders: &[TraceEncoder],
     conversions: &mut [Report],
-    mut take: impl FnMut(usize, SpanBatch) + Send,
+    mut take: impl FnMut(usize, Piece) + Send,
 ) -> Result<(), InputError> {
     reader.process(
         |batch| encode(batch, reader, encoders),
@@ -197,13 +208,17 @@ fn encode(
     mut batch: TraceBatch<'_>,
     reader: &Reader,
     encoders: &[TraceEncoder],
-) -> Vec<(Vec<SpanBatch>, Report)> {
+) -> Vec<(Vec<Piece>, Report)> {
     let arena = batch.arena;
-    let mut encoded: Vec<(Vec<SpanBatch>, Report)> =
+    let mut encoded: Vec<(Vec<Piece>, Report)> =
         encoders.iter().map(|_| Default::default()).collect();
     for trace in batch.by_ref() {
         for (encoder, (pieces, report)) in encoders.iter().zip(&mut encoded) {
-            let spans = encoder.converter.convert(trace.clone(), &reader.registry, arena, report);
+            let mut spans =
+                encoder.converter.convert(trace.clone(), &reader.registry, arena, report);
+            if let Some(fresh_ids) = encoder.fresh_ids {
+                spans.iter_mut().for_each(|span| fresh_ids.replace(span, arena));
+            }
             encoder.packer.encode(&spans, pieces);
         }
     }

@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD;
 use hyper::Uri;
 use percent_encoding::percent_decode_str;
 use url::{ParseError, Url};
@@ -26,11 +24,11 @@ impl Protocol {
     }
 }
 
-/// When `/v1/traces` is added to a URL. The specification fixes this for each variable.
+/// When a path for traces is added to a URL. The specification fixes this for each variable.
 #[derive(Clone, Copy)]
 pub(crate) enum TracesPath {
-    IfNone,
-    Always,
+    IfNone(&'static str),
+    Always(&'static str),
     Never,
 }
 
@@ -90,15 +88,21 @@ impl Address {
             (user, password) => Some(format!("{user}:{}", password.unwrap_or_default())),
         };
 
-        let traces = Signal::Traces.http_path();
         match (protocol, traces_path) {
             // A gRPC method has its own path, and SDKs ignore the URL's.
             (Protocol::Grpc, _) => {
                 url.set_path("");
                 url.set_query(None);
             }
-            (_, TracesPath::IfNone) if url.path() == "/" => url.set_path(traces),
-            (_, TracesPath::Always) => {
+            // The start of the path stands for all of it: Langfuse documents `/api/public/otel`.
+            (_, TracesPath::IfNone(traces))
+                if url.path() == "/"
+                    || traces.strip_suffix(Signal::Traces.http_path())
+                        == Some(url.path().trim_end_matches('/')) =>
+            {
+                url.set_path(traces);
+            }
+            (_, TracesPath::Always(traces)) => {
                 url.set_path(&format!("{}{traces}", url.path().trim_end_matches('/')));
             }
             _ => {}
@@ -113,12 +117,16 @@ impl Address {
         self.url.origin() == other.url.origin()
     }
 
+    pub(crate) fn port(&self) -> Option<u16> {
+        self.url.port()
+    }
+
     pub(super) fn is_tls(&self) -> bool {
         self.url.scheme() == "https"
     }
 
     pub(crate) fn basic_authorization(&self) -> Option<String> {
-        Some(format!("Basic {}", STANDARD.encode(self.login.as_ref()?)))
+        self.login.as_deref().map(super::headers::basic)
     }
 }
 
@@ -147,6 +155,8 @@ pub(super) fn request_uri(url: &mut Url) -> Option<Uri> {
 mod tests {
     use super::*;
 
+    const IF_NONE: TracesPath = TracesPath::IfNone("/v1/traces");
+
     fn parse(text: &str, traces_path: TracesPath) -> Result<Address, AddressError> {
         Address::parse(text, Protocol::HttpProtobuf, traces_path, false)
     }
@@ -154,10 +164,13 @@ mod tests {
     #[test]
     fn the_traces_path_is_added_as_each_source_requires() {
         let url = |text, traces_path| parse(text, traces_path).unwrap().uri.to_string();
-        assert_eq!(url("http://a:1", TracesPath::IfNone), "http://a:1/v1/traces");
-        assert_eq!(url("http://[::1]:1/?k=v", TracesPath::IfNone), "http://[::1]:1/v1/traces?k=v");
-        assert_eq!(url("http://a/otel", TracesPath::IfNone), "http://a/otel");
-        assert_eq!(url("http://a/otel/", TracesPath::Always), "http://a/otel/v1/traces");
+        assert_eq!(url("http://a:1", IF_NONE), "http://a:1/v1/traces");
+        assert_eq!(url("http://[::1]:1/?k=v", IF_NONE), "http://[::1]:1/v1/traces?k=v");
+        assert_eq!(url("http://a/otel", IF_NONE), "http://a/otel");
+        assert_eq!(
+            url("http://a/otel/", TracesPath::Always("/v1/traces")),
+            "http://a/otel/v1/traces"
+        );
         assert_eq!(url("http://a", TracesPath::Never), "http://a/");
     }
 
@@ -172,7 +185,7 @@ mod tests {
 
     #[test]
     fn a_login_and_a_query_are_not_displayed() {
-        let address = parse("https://me:p%40ss@a/in?key=1", TracesPath::IfNone).unwrap();
+        let address = parse("https://me:p%40ss@a/in?key=1", IF_NONE).unwrap();
         assert_eq!(address.to_string(), "https://a/in");
         assert_eq!(address.basic_authorization().unwrap(), "Basic bWU6cEBzcw==");
     }
@@ -188,7 +201,7 @@ mod tests {
             "http://a:99999",
             "http://a b",
         ] {
-            assert!(parse(text, TracesPath::IfNone).is_err(), "{text}");
+            assert!(parse(text, IF_NONE).is_err(), "{text}");
         }
     }
 

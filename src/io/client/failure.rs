@@ -1,4 +1,4 @@
-//! Why an export failed, by either protocol, and what could be done about it.
+//! Why a request failed, by either protocol, and what could be done about it.
 
 use std::error::Error;
 use std::time::Duration;
@@ -7,7 +7,7 @@ use crate::io::transport::causes;
 
 pub(crate) struct Failure {
     pub kind: FailureKind,
-    /// It may quote the server, and so a credential, until the exporter has masked it.
+    /// It may quote the server, and so a credential, until the client has masked it.
     pub cause: String,
     pub remedy: Option<Remedy>,
 }
@@ -16,12 +16,21 @@ pub(crate) struct Failure {
 pub(crate) enum FailureKind {
     /// The same request may succeed later, after the time that the server names.
     Retryable(Option<Duration>),
-    /// The server refuses this batch.
-    BatchRefused,
-    /// The server would refuse any batch.
+    /// The server refuses something that this request holds, or its size.
+    ContentRefused,
+    /// The server failed at this request, and does not say that another attempt would help.
+    RequestFailed,
+    /// The server would refuse any request.
     AllRefused,
     /// No OTLP server can be reached this way.
     Unreachable,
+}
+
+impl FailureKind {
+    /// Whether other requests may well succeed now.
+    pub(crate) fn is_about_one_request(self) -> bool {
+        matches!(self, FailureKind::ContentRefused | FailureKind::RequestFailed)
+    }
 }
 
 /// What is likely to help. The command line puts it into words, since it knows the flags.
@@ -34,6 +43,7 @@ pub(crate) enum Remedy {
     CheckTls,
     TrustAuthority,
     UseRedirectTarget,
+    FreshIds,
     SmallerBatches,
     LongerTimeout,
     TryLater,
@@ -46,6 +56,12 @@ impl Failure {
 
     pub(super) fn with_remedy(self, remedy: Remedy) -> Self {
         Failure { remedy: Some(remedy), ..self }
+    }
+
+    /// The server may have taken the request, or not.
+    pub(super) fn of_unreadable_reply(cause: impl std::fmt::Display) -> Self {
+        Failure::new(FailureKind::Unreachable, format!("its reply cannot be read: {cause}"))
+            .with_remedy(Remedy::CheckUrl)
     }
 
     /// No connection could be made, or it ended before the answer.

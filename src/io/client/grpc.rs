@@ -11,18 +11,18 @@ use tonic::codec::CompressionEncoding;
 use tonic::metadata::MetadataMap;
 use tonic::{Code, Extensions, Request, Status};
 
-use super::connector::Client;
-use super::exporter::{ExportResult, partial_success};
+use super::connector::Pool;
+use super::export::{ExportResult, partial_success};
 use super::failure::{Failure, FailureKind, Remedy};
-use super::{Compression, Endpoint, MAX_RESPONSE_BYTES, USER_AGENT};
+use super::{Compression, Endpoint, MAX_EXPORT_REPLY_BYTES, USER_AGENT};
 use crate::io::transport::RpcStatus;
 use crate::io::transport::grpc::RawCodec;
 use crate::otlp::Signal;
 
-pub(super) async fn export(client: &Client, endpoint: &Endpoint, body: Bytes) -> ExportResult {
-    let mut grpc = tonic::client::Grpc::with_origin(client.clone(), endpoint.address.uri.clone())
+pub(super) async fn export(pool: &Pool, endpoint: &Endpoint, body: Bytes) -> ExportResult {
+    let mut grpc = tonic::client::Grpc::with_origin(pool.clone(), endpoint.address.uri.clone())
         .accept_compressed(CompressionEncoding::Gzip)
-        .max_decoding_message_size(MAX_RESPONSE_BYTES);
+        .max_decoding_message_size(MAX_EXPORT_REPLY_BYTES);
     if endpoint.compression == Compression::Gzip {
         grpc = grpc.send_compressed(CompressionEncoding::Gzip);
     }
@@ -40,6 +40,12 @@ fn failure(status: &Status) -> Failure {
     if let Some(error) = status.source() {
         return Failure::of_connection(error);
     }
+    // tonic gives a retryable code to a reply that is too long, though it would be so again.
+    if status.code() == Code::OutOfRange
+        && status.message().contains("decoded message length too large")
+    {
+        return Failure::of_unreadable_reply(status.message());
+    }
     let delay = retry_delay(status);
     let (kind, remedy) = match status.code() {
         Code::Cancelled
@@ -49,12 +55,13 @@ fn failure(status: &Status) -> Failure {
         | Code::Unavailable
         | Code::DataLoss => (FailureKind::Retryable(delay), None),
         Code::ResourceExhausted if delay.is_some() => (FailureKind::Retryable(delay), None),
-        Code::ResourceExhausted => (FailureKind::BatchRefused, Some(Remedy::SmallerBatches)),
+        Code::ResourceExhausted => (FailureKind::ContentRefused, Some(Remedy::SmallerBatches)),
         Code::Unauthenticated | Code::PermissionDenied => {
             (FailureKind::AllRefused, Some(Remedy::CheckCredentials))
         }
         Code::Unimplemented | Code::NotFound => (FailureKind::AllRefused, Some(Remedy::CheckUrl)),
-        _ => (FailureKind::BatchRefused, None),
+        Code::InvalidArgument => (FailureKind::ContentRefused, None),
+        _ => (FailureKind::RequestFailed, None),
     };
     Failure { kind, cause: format!("gRPC {:?}: {}", status.code(), status.message()), remedy }
 }

@@ -1,5 +1,7 @@
 //! Request headers. Any value may be a credential, so no message here quotes one.
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use hyper::HeaderMap;
 use hyper::header::{self, HeaderName, HeaderValue};
 use percent_encoding::percent_decode_str;
@@ -8,6 +10,12 @@ use super::address::Address;
 use crate::text::terminal::printable;
 
 pub(crate) const EXPERIMENT_ID: HeaderName = HeaderName::from_static("x-mlflow-experiment-id");
+pub(crate) const PROJECT: HeaderName = HeaderName::from_static("x-project-name");
+pub(crate) const TABLE: HeaderName = HeaderName::from_static("x-databricks-uc-table-name");
+pub(crate) const WORKSPACE: HeaderName = HeaderName::from_static("x-mlflow-workspace");
+
+/// These say where traces go and are no secret, so a server's message may quote them.
+const PLACES: [HeaderName; 4] = [EXPERIMENT_ID, PROJECT, TABLE, WORKSPACE];
 
 /// These describe the body and its framing. The client sets them, so a given value is ignored.
 const RESERVED: [HeaderName; 5] = [
@@ -44,6 +52,11 @@ pub(crate) fn set(headers: &mut HeaderMap, name: HeaderName, value: &[u8]) -> Re
     Ok(())
 }
 
+/// The value of `Authorization` for `USER:PASSWORD`.
+pub(crate) fn basic(login: &str) -> String {
+    format!("Basic {}", STANDARD.encode(login))
+}
+
 fn split<'t>(text: &'t str, separators: &[char]) -> Result<(HeaderName, &'t str)> {
     let (name, value) = text.split_once(separators).ok_or(HeaderError::NoSeparator)?;
     Ok((name.trim().parse().map_err(|_| HeaderError::Name)?, value))
@@ -78,13 +91,17 @@ impl Secrets {
 
     pub(super) fn of(address: &Address, headers: &HeaderMap) -> Self {
         let mut secrets = Vec::new();
-        for (_, value) in headers.iter().filter(|&(name, _)| name != EXPERIMENT_ID) {
+        for (_, value) in headers.iter().filter(|&(name, _)| !PLACES.contains(name)) {
             let value = String::from_utf8_lossy(value.as_bytes());
             secrets.extend(value.split_once(' ').map(|(_scheme, token)| token.trim().to_owned()));
             secrets.push(value.into_owned());
         }
-        secrets
-            .extend(address.login.iter().flat_map(|login| login.splitn(2, ':')).map(str::to_owned));
+        let basic = headers
+            .get(header::AUTHORIZATION)
+            .and_then(|value| value.as_bytes().strip_prefix(b"Basic "));
+        let basic = basic.and_then(|login| String::from_utf8(STANDARD.decode(login).ok()?).ok());
+        let logins = address.login.iter().chain(&basic);
+        secrets.extend(logins.flat_map(|login| login.splitn(2, ':')).map(str::to_owned));
         for pair in address.uri.query().unwrap_or_default().split('&') {
             let value = pair.split_once('=').map_or(pair, |(_, value)| value);
             secrets

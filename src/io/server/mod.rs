@@ -59,9 +59,9 @@ impl Server {
         Ok(Server { acceptors, connections, activity })
     }
 
-    /// Goes on serving for as long as requests keep coming, but no longer than `most`.
-    pub(crate) async fn linger(&self, most: Duration) {
-        let _ = timeout(most, self.activity.quiet()).await;
+    /// Goes on serving until no request has come for `idle`, but no longer than `most`.
+    pub(crate) async fn linger(&self, idle: Duration, most: Duration) {
+        let _ = timeout(most, self.activity.quiet(idle)).await;
     }
 
     /// Takes no more requests, and answers those that have begun.
@@ -71,7 +71,7 @@ impl Server {
         tokio::select! {
             () = connections.shutdown() => {}
             // An idle gRPC client can take seconds to notice that it should close.
-            _ = timeout(most, self.activity.quiet()) => {}
+            _ = timeout(most, self.activity.quiet(Duration::ZERO)) => {}
         }
     }
 }
@@ -127,9 +127,9 @@ impl Activity {
         RequestInFlight(self.clone())
     }
 
-    async fn quiet(&self) {
+    async fn quiet(&self, idle: Duration) {
         let mut ticks = 0;
-        while ticks < Self::QUIET_TICKS {
+        while ticks < Self::QUIET_TICKS || Self::TICK * ticks < idle {
             let ended = self.ended.load(Relaxed);
             sleep(Self::TICK).await;
             ticks = if self.begun.load(Relaxed) == ended { ticks + 1 } else { 0 };

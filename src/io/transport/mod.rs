@@ -2,6 +2,7 @@
 
 pub(crate) mod body;
 pub(crate) mod grpc;
+pub(crate) mod pem;
 mod variables;
 
 use std::error::Error;

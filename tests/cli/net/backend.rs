@@ -28,6 +28,8 @@ pub enum Answer {
     Grpc(u8, Option<u8>),
     Disconnect,
     Silence,
+    /// Whatever this says of the request.
+    Decide(Arc<dyn Fn(&Seen) -> Answer + Send + Sync>),
 }
 
 impl Answer {
@@ -87,6 +89,11 @@ impl Backend {
     /// It gives these answers in turn, and then accepts everything.
     pub fn start(script: impl Into<Vec<Answer>>) -> Self {
         Self::with_tls(script, None)
+    }
+
+    /// It gives each request the answer that `decide` chooses.
+    pub fn deciding(decide: impl Fn(&Seen) -> Answer + Send + Sync + 'static) -> Self {
+        Self::start([Answer::Decide(Arc::new(decide))])
     }
 
     pub fn with_tls(script: impl Into<Vec<Answer>>, tls: Option<TlsAcceptor>) -> Self {
@@ -159,13 +166,16 @@ async fn answer(
         let mut seen = state.seen.lock().unwrap();
         let path = head.uri.path_and_query().unwrap().to_string();
         seen.push(Seen { at: Instant::now(), path, headers: head.headers, body });
-        state.script.get(seen.len() - 1).cloned().unwrap_or(Answer::Accept(Vec::new()))
+        match &state.script[..] {
+            [Answer::Decide(decide)] => decide(&seen[seen.len() - 1]),
+            script => script.get(seen.len() - 1).cloned().unwrap_or(Answer::Accept(Vec::new())),
+        }
     };
 
     let full = |bytes: Vec<u8>| Full::new(Bytes::from(bytes));
     let grpc = || Response::builder().header("content-type", GRPC);
     let response = match answer {
-        Answer::Disconnect => return Err("scripted"),
+        Answer::Disconnect | Answer::Decide(_) => return Err("scripted"),
         Answer::Silence => std::future::pending().await,
         Answer::Accept(message) if is_grpc => {
             let trailers = HeaderMap::from_iter([("grpc-status".parse().unwrap(), 0.into())]);

@@ -7,6 +7,7 @@ mod record_files;
 mod record_like_files;
 mod record_requests;
 mod recorder;
+mod send_backends;
 mod send_credentials;
 mod send_failures;
 mod send_spans;
@@ -30,7 +31,9 @@ fn isolated() -> Command {
     let mut command = support::command();
     for (name, _) in std::env::vars_os() {
         let upper = name.to_string_lossy().to_uppercase();
-        if upper.starts_with("OTEL_") || upper.starts_with("MLFLOW_") || upper.ends_with("_PROXY") {
+        let owners =
+            ["OTEL_", "MLFLOW_", "PHOENIX_", "LANGFUSE_", "DATABRICKS_", "SPANGLISH_RELAY_"];
+        if owners.iter().any(|owner| upper.starts_with(owner)) || upper.ends_with("_PROXY") {
             command.env_remove(name);
         }
     }

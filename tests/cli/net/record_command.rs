@@ -15,7 +15,16 @@ use crate::support::{Run, finish, spans};
 /// Runs a shell line, in which `$0` is the binary: its `send` is an exporter like any other.
 fn record(line: &str, variables: &[(&str, &str)]) -> Run {
     let mut command = isolated();
-    command.args(["record", "--", "sh", "-c", line, env!("CARGO_BIN_EXE_spanglish")]);
+    command.args([
+        "record",
+        "--linger",
+        "0",
+        "--",
+        "sh",
+        "-c",
+        line,
+        env!("CARGO_BIN_EXE_spanglish"),
+    ]);
     finish(command.envs(variables.iter().copied()), b"typed\n")
 }
 
@@ -56,9 +65,15 @@ fn the_command_is_pointed_at_the_recorder_and_gets_no_credentials() {
         run.stderr.lines().filter_map(|line| line.split_once('=')).collect();
     let base = variables["OTEL_EXPORTER_OTLP_ENDPOINT"];
     assert!(base.starts_with("http://127.0.0.1:"));
-    assert_eq!(variables["OTEL_EXPORTER_OTLP_TRACES_ENDPOINT"], format!("{base}/v1/traces"));
-    assert_eq!(variables["OTEL_EXPORTER_OTLP_LOGS_ENDPOINT"], format!("{base}/v1/logs"));
-    assert_eq!(variables["OTEL_EXPORTER_OTLP_METRICS_ENDPOINT"], base);
+    assert_eq!(
+        variables
+            .keys()
+            .filter(|name| name.starts_with("OTEL") && name.ends_with("_ENDPOINT"))
+            .count(),
+        1
+    );
+    assert_eq!(variables["OTEL_EXPORTER_OTLP_METRICS_PROTOCOL"], "grpc");
+    assert_eq!(variables["MLFLOW_TRACE_ENABLE_OTLP_DUAL_EXPORT"], "true");
     assert_eq!(variables["no_proxy"], "localhost,127.0.0.1");
     assert!(!variables.contains_key("OTEL_EXPORTER_OTLP_TRACES_HEADERS"));
 }
@@ -115,4 +130,34 @@ fn ctrl_c_ends_a_recording_with_its_counts() {
         0,
         &["recorded 3 spans and 1 log record", "refused 1 request", "cut off"],
     );
+}
+
+#[test]
+fn http_is_asked_for_unless_python_has_only_the_grpc_exporter() {
+    let python = tempfile::tempdir().unwrap();
+    let variables = [("VIRTUAL_ENV", python.path().to_str().unwrap())];
+    for (installed, protocol) in [("grpc", "[]"), ("http", "[http/protobuf]")] {
+        let exporters =
+            python.path().join("lib/python3.12/site-packages/opentelemetry/exporter/otlp/proto");
+        std::fs::create_dir_all(exporters.join(installed)).unwrap();
+        assert_says(&record("echo \"[$OTEL_EXPORTER_OTLP_PROTOCOL]\"", &variables), 0, &[protocol]);
+    }
+}
+
+#[test]
+fn spans_from_a_process_that_the_command_left_behind_are_recorded() {
+    let line = format!("(sleep 0.5; \"$0\" send -q {CAPTURE}) &");
+    let mut command = isolated();
+    command.args([
+        "record",
+        "--linger",
+        "5",
+        "--",
+        "sh",
+        "-c",
+        &line,
+        env!("CARGO_BIN_EXE_spanglish"),
+    ]);
+    let sent = spans(&std::fs::read_to_string(CAPTURE).unwrap()).len();
+    assert_eq!(spans(&finish(&mut command, b"").ok()).len(), sent);
 }

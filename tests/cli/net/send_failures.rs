@@ -173,3 +173,51 @@ fn one_backends_failure_does_not_stop_another() {
     assert_says(&run, 2, &[&failed, &counts(&working, "40 spans accepted"), "connection was lost"]);
     assert_eq!(working.spans().len(), 40);
 }
+
+#[test]
+fn a_refused_batch_is_split_until_each_bad_trace_stands_alone() {
+    let elsewhere = r#"{"message":"Trace with ID 'tr-1' already exists in another experiment."}"#;
+    let cases = [
+        (Answer::with(400, "content-type", JSON, elsewhere), PROTOCOLS[0]),
+        (Answer::status(413), PROTOCOLS[0]),
+        (Answer::status(422), PROTOCOLS[0]),
+        (Answer::Grpc(3, None), PROTOCOLS[1]),
+    ];
+    for (refusal, protocol) in cases {
+        let backend = Backend::deciding(move |request| {
+            let is_bad = request.spans().iter().any(|span| [7, 33].contains(&span.trace_id[15]));
+            if is_bad { refusal.clone() } else { Answer::Accept(Vec::new()) }
+        });
+        let run =
+            send(&traces(1..65, 2, 0), &["--endpoint", &backend.url, "--protocol", protocol], &[]);
+        let [first, second] = [7, 33].map(|id| format!("refused trace {id:032x}"));
+        assert_says(&run, 2, &["124 spans accepted, 4 rejected", &first, &second]);
+        assert_eq!(backend.seen().len(), 23);
+    }
+}
+
+#[test]
+fn a_wrong_experiment_ends_that_endpoint_without_a_split() {
+    let backend = Backend::deciding(|_| {
+        Answer::with(400, "content-type", JSON, r#"{"message":"Invalid experiment ID"}"#)
+    });
+    assert_says(
+        &send(&traces(1..9, 1, 0), &["--endpoint", &backend.url], &[]),
+        2,
+        &["--experiment-id"],
+    );
+    assert_eq!(backend.seen().len(), 1);
+}
+
+#[test]
+fn a_reply_that_cannot_be_read_is_no_acknowledgement() {
+    let cases = [
+        (Answer::Accept(vec![0; 5 << 20]), PROTOCOLS[0]),
+        (Answer::Accept(vec![0; 5 << 20]), PROTOCOLS[1]),
+        (Answer::with(200, "content-encoding", "gzip", "not gzip"), PROTOCOLS[0]),
+    ];
+    for (answer, protocol) in cases {
+        let (run, _) = send_two([answer], &["--protocol", protocol]);
+        assert_says(&run, 2, &["0 spans accepted", "its reply cannot be read"]);
+    }
+}

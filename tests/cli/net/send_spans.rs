@@ -150,21 +150,39 @@ fn a_mistake_is_named_before_anything_is_sent() {
     let backend = Backend::start([]);
     let (url, input) = (&backend.url, three_spans());
     let (misspelt, conflicting) = (format!("mlfow={url}"), format!("genai,databricks={url}"));
-    let cases: [(&[&str], _, _); 6] = [
-        (&[], None, "no endpoint"),
-        (&["--endpoint", &misspelt], None, "did you mean `mlflow`?"),
-        (&["--endpoint", url, "--endpoint", &conflicting], None, "cannot share a span"),
-        (&["--endpoint", url, "--endpoint", &url["http://".len()..]], None, "--endpoint number 2"),
-        (
-            &["--endpoint", url],
-            Some(("OTEL_EXPORTER_OTLP_PROTOCOL", "udp")),
-            "OTEL_EXPORTER_OTLP_PROTOCOL",
-        ),
-        (&["--endpoint", url], Some(("OTEL_EXPORTER_OTLP_TIMEOUT", "5s")), "milliseconds"),
+    let cases: [(&[&str], _); 4] = [
+        (&[], "no endpoint"),
+        (&["--endpoint", &misspelt], "did you mean `mlflow`?"),
+        (&["--endpoint", url, "--endpoint", &conflicting], "cannot share a span"),
+        (&["--endpoint", url, "--endpoint", &url["http://".len()..]], "--endpoint number 2"),
     ];
-    for (args, variable, phrase) in cases {
-        assert_says(&send(&input, args, variable.as_slice()), 2, &[phrase]);
+    for (args, phrase) in cases {
+        assert_says(&send(&input, args, &[]), 2, &[phrase]);
     }
     assert_says(&send(&input[..99], &["--endpoint", url], &[]), 2, &["cut off"]);
     assert!(backend.seen().is_empty());
+}
+
+#[test]
+fn fresh_ids_keep_the_tree_and_differ_from_run_to_run() {
+    let backend = Backend::start([]);
+    let input =
+        three_spans().replace(r#""stringValue":""#, &format!(r#""stringValue":"tr-{:032x}"#, 1));
+    assert_says(
+        &send(&input, &["--endpoint", &backend.url], &[]),
+        0,
+        &["has already; --fresh-ids"],
+    );
+    for _ in 0..2 {
+        send(&input, &["--endpoint", &backend.url, "--fresh-ids"], &[]).ok();
+    }
+    let all = backend.spans();
+    assert_eq!(all.iter().map(|span| &span.span_id).collect::<BTreeSet<_>>().len(), 9);
+    assert_eq!(all.iter().map(|span| &span.trace_id).collect::<BTreeSet<_>>().len(), 3);
+    for trace in all.chunks(3) {
+        assert!(trace[0].parent_span_id.is_empty());
+        assert!(trace[1..].iter().all(|span| span.parent_span_id == trace[0].span_id));
+        let id: String = trace[0].trace_id.iter().map(|byte| format!("{byte:02x}")).collect();
+        assert!(format!("{:?}", trace[0].attributes).contains(&format!("tr-{id}")));
+    }
 }

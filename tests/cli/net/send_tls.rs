@@ -1,38 +1,49 @@
 //! `send` by TLS, with certificates that the tests make.
 
-use std::io::{BufRead, BufReader, Write, copy};
-use std::net::{TcpListener, TcpStream};
 use std::sync::Arc;
 
-use rcgen::{CertifiedKey, KeyPair};
+use rcgen::{BasicConstraints, CertificateParams, CertifiedKey, IsCa, KeyPair};
 use rustls::server::WebPkiClientVerifier;
 use rustls::{RootCertStore, ServerConfig};
 use tempfile::NamedTempFile;
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
+use tokio_rustls::TlsAcceptor;
 
 use super::backend::Backend;
-use super::{assert_says, send, three_spans};
+use super::{assert_says, runtime, send, three_spans};
 
 const TRUSTED: &str = "OTEL_EXPORTER_OTLP_CERTIFICATE";
 
-struct Identity {
+pub struct Identity {
     pair: CertifiedKey<KeyPair>,
     /// The certificate, then the key.
     pem: NamedTempFile,
 }
 
 impl Identity {
-    fn of(name: &str) -> Self {
-        let pair = rcgen::generate_simple_self_signed([name.to_owned()]).unwrap();
+    pub fn of(name: &str) -> Self {
+        Self::with(name, |_| {})
+    }
+
+    fn with(name: &str, change: impl FnOnce(&mut CertificateParams)) -> Self {
+        let mut settings = CertificateParams::new([name.to_owned()]).unwrap();
+        change(&mut settings);
+        let signing_key = KeyPair::generate().unwrap();
+        let pair = CertifiedKey { cert: settings.self_signed(&signing_key).unwrap(), signing_key };
         let pem = NamedTempFile::new().unwrap();
         std::fs::write(&pem, pair.cert.pem() + &pair.signing_key.serialize_pem()).unwrap();
         Identity { pair, pem }
     }
 
-    fn path(&self) -> &str {
+    pub fn path(&self) -> &str {
         self.pem.path().to_str().unwrap()
     }
 
     fn serve(&self, required_client: Option<&Identity>) -> Backend {
+        Backend::with_tls([], Some(self.acceptor(required_client)))
+    }
+
+    fn acceptor(&self, required_client: Option<&Identity>) -> TlsAcceptor {
         #[allow(deprecated, reason = "the binary uses ring too")]
         let provider = Arc::new(rustls::crypto::ring::default_provider());
         let verifier =
@@ -50,7 +61,7 @@ impl Identity {
         let config = config.unwrap().with_client_cert_verifier(verifier);
         let mut config = config.with_single_cert(chain, key.try_into().unwrap()).unwrap();
         config.alpn_protocols = vec![b"h2".into(), b"http/1.1".into()];
-        Backend::with_tls([], Some(Arc::new(config).into()))
+        Arc::new(config).into()
     }
 }
 
@@ -90,27 +101,89 @@ fn a_client_certificate_is_presented() {
 }
 
 #[test]
+fn a_self_signed_authority_is_trusted_as_the_server_only_with_its_name_and_dates() {
+    let cases = [
+        ("127.0.0.1", 4000, "3 spans accepted"),
+        ("other.invalid", 4000, "not valid for name"),
+        ("127.0.0.1", 2001, "expired"),
+    ];
+    for (name, last_year, phrase) in cases {
+        let server = Identity::with(name, |settings| {
+            settings.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
+            settings.not_after = rcgen::date_time_ymd(last_year, 1, 1);
+        });
+        let (backend, stranger) = (server.serve(None), Identity::of(name));
+        let run = |trusted: &Identity| {
+            send(&three_spans(), &["--endpoint", &backend.url], &[(TRUSTED, trusted.path())])
+        };
+        assert_says(&run(&server), if phrase.ends_with("accepted") { 0 } else { 2 }, &[phrase]);
+        assert_says(&run(&stranger), 2, &["invalid peer certificate"]);
+    }
+}
+
+/// Answers one client as a proxy of this scheme, and gives what it said before the tunnel opened.
+async fn be_proxy(
+    mut client: impl AsyncRead + AsyncWrite + Unpin,
+    scheme: &str,
+    upstream: &str,
+) -> String {
+    let mut said = Vec::new();
+    if scheme == "socks5" {
+        // The greeting, the login `me:hush`, and an IPv4 address with its port.
+        let steps: [(u64, &[u8]); 3] =
+            [(3, &[5, 2]), (9, &[1, 0]), (10, &[5, 0, 0, 1, 0, 0, 0, 0, 0, 0])];
+        for (length, answer) in steps {
+            (&mut client).take(length).read_to_end(&mut said).await.unwrap();
+            client.write_all(answer).await.unwrap();
+        }
+    } else {
+        while !said.ends_with(b"\r\n\r\n") {
+            said.push(client.read_u8().await.unwrap());
+        }
+        client.write_all(b"HTTP/1.1 200 OK\r\n\r\n").await.unwrap();
+    }
+    let mut server = tokio::net::TcpStream::connect(upstream).await.unwrap();
+    tokio::io::copy_bidirectional(&mut client, &mut server).await.ok();
+    String::from_utf8_lossy(&said).into_owned()
+}
+
+#[test]
 fn https_goes_through_the_proxy_that_the_environment_names() {
     let server = Identity::of("127.0.0.1");
-    let backend = server.serve(None);
-    let (host, proxy) =
-        (backend.url.replace("https://", ""), TcpListener::bind("127.0.0.1:0").unwrap());
-    let proxy_url = format!("http://{}", proxy.local_addr().unwrap());
-    let (tell, asked) = std::sync::mpsc::channel();
-    let upstream = host.clone();
-    std::thread::spawn(move || {
-        let (client, server) = (proxy.accept().unwrap().0, TcpStream::connect(upstream).unwrap());
-        let lines = BufReader::new(&client).lines().map(Result::unwrap);
-        tell.send(lines.take_while(|line| !line.is_empty()).collect::<Vec<_>>()).unwrap();
-        (&client).write_all(b"HTTP/1.1 200 OK\r\n\r\n").unwrap();
-        std::thread::scope(|scope| {
-            scope.spawn(|| copy(&mut &client, &mut &server));
-            copy(&mut &server, &mut &client).ok();
+    for (scheme, login) in
+        [("http", "Basic bWU6aHVzaA=="), ("https", "Basic bWU6aHVzaA=="), ("socks5", "me\x04hush")]
+    {
+        let (backend, runtime) = (server.serve(None), runtime());
+        let listener = runtime.block_on(tokio::net::TcpListener::bind("127.0.0.1:0")).unwrap();
+        let url = format!("{scheme}://me:hush@{}", listener.local_addr().unwrap());
+        let (upstream, tls) = (backend.url.replace("https://", ""), server.acceptor(None));
+        let proxy = std::thread::spawn(move || {
+            runtime.block_on(async {
+                let client = listener.accept().await.unwrap().0;
+                match scheme {
+                    "https" => be_proxy(tls.accept(client).await.unwrap(), scheme, &upstream).await,
+                    _ => be_proxy(client, scheme, &upstream).await,
+                }
+            })
         });
-    });
+        let variables = [(TRUSTED, server.path()), ("HTTPS_PROXY", &url)];
+        send(&three_spans(), &["--endpoint", &backend.url, "--retries", "0"], &variables).ok();
+        assert!(proxy.join().unwrap().contains(login), "{scheme}");
+        assert_eq!(backend.spans().len(), 3);
+    }
+}
 
-    let variables = [(TRUSTED, server.path()), ("HTTPS_PROXY", &proxy_url)];
-    send(&three_spans(), &["--endpoint", &backend.url], &variables).ok();
-    assert_eq!(asked.try_recv().unwrap()[0], format!("CONNECT {host} HTTP/1.1"));
-    assert_eq!(backend.spans().len(), 3);
+#[test]
+fn a_proxy_of_another_kind_is_refused_unless_the_server_is_exempt() {
+    let server = Identity::of("127.0.0.1");
+    let backend = server.serve(None);
+    for scheme in ["socks4", "ftp"] {
+        let url = backend.url.replace("https://", &format!("{scheme}://me:hush@"));
+        let variables = [(TRUSTED, server.path()), ("ALL_PROXY", &url), ("NO_PROXY", "127.0.0.1")];
+        let refused = send(&three_spans(), &["--endpoint", &backend.url], &variables[..2]);
+        assert_says(&refused, 2, &["ALL_PROXY names no proxy that can be used"]);
+        assert!(!refused.stderr.contains("hush"));
+        send(&three_spans(), &["--endpoint", &backend.url], &variables).ok();
+    }
+    assert_eq!(backend.spans().len(), 6);
 }
