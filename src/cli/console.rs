@@ -1,5 +1,6 @@
 //! Data goes to standard output, and all else to standard error.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::Write;
 use std::sync::Mutex;
@@ -10,7 +11,7 @@ use crate::commands::CommandError;
 use crate::commands::reader::Reader;
 use crate::io::input::source::Progress;
 use crate::io::output::{Destination, OutputError, Sink};
-use crate::text::terminal::{Terminal, printable};
+use crate::text::terminal::{Terminal, counted, printable};
 
 pub(super) struct Console {
     quiet: bool,
@@ -70,7 +71,7 @@ impl Console {
         bar
     }
 
-    /// Names the files that were passed over and the records that were skipped.
+    /// Names the files that were passed over, what was assumed, and the records that were skipped.
     pub(super) fn input_notes(&self, reader: &Reader) {
         for file in reader.source.passed_over() {
             self.note(format_args!(
@@ -78,6 +79,20 @@ impl Console {
                 printable(&file.path),
                 printable(&file.reason)
             ));
+        }
+        // A folder of exports would otherwise repeat one note for each of its files.
+        let mut paths_by_note = BTreeMap::<&str, Vec<&str>>::new();
+        for file in reader.source.files() {
+            file.notes
+                .iter()
+                .for_each(|note| paths_by_note.entry(note).or_default().push(&file.path));
+        }
+        for (note, paths) in paths_by_note {
+            let others = match paths.len() as u64 - 1 {
+                0 => String::new(),
+                count => format!(" and {}", counted(count, "other file")),
+            };
+            self.note(format_args!("{}{others}: {}", printable(paths[0]), printable(note)));
         }
         // Data was left out, so these are shown even with `--quiet`.
         for record in reader.source.skipped() {

@@ -9,7 +9,7 @@ use super::Console;
 use crate::commands::config::Config;
 use crate::commands::reader::Reader;
 use crate::genai::conventions::Registry;
-use crate::io::input::{Dump, ReadOptions};
+use crate::io::input::{Dump, ReadOptions, Zone};
 use crate::text::terminal::printable;
 
 /// Values are read by recursion, and a thread's stack has room for this much of it.
@@ -24,6 +24,10 @@ pub(super) struct ReadArgs {
     /// Skip cut-off and corrupt records, and name each one, instead of stopping
     #[arg(long)]
     skip_invalid: bool,
+
+    /// The zone of times that have none, such as Europe/Oslo, +02:00 or local [default: UTC]
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
+    time_zone: Option<Zone>,
 
     /// Refuse values that nest deeper than this
     #[arg(long, value_name = "LEVELS", default_value_t = ReadOptions::default().max_depth)]
@@ -51,6 +55,7 @@ impl ReadArgs {
             max_depth: self.max_depth,
             max_span_bytes: self.max_span_bytes,
             max_expansion: self.max_expansion,
+            time_zone: self.time_zone,
         };
         let progress = Box::new(console.progress("reading"));
         Ok(Reader::new(Dump::open(files, &options, progress)?, registry))

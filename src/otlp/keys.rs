@@ -13,3 +13,12 @@ pub(crate) const EXCEPTION_MESSAGE: &str = "exception.message";
 /// A backend's own id, where OTLP cannot hold it.
 pub(crate) const ORIGINAL_TRACE_ID: &str = "spanglish.original_trace_id";
 pub(crate) const ORIGINAL_SPAN_ID: &str = "spanglish.original_span_id";
+
+/// The event that carries a score or a label for a span.
+pub(crate) mod evaluation {
+    pub(crate) const EVENT: &str = "gen_ai.evaluation.result";
+    pub(crate) const NAME: &str = "gen_ai.evaluation.name";
+    pub(crate) const SCORE: &str = "gen_ai.evaluation.score.value";
+    pub(crate) const LABEL: &str = "gen_ai.evaluation.score.label";
+    pub(crate) const EXPLANATION: &str = "gen_ai.evaluation.explanation";
+}

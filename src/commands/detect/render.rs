@@ -31,6 +31,7 @@ impl ConventionCounts<'_> {
                 "traces": count.traces,
                 "log_records": info.log_records,
                 "metrics": info.metrics,
+                "notes": info.notes,
                 "conventions": by_convention(|count| count.spans.into()),
                 "libraries": by_convention(|count| {
                     count.named_libraries().map(|(name, version)| json!({"name": name, "version": version})).collect()

@@ -4,6 +4,7 @@ use foldhash::HashMap;
 
 use super::bytes::Extent;
 use super::error::{Cause, Fault};
+use super::forms::updates;
 use super::index::{PlacedGroup, StoreId};
 use super::scan::{Encoding, Entry, Group, Item};
 use super::{Dump, InputError, ReadOptions};
@@ -83,8 +84,13 @@ pub(super) fn decode<'a>(
     fetched: Fetched<'a>,
     arena: &'a Arena,
 ) -> Result<DecodedBatch<'a>, InputError> {
-    let mut decoder =
-        Decoder { fetched, arena, options: dump.options, origins: HashMap::default() };
+    let mut decoder = Decoder {
+        fetched,
+        arena,
+        options: dump.options,
+        origins: HashMap::default(),
+        updates: Vec::new(),
+    };
     let mut batch = DecodedBatch { arena, traces: Vec::new(), stray_logs: Vec::new() };
     for entries in entries.chunk_by(|a, b| a.trace == b.trace) {
         let id = dump.index.trace_ids[entries[0].trace as usize];
@@ -102,10 +108,11 @@ pub(super) fn decode<'a>(
                 dump.reject(placed.file, fault)?;
             }
         }
+        trace.leave_out_repeats();
+        updates::apply(std::mem::take(&mut decoder.updates), &mut trace, arena);
         if trace.spans.is_empty() {
             batch.stray_logs.append(&mut trace.logs);
         } else {
-            trace.leave_out_repeats();
             batch.traces.push(trace);
         }
     }
@@ -117,6 +124,8 @@ struct Decoder<'a> {
     arena: &'a Arena,
     options: ReadOptions,
     origins: HashMap<u32, &'a Origin<'a>>,
+    /// Those of the trace that is being decoded.
+    updates: Vec<Span<'a>>,
 }
 
 impl<'a> Decoder<'a> {
@@ -140,6 +149,10 @@ impl<'a> Decoder<'a> {
                 };
                 self.origins.insert(entry.group, origin);
                 trace.spans.push(Span { origin, place, ..span });
+            }
+            Item::SpanUpdate => {
+                let update = self.read(placed, extent, json_decode::span, proto_decode::span)?;
+                self.updates.push(Span { place, ..update });
             }
             Item::LogRecord => {
                 let (json, protobuf) = (json_decode::log_record, proto_decode::log_record);

@@ -50,7 +50,7 @@ impl Cause {
             Cause::Bomb(_) => "if you trust the file, raise --max-expansion",
             Cause::NotTraces(_) | Cause::NoTraces(_) => {
                 "give OTLP traces (JSON or protobuf), MLflow Trace JSON, console exporter output, \
-                 or a JSON export of Jaeger, Zipkin, Tempo, Phoenix, Langfuse or ClickHouse"
+                 or a backend's export with one record for each span (docs/forms.md lists them)"
             }
             Cause::Changed => "run again when its writer is done, or on a copy",
             Cause::Unreadable(_) => "check the path and its permissions",
@@ -97,7 +97,8 @@ impl fmt::Display for Location {
         match (self.record, self.offset) {
             (Some(record), Some(at)) => write!(formatter, " (record {record}, byte offset {at})"),
             (None, Some(at)) => write!(formatter, " (byte offset {at})"),
-            (_, None) => Ok(()),
+            (Some(record), None) => write!(formatter, " (record {record})"),
+            (None, None) => Ok(()),
         }
     }
 }

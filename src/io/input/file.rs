@@ -2,7 +2,7 @@
 
 use super::bytes::{self, Opened, Store, Window};
 use super::error::{Cause, Fault, Location};
-use super::forms::{Layout, otlp_protobuf};
+use super::forms::{Layout, Notes, otlp_protobuf, printed};
 use super::paths::Input;
 use super::scan::{self, Context, Item, Segment};
 use super::sniff::{self, Content};
@@ -43,8 +43,9 @@ pub(super) fn scan(input: &Input, context: &Context<'_>) -> Result<Scanned, Inpu
     let content = sniff::content(&head);
     let mut segments = scan_content(&store, content, context).map_err(fail)?;
     let mut faults: Vec<_> = segments.iter_mut().flat_map(|s| s.faults.drain(..)).collect();
-    let records: Vec<_> =
+    let mut records: Vec<_> =
         segments.iter_mut().flat_map(|s| std::mem::take(&mut s.records)).collect();
+    records.sort();
     let strays: Vec<_> = segments.iter_mut().flat_map(|s| std::mem::take(&mut s.strays)).collect();
     let layout = Layout {
         several: records.len() > 1,
@@ -68,9 +69,13 @@ pub(super) fn scan(input: &Input, context: &Context<'_>) -> Result<Scanned, Inpu
         return Err(content.error(faults.swap_remove(fatal)));
     }
     skipped.extend(content.errors(faults));
+    let form = form.map_or("unknown", |form| form.name(layout));
+    let mut notes = Notes::default();
+    segments.iter_mut().for_each(|segment| notes.add(std::mem::take(&mut segment.notes)));
     let info = FileInfo {
         path,
-        form: form.map_or("unknown", |form| form.name(layout)),
+        form,
+        notes: notes.sentences(form),
         compression,
         log_records: segments.iter().map(count_log_records).sum(),
         metrics: segments.iter().map(|segment| segment.metrics).sum(),
@@ -85,13 +90,17 @@ fn scan_content(
     context: &Context<'_>,
 ) -> Result<Vec<Segment>, Cause> {
     let reader = store.reader()?;
+    let mut window = Window::new(reader.clone(), store.len());
     let is_framed = match content {
-        Content::Text => return Ok(scan::scan_text(&reader, store.len(), context)),
+        Content::Text => {
+            let json = scan::scan_text(&reader, store.len(), context);
+            return printed::scan_beside(json, &mut window, context).map_err(|fault| fault.cause);
+        }
         Content::Other | Content::Packed(_) => return Ok(Vec::new()),
         Content::Protobuf => false,
         Content::ProtobufRecords => true,
     };
-    Ok(vec![otlp_protobuf::scan(Window::new(reader, store.len()), is_framed, context.options)])
+    Ok(vec![otlp_protobuf::scan(window, is_framed, context.options)])
 }
 
 fn count_log_records(segment: &Segment) -> u64 {

@@ -20,6 +20,7 @@ pub(crate) mod source;
 
 pub(crate) use dump::Dump;
 pub(crate) use error::InputError;
+pub(crate) use forms::Zone;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ReadOptions {
@@ -29,6 +30,8 @@ pub(crate) struct ReadOptions {
     pub max_span_bytes: u64,
     /// How many times its own size a compressed file may grow to.
     pub max_expansion: u64,
+    /// The zone of the times that have none.
+    pub time_zone: Option<Zone>,
 }
 
 impl ReadOptions {
@@ -37,6 +40,7 @@ impl ReadOptions {
         max_depth: crate::text::json::DEFAULT_MAX_DEPTH,
         max_span_bytes: 256 << 20,
         max_expansion: 500,
+        time_zone: None,
     };
 }
 
@@ -54,6 +58,8 @@ pub(crate) struct FileInfo {
     pub compression: Option<&'static str>,
     pub log_records: u64,
     pub metrics: u64,
+    /// What was assumed about the file, and what of it was not used.
+    pub notes: Vec<String>,
 }
 
 /// A file in a folder that holds no traces.

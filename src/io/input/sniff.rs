@@ -58,7 +58,7 @@ fn opens_message(mut bytes: &[u8]) -> bool {
 
 fn signature(head: &[u8]) -> Option<&'static str> {
     const SIGNATURES: [(usize, &[u8], &str); 12] = [
-        (0, b"PAR1", "a Parquet file"),
+        (0, b"PAR1", "a Parquet file whose rows are not spans"),
         (0, b"ARROW1", "an Arrow file"),
         (0, b"Obj\x01", "an Avro file"),
         (0, b"SQLite format 3", "an SQLite database"),
@@ -90,8 +90,8 @@ pub(super) fn describe(head: &[u8]) -> String {
         None if text.starts_with('<') && text.to_lowercase().contains("html") => "an HTML page",
         None if text.starts_with('<') => "XML",
         None if opens_json(text) => return describe_json(text),
-        None if has_columns('\t') => "a tab-separated table",
-        None if has_columns(',') || has_columns(';') => "CSV",
+        None if has_columns('\t') => "a tab-separated table whose rows are not spans",
+        None if has_columns(',') || has_columns(';') => "CSV whose rows are not spans",
         None => "plain text",
     };
     format!("it looks like {look}")

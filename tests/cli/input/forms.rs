@@ -8,19 +8,32 @@ use super::{clean_result, convert, gzip, sample, sample_text};
 use crate::support::{command, piped, spanglish, spans, testdata};
 
 /// Each sample, its form, and whether the form has a place for all that OTLP says.
-const SAMPLES: [(&str, &str, bool); 15] = [
+const SAMPLES: &[(&str, &str, bool)] = &[
+    ("azure-monitor.json", "azure-monitor", false),
     ("clickhouse-compact.json", "clickhouse-rows-json", false),
     ("clickhouse-each-row.jsonl", "clickhouse-rows-json", false),
     ("clickhouse.json", "clickhouse-rows-json", false),
+    ("cloud-trace.json", "cloud-trace", false),
+    ("cloudwatch.json", "cloudwatch", false),
+    ("collector-debug-json.log", "collector-debug", true),
+    ("collector-debug.log", "collector-debug", true),
     ("collector.jsonl", "otlp-jsonl", true),
+    ("datadog-apm.json", "datadog", false),
+    ("dotnet-console.txt", "dotnet-console", false),
+    ("flat-spans.json", "flat-spans", false),
     ("gemini-cli.log", "gemini-cli-outfile", true),
+    ("go-console.jsonl", "go-console", true),
     ("jaeger.json", "jaeger-json", true),
     ("langfuse.json", "langfuse-export", false),
+    ("node-console.txt", "node-console", true),
     ("otlp.json", "otlp-json", true),
     ("otlp.pb", "otlp-protobuf", true),
+    ("phoenix-columns.json", "phoenix-json", false),
     ("phoenix-dataframe.jsonl", "phoenix-json", false),
+    ("phoenix-index.json", "phoenix-json", false),
     ("phoenix-otlp.json", "phoenix-json", false),
     ("phoenix-rest.json", "phoenix-json", false),
+    ("phoenix-split.json", "phoenix-json", false),
     ("python-console.txt", "python-console-with-text", false),
     ("tempo.json", "tempo-json", true),
     ("zipkin.json", "zipkin-v2-json", false),
@@ -33,7 +46,7 @@ fn detected(input: impl AsRef<[u8]>) -> Value {
 #[test]
 fn each_form_is_named_and_counted() {
     assert_eq!(testdata("forms").read_dir().unwrap().count(), SAMPLES.len());
-    for (name, form, _) in SAMPLES {
+    for (name, form, _) in SAMPLES.iter().copied() {
         let file = detected(sample(name));
         assert_eq!(
             json!([file["form"], file["spans"], file["traces"]]),
@@ -65,7 +78,7 @@ fn each_form_gives_what_clean_otlp_gives() {
     };
     let clean = clean_result();
     assert!(clean.contains("chat pilot-1"));
-    for (name, _, is_whole) in SAMPLES {
+    for (name, _, is_whole) in SAMPLES.iter().copied() {
         let result = convert(sample(name), &[]).ok();
         assert_eq!(essence(&result), essence(&clean), "{name}");
         assert!(!is_whole || result == clean, "{name}");

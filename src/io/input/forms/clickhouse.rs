@@ -1,44 +1,24 @@
-//! Rows of the Collector's ClickHouse tables `otel_traces` and `otel_logs`, in the formats `JSON`,
-//! `JSONEachRow` and `JSONCompact`.
+//! Rows of the Collector's ClickHouse tables `otel_traces` and `otel_logs`.
 
 use super::fields::{self, AttributeList, text};
-use super::{Converter, Form, Found, Refusal, time};
+use super::{Converter, Form, Found, Refusal, literal, time};
 use crate::otlp::keys;
 use crate::otlp::{Attribute, Event, Link, LogRecord, Scope, Span, Value};
 use crate::text::json::{Arena, Json, collect};
 
 pub(super) static CONVERTER: Converter = Converter {
     form: Form::named("clickhouse-rows-json"),
-    keys: &["SpanId", "meta"],
-    recognises: |record| {
-        let is_compact = matches!(record.at("data.0"), Json::Array(_));
-        is_row(|column| record.has(column))
-            || is_compact && is_row(|column| column_names(record).any(|name| name == column))
+    keys: &["SpanId"],
+    recognises: |row| {
+        let has_all = |columns: &[&str]| columns.iter().all(|column| row.has(column));
+        has_all(&["TraceId", "SpanId"]) && (row.has("SpanName") || row.has("Body"))
     },
     read,
 };
 
-fn is_row(has: impl Fn(&str) -> bool) -> bool {
-    has("TraceId") && has("SpanId") && (has("SpanName") || has("Body"))
-}
-
-fn column_names(table: Json<'_>) -> impl Iterator<Item = &str> {
-    table.get("meta").items().iter().map(|column| text(column.get("name")))
-}
-
-fn read<'a>(record: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
-    if record.has("SpanId") {
-        return row(record, found);
-    }
-    record.get("data").items().iter().try_for_each(|values| {
-        let columns = column_names(record).zip(values.items().iter().copied());
-        row(Json::Object(collect(found.arena, columns)), found)
-    })
-}
-
-fn row<'a>(row: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
+fn read<'a>(row: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
     let arena = found.arena;
-    let start = time::instant(row.get("Timestamp"))?;
+    let start = found.clock.instant(row.get("Timestamp"))?;
     if !row.has("SpanName") {
         found.logs.push(LogRecord {
             trace_id: fields::optional_id(row.get("TraceId"))?,
@@ -60,7 +40,7 @@ fn row<'a>(row: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
         start,
         end: start.saturating_add(time::in_unit(row.get("Duration"), 1)?),
         attributes: attributes(row.get("SpanAttributes"), arena),
-        events: events(row, arena)?,
+        events: events(row, found)?,
         links: links(row, arena)?,
         status: fields::status(row.get("StatusCode"), row.get("StatusMessage")),
         ..Span::default()
@@ -79,27 +59,37 @@ fn row<'a>(row: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
 /// A `Map` column is flat. A `JSON` column nests keys at their dots.
 fn attributes<'a>(column: Json<'a>, arena: &'a Arena) -> &'a [Attribute<'a>] {
     let mut attributes = AttributeList::new(&[], arena);
-    attributes.flatten("", Json::Object(column.decoded(arena).members()), |_| false);
+    attributes.flatten("", Json::Object(fields::keyed(column, arena).members()), |_| false);
     attributes.build()
 }
 
-/// A field of a `Nested` column, which comes as an array for each field or as an array of objects.
-fn nested<'a>(row: Json<'a>, path: &str, index: usize) -> Json<'a> {
-    let item = |array: Json<'a>| array.items().get(index).copied();
-    let (column, name) = path.split_once('.').unwrap_or_default();
-    item(row.get(path)).or_else(|| Some(item(row.get(column))?.get(name))).unwrap_or_default()
+/// One field of a `Nested` column, for each of its items. It comes as an array of its own, with or
+/// without a dot in its name, or in an array of objects.
+fn nested<'a>(row: Json<'a>, column: &str, name: &str, arena: &'a Arena) -> &'a [Json<'a>] {
+    let is_own = |key: &str| {
+        key.strip_prefix(column).is_some_and(|rest| rest.trim_start_matches('.') == name)
+    };
+    match row.members().iter().find(|(key, _)| is_own(key)) {
+        // A script that saves its rows with `default=str` leaves an array as Python prints it.
+        Some(&(_, array)) => literal::decoded(array, arena).items(),
+        None => collect(arena, row.get(column).items().iter().map(|item| item.get(name))),
+    }
 }
 
-fn events<'a>(row: Json<'a>, arena: &'a Arena) -> Result<&'a [Event<'a>], Refusal> {
-    // A script that saves its rows with `default=str` leaves the times as Python prints them.
-    let printed = time::python_list(text(row.get("Events.Timestamp")));
+fn item<'a>(items: &[Json<'a>], index: usize) -> Json<'a> {
+    items.get(index).copied().unwrap_or_default()
+}
+
+fn events<'a>(row: Json<'a>, found: &Found<'a>) -> Result<&'a [Event<'a>], Refusal> {
+    let arena = found.arena;
+    let [names, times, maps] =
+        ["Name", "Timestamp", "Attributes"].map(|name| nested(row, "Events", name, arena));
     let mut events = Vec::new();
-    for index in 0..row.any(&["Events.Name", "Events"]).items().len() {
-        let time = time::instant(nested(row, "Events.Timestamp", index))?;
+    for (index, &name) in names.iter().enumerate() {
         events.push(Event {
-            time: printed.get(index).copied().unwrap_or(time),
-            name: text(nested(row, "Events.Name", index)),
-            attributes: attributes(nested(row, "Events.Attributes", index), arena),
+            time: found.clock.instant(item(times, index))?,
+            name: text(name),
+            attributes: attributes(item(maps, index), arena),
             dropped_attributes: 0,
         });
     }
@@ -107,13 +97,15 @@ fn events<'a>(row: Json<'a>, arena: &'a Arena) -> Result<&'a [Event<'a>], Refusa
 }
 
 fn links<'a>(row: Json<'a>, arena: &'a Arena) -> Result<&'a [Link<'a>], Refusal> {
+    let [span_ids, trace_ids, states, maps] = ["SpanId", "TraceId", "TraceState", "Attributes"]
+        .map(|name| nested(row, "Links", name, arena));
     let mut links = Vec::new();
-    for index in 0..row.any(&["Links.SpanId", "Links"]).items().len() {
+    for (index, &span_id) in span_ids.iter().enumerate() {
         links.push(Link {
-            trace_id: fields::optional_id(nested(row, "Links.TraceId", index))?,
-            span_id: fields::optional_id(nested(row, "Links.SpanId", index))?,
-            trace_state: text(nested(row, "Links.TraceState", index)),
-            attributes: attributes(nested(row, "Links.Attributes", index), arena),
+            trace_id: fields::optional_id(item(trace_ids, index))?,
+            span_id: fields::optional_id(span_id)?,
+            trace_state: text(item(states, index)),
+            attributes: attributes(item(maps, index), arena),
             ..Link::default()
         });
     }

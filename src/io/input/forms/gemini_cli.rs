@@ -1,18 +1,16 @@
 //! Gemini CLI's `telemetry.outfile`: the JavaScript SDK's own objects, private fields and all.
 
 use super::fields::{self, AttributeList, count, text};
-use super::{Converter, Form, Found, Refusal, time};
-use crate::otlp::{Event, Link, LogRecord, Resource, Span, SpanKind, Value};
+use super::{Converter, Form, Found, Refusal, node_console, time};
+use crate::otlp::{LogRecord, Resource, Span, Value};
 use crate::text::json::{Arena, Json};
 
 pub(super) static CONVERTER: Converter = Converter {
-    form: Form { with_text: Some(NAME), ..Form::named(NAME) },
+    form: Form::among_text("gemini-cli-outfile"),
     keys: &["_spanContext", "hrTime", "_hrTime", "scopeMetrics"],
     recognises: |record| is_span(record) || is_log_record(record) || is_metrics(record),
     read,
 };
-
-const NAME: &str = "gemini-cli-outfile";
 
 fn is_span(json: Json<'_>) -> bool {
     json.has("_spanContext") && json.has("startTime")
@@ -45,30 +43,13 @@ fn span<'a>(json: Json<'a>, arena: &'a Arena) -> Result<Span<'a>, Refusal> {
     let context = json.get("_spanContext");
     let parent = json.at("parentSpanContext.spanId").non_null().unwrap_or(json.get("parentSpanId"));
     let start = time::pair(json.get("startTime"))?;
-    let event = |json: Json<'a>| {
-        Ok(Event {
-            time: time::pair(json.get("time"))?,
-            name: text(json.get("name")),
-            attributes: fields::attributes(json.get("attributes"), arena),
-            dropped_attributes: count(json.get("droppedAttributesCount")),
-        })
-    };
-    let link = |json: Json<'a>| {
-        Ok(Link {
-            trace_id: fields::optional_id(json.at("context.traceId"))?,
-            span_id: fields::optional_id(json.at("context.spanId"))?,
-            attributes: fields::attributes(json.get("attributes"), arena),
-            ..Link::default()
-        })
-    };
     Ok(Span {
         trace_id: fields::id(context.get("traceId"))?,
         id: fields::id(context.get("spanId"))?,
         parent_id: fields::parent_id(parent)?,
         flags: count(context.get("traceFlags")),
         name: text(json.get("name")),
-        // JavaScript counts the kinds from 0, and OTLP from 1.
-        kind: SpanKind::from_number(u64::from(count(json.get("kind"))) + 1).unwrap_or_default(),
+        kind: node_console::kind(json.get("kind")),
         start,
         end: match time::pair(json.get("endTime"))? {
             0 => start.saturating_add(time::pair(json.get("_duration"))?),
@@ -76,9 +57,9 @@ fn span<'a>(json: Json<'a>, arena: &'a Arena) -> Result<Span<'a>, Refusal> {
         },
         attributes: fields::attributes(json.get("attributes"), arena),
         dropped_attributes: count(json.get("_droppedAttributesCount")),
-        events: fields::list(json.get("events"), arena, event)?,
+        events: node_console::events(json, arena)?,
         dropped_events: count(json.get("_droppedEventsCount")),
-        links: fields::list(json.get("links"), arena, link)?,
+        links: node_console::links(json, arena)?,
         dropped_links: count(json.get("_droppedLinksCount")),
         status: fields::status(json.at("status.code"), json.at("status.message")),
         ..Span::default()
@@ -97,7 +78,7 @@ fn log_record<'a>(json: Json<'a>, arena: &'a Arena) -> Result<LogRecord<'a>, Ref
     })
 }
 
-fn resource<'a>(json: Json<'a>, arena: &'a Arena) -> Resource<'a> {
+pub(super) fn resource<'a>(json: Json<'a>, arena: &'a Arena) -> Resource<'a> {
     let merged = fields::attributes(json.any(&["_attributes", "attributes"]), arena);
     let mut attributes = AttributeList::new(merged, arena);
     // Of a key that several detectors give, the first counts. A value still awaited is `{}`.

@@ -49,7 +49,8 @@ fn read<'a>(record: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
     Ok(())
 }
 
-/// The first `CHILD_OF` in the same trace is the parent. All other references are links.
+/// As in Jaeger, the parent is the first `CHILD_OF` in the same trace or, failing that, the first
+/// `FOLLOWS_FROM`. All other references are links.
 fn relate<'a>(
     span: &mut Span<'a>,
     references: &[Json<'a>],
@@ -67,6 +68,11 @@ fn relate<'a>(
         } else {
             links.push(Link { trace_id, span_id, ..Link::default() });
         }
+    }
+    if span.parent_id.is_none()
+        && let Some(first) = links.iter().position(|link| link.trace_id == span.trace_id)
+    {
+        span.parent_id = links.remove(first).span_id.non_zero();
     }
     span.links = collect(arena, links);
     Ok(())

@@ -1,11 +1,12 @@
 //! A Langfuse trace with its observations, or observations alone, from its UI, its API or its
 //! export to blob storage. They become the spans that its SDK sends.
 
-use super::fields::{self, AttributeList, field, text};
-use super::{Converter, Form, Found, Refusal, time};
+use super::evaluation::Evaluation;
+use super::fields::{self, AttributeList, field, hashed_id, text};
+use super::{Converter, Form, Found, Refusal, literal, time};
 use crate::otlp::keys;
 use crate::otlp::{Id, Span, SpanKind, Status, StatusCode};
-use crate::text::json::{Arena, Json};
+use crate::text::json::{Arena, Json, Member, collect};
 
 pub(super) static CONVERTER: Converter = Converter {
     form: Form::named("langfuse-export"),
@@ -13,6 +14,7 @@ pub(super) static CONVERTER: Converter = Converter {
     recognises: |record| match observations(record) {
         [] => {
             is_observation(record)
+                || is_score(record)
                 || record.has("projectId") && record.get("observations") == Json::Array(&[])
         }
         [first, ..] => is_observation(*first),
@@ -40,8 +42,6 @@ const TRACE: &Table = &[
     ("langfuse.trace.name", &["name"]),
     ("langfuse.trace.input", &["input"]),
     ("langfuse.trace.output", &["output"]),
-    // OTLP has no place for scores.
-    ("langfuse.trace.metadata.scores", &["scores"]),
 ];
 
 const EITHER: &Table = &[
@@ -60,12 +60,31 @@ fn observations(record: Json<'_>) -> &[Json<'_>] {
 }
 
 fn is_observation(json: Json<'_>) -> bool {
-    let kind = text(json.get("type"));
+    let kind = text(json.get("type")).trim_matches('"');
     let is_kind = !kind.is_empty() && kind.bytes().all(|byte| byte.is_ascii_uppercase());
-    is_kind && json.has("id") && !field(json, "start_time").is_null()
+    let is_a_span = !field(json, "span_id").is_null() && json.has("attributes");
+    is_kind && json.has("id") && !field(json, "start_time").is_null() && !is_a_span
+}
+
+fn is_score(json: Json<'_>) -> bool {
+    let has = |name: &&str| !field(json, name).is_null();
+    ["trace_id", "name", "data_type", "source"].iter().all(has) && json.has("value")
 }
 
 fn read<'a>(record: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
+    // Older versions write every cell of a CSV file as JSON.
+    let is_encoded = found.is_untyped && text(record.get("id")).starts_with('"');
+    let plain = |&(key, value): &Member<'a>| match unquoted(value, found.arena) {
+        Json::String("" | "null") => (key, Json::Null),
+        value => (key, value),
+    };
+    let record = match is_encoded {
+        true => Json::Object(collect(found.arena, record.members().iter().map(plain))),
+        false => record,
+    };
+    if is_score(record) {
+        return score(record, Json::Null, found);
+    }
     if observations(record).is_empty() && is_observation(record) {
         return observation(record, Json::Null, found);
     }
@@ -75,12 +94,42 @@ fn read<'a>(record: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
         found.reading(json);
         observation(json, trace.get("id"), found)?;
     }
-    let spans = found.spans[first..].iter_mut().map(|(span, _)| span);
+    // Langfuse's newer tables hang the top observations under a row for the trace itself.
+    let trace_row = Some(hashed_id(&format!("t-{}", text(trace.get("id")))));
+    let spans = &mut found.spans[first..];
+    if !spans.iter().any(|(span, _)| Some(span.id) == trace_row) {
+        let tops = spans.iter_mut().filter(|(span, _)| span.parent_id == trace_row);
+        tops.for_each(|(span, _)| span.parent_id = None);
+    }
+    let tops = spans.iter().filter(|(span, _)| span.parent_id.is_none()).count();
+    found.notes.several_tops += u64::from(tops > 1);
+    found.notes.empty_traces += u64::from(spans.is_empty());
+    let spans = spans.iter_mut().map(|(span, _)| span);
     if let Some(root) = spans.min_by_key(|span| (span.parent_id.is_some(), span.start)) {
         let mut attributes = AttributeList::new(root.attributes, found.arena);
         describe(trace, TRACE, "langfuse.trace.metadata", &mut attributes, found.arena);
         root.attributes = attributes.build();
     }
+    let scores = trace.get("scores").non_null().unwrap_or(record.get("scores")).items().iter();
+    scores.filter(|json| json.is_object()).try_for_each(|&json| score(json, trace.get("id"), found))
+}
+
+fn score<'a>(json: Json<'a>, trace_id: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
+    let trace_id = text(field(json, "trace_id").non_null().unwrap_or(trace_id));
+    let judged = field(json, "observation_id").as_str().filter(|id| !id.is_empty());
+    let (value, label) = (json.get("value"), field(json, "string_value"));
+    // A category with no number of its own is stored as 0.
+    let is_filler =
+        text(field(json, "data_type")) == "CATEGORICAL" && field(json, "config_id").is_empty();
+    let evaluation = Evaluation {
+        name: text(json.get("name")),
+        score: if is_filler { Json::Null } else { value },
+        label: if label.is_empty() && value.as_f64().is_none() { value } else { label },
+        explanation: json.get("comment"),
+        time: time::instant(json.get("timestamp"))?,
+        ..Evaluation::default()
+    };
+    evaluation.add_to(hashed_id(trace_id), judged.map(hashed_id), found);
     Ok(())
 }
 
@@ -90,8 +139,8 @@ fn observation<'a>(
     found: &mut Found<'a>,
 ) -> Result<(), Refusal> {
     let arena = found.arena;
-    let metadata = unquoted(json.get("metadata"), arena).decoded(arena);
-    let [received, resource, scope] = RECEIVED.map(|key| metadata.get(key).decoded(arena));
+    let metadata = metadata(json, arena);
+    let [received, resource, scope] = RECEIVED.map(|part| received(metadata, part, arena));
     let mut attributes = AttributeList::new(&[], arena);
     for &(key, value) in received.members() {
         // Langfuse parses the JSON text in attributes.
@@ -112,17 +161,12 @@ fn observation<'a>(
     if trace_id.is_empty() || own_id.is_empty() {
         return Err("an observation has no id or no trace id");
     }
-    if as_hex::<16>(trace_id).is_none() {
-        attributes.offer(keys::ORIGINAL_TRACE_ID, Json::String(trace_id));
-    }
-    if as_hex::<8>(own_id).is_none() {
-        attributes.offer(keys::ORIGINAL_SPAN_ID, Json::String(own_id));
-    }
+    attributes.keep_ids(trace_id, own_id);
     let start = time::instant(field(json, "start_time"))?;
     let span = Span {
-        trace_id: id(trace_id),
-        id: id(own_id),
-        parent_id: (!parent_id.is_empty()).then(|| id(parent_id)).and_then(Id::non_zero),
+        trace_id: hashed_id(trace_id),
+        id: hashed_id(own_id),
+        parent_id: (!parent_id.is_empty()).then(|| hashed_id(parent_id)).and_then(Id::non_zero),
         name: text(json.get("name")),
         kind: SpanKind::Internal,
         start,
@@ -156,15 +200,39 @@ fn describe<'a>(
         let value = names.iter().find_map(|name| field(json, name).non_null());
         attributes.offer_text(key, unquoted(value.unwrap_or_default(), arena));
     }
-    attributes.offer("langfuse.trace.tags", json.get("tags"));
-    match unquoted(json.get("metadata"), arena).decoded(arena) {
+    let tags = json.get("tags").non_null().unwrap_or(field(json, "trace_tags"));
+    attributes.offer("langfuse.trace.tags", literal::decoded(tags, arena));
+    match metadata(json, arena) {
         Json::Object(members) => {
             let is_own = |(key, value): &&(_, Json<'a>)| {
-                !(RECEIVED.contains(key) && value.decoded(arena).is_object())
+                let is_part = RECEIVED.contains(key) && value.decoded(arena).is_object();
+                !is_part && !RECEIVED.iter().any(|part| flat_key(key, part).is_some())
             };
             attributes.push_texts(&format!("{metadata_key}."), members.iter().filter(is_own));
         }
         other => attributes.offer_text(metadata_key, other),
+    }
+}
+
+fn metadata<'a>(json: Json<'a>, arena: &'a Arena) -> Json<'a> {
+    literal::decoded(unquoted(json.get("metadata"), arena), arena)
+}
+
+/// One part of what Langfuse received: an object in the metadata, or flat keys there.
+fn received<'a>(metadata: Json<'a>, part: &str, arena: &'a Arena) -> Json<'a> {
+    let nested = metadata.get(part).decoded(arena).members().iter().copied();
+    let flat = |&(key, value): &Member<'a>| Some((flat_key(key, part)?, value));
+    Json::Object(collect(arena, nested.chain(metadata.members().iter().filter_map(flat))))
+}
+
+/// The name of a flat metadata key within a part: `attributes.http.route` is `http.route` among the
+/// attributes. A key in a namespace of LLM tracing is an attribute without that prefix too.
+fn flat_key<'a>(key: &'a str, part: &str) -> Option<&'a str> {
+    const NAMESPACES: [&str; 6] = ["gen_ai", "llm", "ai", "openinference", "traceloop", "mlflow"];
+    match key.split_once('.')? {
+        ("scope", name @ ("name" | "version")) if part == "scope" => Some(name),
+        (prefix, name) if prefix == part && part != "scope" => Some(name),
+        (prefix, _) => (part == "attributes" && NAMESPACES.contains(&prefix)).then_some(key),
     }
 }
 
@@ -175,8 +243,8 @@ fn unquoted<'a>(value: Json<'a>, arena: &'a Arena) -> Json<'a> {
 
 /// Before `usageDetails` there was `usage`, which holds zeros where nothing was counted.
 fn usage<'a>(json: Json<'a>, arena: &'a Arena) -> Json<'a> {
-    let details = field(json, "usage_details").decoded(arena);
-    let old = json.get("usage");
+    let details = literal::decoded(field(json, "usage_details"), arena);
+    let old = literal::decoded(json.get("usage"), arena);
     if !details.is_empty() || !matches!(text(old.get("unit")), "" | "TOKENS") {
         return details;
     }
@@ -186,22 +254,5 @@ fn usage<'a>(json: Json<'a>, arena: &'a Arena) -> Json<'a> {
         names.map(|(key, older)| (key, old.get(key).non_null().unwrap_or(field(json, older))));
     let is_counted = counts.iter().any(|(_, count)| count.as_i64().is_some_and(|count| count > 0));
     let counts = counts.into_iter().filter(|(_, count)| is_counted && !count.is_null());
-    Json::Object(crate::text::json::collect(arena, counts))
-}
-
-fn as_hex<const N: usize>(text: &str) -> Option<Id<N>> {
-    let is_hex = text.len() == 2 * N && text.bytes().all(|byte| byte.is_ascii_hexdigit());
-    Id::parse(text).filter(|_| is_hex)
-}
-
-/// Any string is an id to Langfuse. One that is not hex or a UUID is hashed, with FNV-1a.
-fn id<const N: usize>(text: &str) -> Id<N> {
-    const BASIS: u128 = 0x6c62_272e_07bb_0142_62b8_2175_6295_c58d;
-    const PRIME: u128 = (1 << 88) + 0x13b;
-    as_hex(&text.replace('-', "")).unwrap_or_else(|| {
-        let hash =
-            text.bytes().fold(BASIS, |hash, byte| (hash ^ u128::from(byte)).wrapping_mul(PRIME));
-        let bytes = (hash ^ hash >> 64).to_le_bytes();
-        Id(std::array::from_fn(|index| bytes[index]))
-    })
+    Json::Object(collect(arena, counts))
 }

@@ -1,21 +1,35 @@
-//! MLflow's Trace JSON, versions 2 and 3. Its spans become what MLflow's own OTLP export sends.
+//! MLflow's Trace JSON, versions 2 and 3, the replies of its REST API, and the rows of
+//! `search_traces`. Their spans become what MLflow's own OTLP export sends.
 
+use super::evaluation::Evaluation;
 use super::fields::{self, AttributeList, text};
-use super::{Converter, Form, Found, Refusal, time};
+use super::{Converter, Form, Found, Refusal, literal, time};
 use crate::otlp::keys;
-use crate::otlp::{Event, Link, Scope, Span, SpanKind, TraceId};
-use crate::text::json::{Arena, Json};
+use crate::otlp::{Attribute, Event, Link, Scope, Span, SpanKind, TraceId, Value};
+use crate::text::json::{Arena, Json, Object, collect};
 
 pub(super) static CONVERTER: Converter = Converter {
     form: Form::named("mlflow-trace-json"),
-    keys: &["info", "attributes"],
-    recognises: |record| is_trace(record) || is_span(record),
+    keys: &["info", "attributes", "trace_info", "trace_metadata", "request_metadata"],
+    recognises: |record| is_trace(record) || is_reply(record) || is_row(record) || is_span(record),
     read,
 };
 
 fn is_trace(json: Json<'_>) -> bool {
     let info = json.get("info");
     (info.has("trace_id") || info.has("request_id")) && json.has("data")
+}
+
+/// A trace in the reply of `traces/get` or `traces/batchGet`.
+fn is_reply(json: Json<'_>) -> bool {
+    json.get("trace_info").has("trace_id") && json.has("spans")
+}
+
+fn is_row(json: Json<'_>) -> bool {
+    let has_any = |keys: [&str; 2]| keys.iter().any(|key| json.has(key));
+    has_any(["trace_id", "request_id"])
+        && has_any(["trace_metadata", "request_metadata"])
+        && has_any(["spans", "trace"])
 }
 
 /// A trace's artifact, `traces.json`, holds its spans without the `info`.
@@ -25,14 +39,55 @@ fn is_span(json: Json<'_>) -> bool {
     json.get("attributes").has("mlflow.traceRequestId") && has_own_times
 }
 
+fn trace_json<'a>(info: Object<'a>, spans: Json<'a>, arena: &'a Arena) -> Json<'a> {
+    let data = Object::new(arena).with("spans", spans);
+    Object::new(arena).with("info", info).with("data", data).build()
+}
+
+fn from_reply<'a>(reply: Json<'a>, arena: &'a Arena) -> Json<'a> {
+    let given = reply.get("trace_info");
+    let seconds = text(given.get("execution_duration")).strip_suffix('s');
+    let duration = seconds.and_then(|seconds| time::in_unit(Json::String(seconds), 1000).ok());
+    let duration = duration.and_then(|ms| Some(Json::int(arena, ms.try_into().ok()?)));
+    let info = Object::new(arena).with_all(given.members().iter().copied());
+    trace_json(info.with("execution_duration_ms", duration), reply.get("spans"), arena)
+}
+
+/// Newer versions have all of the Trace JSON in the column `trace`.
+fn from_row<'a>(row: Json<'a>, arena: &'a Arena) -> Result<Json<'a>, Refusal> {
+    let cell = |names: &[&str]| literal::decoded(row.any(names), arena);
+    let whole = cell(&["trace"]);
+    if is_trace(whole) {
+        return Ok(whole);
+    }
+    let spans @ Json::Array(_) = cell(&["spans"]) else {
+        return Err("the row's spans are missing or cut off");
+    };
+    let number = |names: &[&str]| row.any(names).as_i64().map(|number| Json::int(arena, number));
+    let info = Object::new(arena)
+        .with("trace_id", row.any(&["trace_id", "request_id"]))
+        .with("client_request_id", row.get("client_request_id"))
+        .with("state", text(row.any(&["state", "status"])).rsplit('.').next())
+        .with("timestamp_ms", number(&["request_time", "timestamp_ms"]))
+        .with("execution_duration_ms", number(&["execution_duration", "execution_time_ms"]))
+        .with("trace_metadata", cell(&["trace_metadata", "request_metadata"]))
+        .with("tags", cell(&["tags"]))
+        .with("assessments", cell(&["assessments"]));
+    Ok(trace_json(info, spans, arena))
+}
+
 fn read<'a>(record: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
-    let (arena, info) = (found.arena, record.get("info"));
-    let alone = [record];
+    let arena = found.arena;
+    let record = match record {
+        reply if is_reply(reply) => from_reply(reply, arena),
+        row if is_row(row) => from_row(row, arena)?,
+        other => other,
+    };
+    let (info, alone) = (record.get("info"), [record]);
     let items = if is_trace(record) { record.at("data.spans").items() } else { &alone };
+    found.notes.empty_traces += u64::from(items.is_empty());
     // The tracking server turns resource attributes into tags.
-    let mut resource = AttributeList::new(&[], arena);
-    resource.offer(keys::SERVICE_NAME, info.get("tags").get(keys::SERVICE_NAME));
-    let resource = fields::resource(resource.build());
+    let resource = fields::service(info.get("tags").get(keys::SERVICE_NAME), arena);
     let first = found.spans.len();
     for &json in items {
         found.reading(json);
@@ -42,8 +97,36 @@ fn read<'a>(record: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
     let root = spans.min_by_key(|span| (span.parent_id.is_some(), span.start));
     if let Some(root) = root.filter(|_| info.is_object()) {
         describe_trace(root, record, arena);
-        found.infos.push((root.trace_id, info));
+        let trace_id = root.trace_id;
+        found.infos.push((trace_id, info));
+        for &json in info.get("assessments").items() {
+            assessment(json, trace_id, found)?;
+        }
     }
+    Ok(())
+}
+
+/// Feedback is a judge's result. An expectation is not, and nor is feedback that was overridden:
+/// those stay in the trace's `info` alone.
+fn assessment<'a>(json: Json<'a>, trace_id: TraceId, found: &mut Found<'a>) -> Result<(), Refusal> {
+    if json.get("valid") == Json::Bool(false) {
+        return Ok(());
+    }
+    let value = json.at("feedback.value");
+    let (score, label) = match value {
+        Json::Number(_) => (value, Json::Null),
+        _ => (Json::Null, value),
+    };
+    let error = json.at("feedback.error").non_null().unwrap_or(json.get("error"));
+    let evaluation = Evaluation {
+        name: text(json.any(&["assessment_name", "name"])),
+        score,
+        label,
+        explanation: if json.has("feedback") { json.get("rationale") } else { Json::Null },
+        error: error.get("error_code"),
+        time: time::instant(json.any(&["create_time", "create_time_ms"]))?,
+    };
+    evaluation.add_to(trace_id, fields::parent_id(json.get("span_id")).ok().flatten(), found);
     Ok(())
 }
 
@@ -53,7 +136,7 @@ fn span<'a>(json: Json<'a>, arena: &'a Arena) -> Result<Span<'a>, Refusal> {
         Ok(Event {
             time: time::instant(json.any(&["time_unix_nano", "timestamp"]))?,
             name: text(json.get("name")),
-            attributes: fields::attributes(json.get("attributes"), arena),
+            attributes: fields::attributes(fields::keyed(json.get("attributes"), arena), arena),
             dropped_attributes: 0,
         })
     };
@@ -61,7 +144,7 @@ fn span<'a>(json: Json<'a>, arena: &'a Arena) -> Result<Span<'a>, Refusal> {
         Ok(Link {
             trace_id: trace_id(json.get("trace_id"))?,
             span_id: fields::id(json.get("span_id"))?,
-            attributes: fields::attributes(json.get("attributes"), arena),
+            attributes: fields::attributes(fields::keyed(json.get("attributes"), arena), arena),
             ..Link::default()
         })
     };
@@ -73,7 +156,7 @@ fn span<'a>(json: Json<'a>, arena: &'a Arena) -> Result<Span<'a>, Refusal> {
         kind: SpanKind::from_name(text(json.get("kind"))).unwrap_or(SpanKind::Internal),
         start: time::in_unit(json.any(&["start_time_unix_nano", "start_time"]), 1)?,
         end: time::in_unit(json.any(&["end_time_unix_nano", "end_time"]), 1)?,
-        attributes: fields::attributes(json.get("attributes"), arena),
+        attributes: attributes(json.get("attributes"), arena),
         events: fields::list(json.get("events"), arena, event)?,
         links: fields::list(json.get("links"), arena, link)?,
         status: match json.get("status") {
@@ -82,6 +165,16 @@ fn span<'a>(json: Json<'a>, arena: &'a Arena) -> Result<Span<'a>, Refusal> {
         },
         ..Span::default()
     })
+}
+
+/// In Trace JSON each value is JSON text. The REST API has decoded them, and lists them as OTLP does.
+fn attributes<'a>(json: Json<'a>, arena: &'a Arena) -> &'a [Attribute<'a>] {
+    if json.is_object() {
+        return fields::attributes(json, arena);
+    }
+    let encoded =
+        |&(key, value): &(_, Json<'a>)| Attribute::new(key, Value::Str(value.encode(arena)));
+    collect(arena, fields::keyed(json, arena).members().iter().map(encoded))
 }
 
 /// Links, and the spans of MLflow 3.5.0, have `tr-HEX` or `trace:/LOCATION/HEX`.

@@ -1,6 +1,6 @@
 //! OTLP/JSON spans with no request around them, as `jq` leaves them.
 
-use super::fields::field;
+use super::fields::{Letters, field};
 use super::{Converter, Form, Found, Refusal};
 use crate::otlp::{Resource, Scope, Span, json_decode};
 use crate::text::json::{Arena, Cursor, Json};
@@ -9,12 +9,37 @@ pub(super) static CONVERTER: Converter = Converter {
     form: Form::named("otlp-json-spans"),
     keys: &["startTimeUnixNano", "start_time_unix_nano"],
     recognises: |record| {
-        ["trace_id", "span_id", "start_time_unix_nano"]
-            .iter()
-            .all(|key| !field(record, key).is_null())
+        let has = |key: &&str| !field(record, key).is_null();
+        let is_list = |key: &&str| matches!(record.get(key), Json::Array(_) | Json::Null);
+        // With anything else, such as a resource of its own, it is a flat span.
+        let is_otlp = |(key, _): &(&str, _)| FIELDS.contains(&Letters::of(key).as_bytes());
+        ["trace_id", "span_id", "start_time_unix_nano"].iter().all(has)
+            && ["attributes", "events", "links"].iter().all(is_list)
+            && !record.at("events.0.attributes").is_object()
+            && record.get("status").as_str().is_none()
+            && record.members().iter().all(is_otlp)
     },
     read,
 };
+
+const FIELDS: [&[u8]; 16] = [
+    b"traceid",
+    b"spanid",
+    b"tracestate",
+    b"parentspanid",
+    b"flags",
+    b"name",
+    b"kind",
+    b"starttimeunixnano",
+    b"endtimeunixnano",
+    b"attributes",
+    b"droppedattributescount",
+    b"events",
+    b"droppedeventscount",
+    b"links",
+    b"droppedlinkscount",
+    b"status",
+];
 
 fn read<'a>(json: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
     found.span(span(json, found.arena)?, Resource::default(), Scope::default());

@@ -2,9 +2,10 @@
 
 use foldhash::HashSet;
 
+use super::evaluation::Evaluation;
 use super::fields::{self, AttributeList, field, text};
-use super::{Converter, Form, Found, Refusal, otlp_spans, python_console, time};
-use crate::otlp::{Attribute, Resource, Scope, Span, SpanKind, Value};
+use super::{Converter, Form, Found, Refusal, literal, otlp_spans, python_console, time};
+use crate::otlp::{Attribute, Attributes, Resource, Scope, Span, SpanKind, Value};
 use crate::text::json::{Arena, Json, Member, collect};
 
 const DEEPEST_PATH: usize = 32;
@@ -12,12 +13,17 @@ const DEEPEST_PATH: usize = 32;
 pub(super) static CONVERTER: Converter = Converter {
     form: Form::named("phoenix-json"),
     keys: &["context", "context.span_id", "start_time_unix_nano"],
-    recognises: |record| {
-        !context(record, "span_id").is_null() && !field(record, "start_time").is_null()
-            || is_otlp(record)
-    },
+    recognises: |record| is_span(record) || is_otlp(record),
     read,
 };
+
+/// The SDK's spans have a `context` too, but their kind and status are under other names.
+fn is_span(json: Json<'_>) -> bool {
+    let is_the_sdks = ["kind", "status", "status.status_code", "parent", "parent_span_id"];
+    context(json, "span_id").as_str().is_some()
+        && !field(json, "start_time").is_null()
+        && (json.has("span_kind") || !is_the_sdks.iter().any(|key| json.has(key)))
+}
 
 fn context<'a>(json: Json<'a>, name: &str) -> Json<'a> {
     let is_column = |key: &str| key.strip_prefix("context.") == Some(name);
@@ -39,10 +45,79 @@ fn was_text(key: &str) -> bool {
 
 fn read<'a>(json: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
     let arena = found.arena;
-    let span = if is_otlp(json) { otlp_spans::span(json, arena)? } else { span(json, arena)? };
-    let span = Span { attributes: rejoined(span.attributes, arena), ..span };
-    found.span(span, Resource::default(), Scope::default());
+    let span = match is_otlp(json) {
+        true => otlp_spans::span(json, arena)?,
+        false => span(json, found.is_untyped, arena)?,
+    };
+    let attributes = without_made_up_output(rejoined(span.attributes, arena), arena);
+    found.span(Span { attributes, ..span }, Resource::default(), Scope::default());
+    for (name, parts) in annotations(json, arena) {
+        let result = parts.get("result").non_null().unwrap_or(parts);
+        let part = |name: &str| {
+            result.get(name).non_null().unwrap_or(parts.get(&format!("result.{name}")))
+        };
+        let evaluation = Evaluation {
+            name,
+            score: part("score"),
+            label: part("label"),
+            explanation: part("explanation"),
+            time: time::instant(field(parts, "created_at"))?.max(span.end),
+            ..Evaluation::default()
+        };
+        evaluation.add_to(span.trace_id, Some(span.id), found);
+    }
     Ok(())
+}
+
+/// A span's annotations by name: in a list on it, in a row of `get_span_annotations_dataframe` that
+/// was joined to its own, or in columns such as `eval.NAME.score`.
+fn annotations<'a>(json: Json<'a>, arena: &'a Arena) -> Vec<Member<'a>> {
+    let list = json.get("annotations").non_null().unwrap_or(field(json, "span_annotations"));
+    let listed = literal::decoded(list, arena).items().iter();
+    let mut all: Vec<_> = listed.map(|&item| (text(item.get("name")), item)).collect();
+    all.extend(json.get("annotation_name").as_str().map(|name| (name, json)));
+    let column = |&(heading, value): &Member<'a>| {
+        let path = heading.strip_prefix("eval.").or(heading.strip_prefix("annotation."))?;
+        path.rsplit_once('.').map(|(name, part)| (name, (part, value)))
+    };
+    let mut columns: Vec<_> = json.members().iter().filter_map(column).collect();
+    columns.sort_by_key(|(name, _)| *name);
+    for parts in columns.chunk_by(|a, b| a.0 == b.0) {
+        all.push((parts[0].0, Json::Object(collect(arena, parts.iter().map(|(_, part)| *part)))));
+    }
+    all
+}
+
+/// Phoenix gives a GenAI span an `output.value` that only repeats its response's id and model.
+/// It would be taken for the answer.
+fn without_made_up_output<'a>(
+    attributes: &'a [Attribute<'a>],
+    arena: &'a Arena,
+) -> &'a [Attribute<'a>] {
+    let output = attributes.text("output.value").unwrap_or_default();
+    let is_repeated = |&(name, value): &Member<'_>| match name {
+        "id" => value.as_str() == attributes.text("gen_ai.response.id"),
+        "model" => value.as_str() == attributes.text("gen_ai.response.model"),
+        _ => false,
+    };
+    let may_be = [r#"{"id""#, r#"{"model""#].iter().any(|opening| output.starts_with(opening));
+    let members = if may_be { Json::String(output).decoded(arena).members() } else { &[] };
+    if members.is_empty() || !members.iter().all(is_repeated) {
+        return attributes;
+    }
+    let is_real = |item: &&Attribute<'a>| !matches!(item.key, "output.value" | "output.mime_type");
+    collect(arena, attributes.iter().filter(is_real).copied())
+}
+
+/// A cell of a CSV file. pandas writes a list or a dict as Python prints it.
+fn cell<'a>(key: &str, printed: &'a str, arena: &'a Arena) -> Json<'a> {
+    let is_json = || crate::text::json::parse(printed, arena).is_ok();
+    if printed.starts_with(['[', '{']) && !key.ends_with(".value") && !is_json() {
+        return literal::decoded(Json::String(printed), arena);
+    }
+    // A spreadsheet may save 8.0 as 8,0.
+    let count = printed.strip_suffix(",0").filter(|_| key.starts_with("llm.token_count."));
+    fields::typed(key, count.unwrap_or(printed), arena)
 }
 
 /// The REST API spreads such JSON over keys like `metadata.a.b`. This makes it one text again.
@@ -87,13 +162,16 @@ fn nested<'a>(leaves: &mut [Member<'a>], depth_left: usize, arena: &'a Arena) ->
     Json::Object(collect(arena, members))
 }
 
-fn span<'a>(json: Json<'a>, arena: &'a Arena) -> Result<Span<'a>, Refusal> {
+fn span<'a>(json: Json<'a>, is_untyped: bool, arena: &'a Arena) -> Result<Span<'a>, Refusal> {
     let mut attributes = AttributeList::new(&[], arena);
-    attributes.flatten("", Json::Object(json.get("attributes").decoded(arena).members()), was_text);
+    let nested = literal::decoded(json.get("attributes"), arena);
+    attributes.flatten("", Json::Object(nested.members()), was_text);
     for &(column, value) in json.members() {
         if let Some(key) =
             column.strip_prefix("attributes.").filter(|_| value != Json::String("NaN"))
         {
+            let printed = value.as_str().filter(|_| is_untyped);
+            let value = printed.map_or(value, |printed| cell(key, printed, arena));
             // A column with gaps holds its whole numbers as floats.
             let whole = value.as_i64().filter(|_| key.starts_with("llm.token_count."));
             attributes.flatten(key, whole.map_or(value, |count| Json::int(arena, count)), was_text);
@@ -103,7 +181,7 @@ fn span<'a>(json: Json<'a>, arena: &'a Arena) -> Result<Span<'a>, Refusal> {
     if kind != "UNKNOWN" {
         attributes.offer("openinference.span.kind", Json::String(arena.alloc_str(&kind)));
     }
-    let events = json.get("events").decoded(arena);
+    let events = literal::decoded(json.get("events"), arena);
     Ok(Span {
         trace_id: fields::id(context(json, "trace_id"))?,
         id: fields::id(context(json, "span_id"))?,

@@ -18,7 +18,8 @@ pub(super) static CONVERTER: Converter = Converter {
 
 fn is_span(json: Json<'_>) -> bool {
     let is_the_sdks = json.get("status").is_object() || json.has("resource");
-    json.get("context").has("span_id") && json.has("start_time") && is_the_sdks
+    let has_ids = json.at("context.span_id").as_str().is_some() && json.has("parent_id");
+    has_ids && json.has("start_time") && is_the_sdks
 }
 
 fn is_log_record(json: Json<'_>) -> bool {

@@ -7,18 +7,32 @@ use crate::otlp::keys;
 use crate::otlp::{Event, Span, SpanKind};
 use crate::text::json::{self, Arena, Json};
 
-pub(super) static CONVERTER: Converter = Converter {
-    form: Form::named("zipkin-v2-json"),
-    keys: &["traceId"],
-    recognises: |record| {
-        // Langfuse's scores and Zipkin's v1 spans have these ids too.
-        let is_v2 =
-            ["localEndpoint", "remoteEndpoint", "duration"].iter().any(|key| record.has(key))
-                || matches!(record.get("timestamp"), Json::Number(_));
-        record.has("traceId") && record.has("id") && is_v2 && !record.has("binaryAnnotations")
-    },
-    read,
-};
+pub(super) static CONVERTER: Converter =
+    Converter { form: Form::named("zipkin-v2-json"), keys: &["traceId"], recognises, read };
+
+/// Other forms have `traceId`, `id` and `duration` too, and keep their attributes elsewhere. So a
+/// span needs a field that only Zipkin has, or none that Zipkin lacks.
+fn recognises(record: Json<'_>) -> bool {
+    const FIELDS: [&str; 11] = [
+        "traceId",
+        "id",
+        "parentId",
+        "name",
+        "kind",
+        "timestamp",
+        "duration",
+        "annotations",
+        "tags",
+        "debug",
+        "shared",
+    ];
+    let has_endpoint = record.has("localEndpoint") || record.has("remoteEndpoint");
+    let is_timed = record.has("duration") || matches!(record.get("timestamp"), Json::Number(_));
+    let has_only_fields = || record.members().iter().all(|(key, _)| FIELDS.contains(key));
+    let is_v2 = has_endpoint || is_timed && (record.get("tags").is_object() || has_only_fields());
+    let has_other_attributes = record.has("binaryAnnotations") || record.has("attributes");
+    record.has("traceId") && record.has("id") && is_v2 && !has_other_attributes
+}
 
 const ENDPOINT_KEYS: [(&str, &str); 7] = [
     ("localEndpoint.ipv4", "network.local.address"),

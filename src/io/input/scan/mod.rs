@@ -2,6 +2,7 @@
 
 mod brackets;
 mod json;
+mod keep;
 mod record;
 mod recovery;
 mod segment;
@@ -9,6 +10,7 @@ mod text;
 mod top_level;
 
 pub(super) use json::JsonScanner;
+pub(super) use keep::{Start, keep};
 pub(super) use segment::{Encoding, Entry, Group, Item, Segment};
 pub(super) use text::scan_text;
 

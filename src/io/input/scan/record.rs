@@ -1,15 +1,13 @@
 //! Reads one JSON object, of whichever form it is.
 
-use super::{Context, Encoding, Group, Item, JsonScanner, Result, Segment, extent};
+use super::{Context, JsonScanner, Result, Segment, Start, extent, keep};
 use crate::io::input::batch::parse_json;
-use crate::io::input::error::{Cause, Fault};
-use crate::io::input::forms::{CONVERTED, Converter, Found, otlp_json};
-use crate::otlp::proto_encode;
-use crate::text::json::{Arena, Cursor, Json};
+use crate::io::input::forms::{self, CONVERTED, Found, otlp_json};
+use crate::text::json::{Arena, Cursor};
 
 /// The members in which APIs and command-line tools list their results. These are read an item at
 /// a time, so they may be of any size.
-const LISTS: [&[u8]; 3] = [b"data", b"traces", b"rows"];
+const LISTS: [&[u8]; 4] = [b"data", b"traces", b"rows", b"runs"];
 /// The members in which Tempo's and Jaeger's newer APIs wrap an OTLP request.
 const WRAPPERS: [&[u8]; 2] = [b"trace", b"result"];
 const DEEPEST_LIST: usize = 2;
@@ -27,7 +25,7 @@ impl<'s> RecordReader<'s> {
 
     /// Reads the object that comes next, and tells whether it is of a known form.
     pub(super) fn read(&mut self, scanner: &mut JsonScanner<'_>, depth: usize) -> Result<bool> {
-        let (start, line) = (scanner.offset(), scanner.lines);
+        let start = Start { offset: scanner.offset(), line: scanner.lines };
         let (mut known, mut promising) = (false, false);
         scanner.object(|scanner, key| {
             if otlp_json::read_member(key, scanner, &mut self.segment)? {
@@ -45,10 +43,10 @@ impl<'s> RecordReader<'s> {
             };
             Ok(())
         })?;
-        if known || !promising {
-            return Ok(known);
+        if known {
+            return Ok(true);
         }
-        match self.convert(scanner, start, line) {
+        match self.convert(scanner, start, promising) {
             // The record's end is known, so the next one can be read.
             Err(fault)
                 if fault.cause.is_skippable() && (depth > 0 || self.segment.form.is_some()) =>
@@ -87,88 +85,30 @@ impl<'s> RecordReader<'s> {
         Ok(known)
     }
 
-    /// Parses the record that has just been passed, and offers it to each form.
-    fn convert(&mut self, scanner: &JsonScanner<'_>, start: u64, line: u64) -> Result<bool> {
+    /// Parses the record that has just been passed, and offers it to each form. Only one that is
+    /// `promising`, by a key of its own, must be valid: any other may be some other program's.
+    fn convert(
+        &mut self,
+        scanner: &JsonScanner<'_>,
+        start: Start,
+        promising: bool,
+    ) -> Result<bool> {
         let options = self.context.options;
-        let bytes = scanner.window.bytes(extent(start, scanner.offset(), options)?)?;
-        self.arena.reset();
-        let record = parse_json(&bytes, start, &self.arena, options, Cursor::value)?;
-        // Failing that, it may be a list of spans under a trace's id.
-        let candidates = [std::slice::from_ref(&record), record.get("spans").items()];
-        let recognised = |items: &&[Json<'_>]| items.first().copied().and_then(converter_of);
-        let Some((converter, items)) =
-            candidates.iter().find_map(|items| Some((recognised(items)?, *items)))
-        else {
+        let unless_other = |fault| if promising { Err(fault) } else { Ok(false) };
+        let bytes = match extent(start.offset, scanner.offset(), options) {
+            Ok(extent) => scanner.window.bytes(extent)?,
+            Err(fault) => return unless_other(fault),
+        };
+        if !promising && !forms::may_hold_records(&bytes) {
             return Ok(false);
+        }
+        self.arena.reset();
+        let record = match parse_json(&bytes, start.offset, &self.arena, options, Cursor::value) {
+            Ok(record) => record,
+            Err(fault) => return unless_other(fault),
         };
-        let mut found = Found::new(&bytes, &self.arena);
-        let read = items.iter().try_for_each(|&item| {
-            found.reading(item);
-            (converter.read)(item, &mut found)
-        });
-        self.segment.note_form(converter.form, read.is_err() || !found.spans.is_empty());
-        read.map_err(|cause| Fault::invalid(start + found.offset as u64, cause))?;
-        keep(&found, &bytes, line, &mut self.segment, self.context)
-            .map_err(|cause| Fault { offset: start, cause })?;
-        Ok(true)
+        let mut found = Found::new(&bytes, &self.arena, options.time_zone);
+        let outcome = forms::read_record(record, &mut found);
+        keep(&found, outcome, start, &mut self.segment, self.context)
     }
-}
-
-fn converter_of(record: Json<'_>) -> Option<&'static Converter> {
-    CONVERTED.into_iter().find(|converter| (converter.recognises)(record))
-}
-
-/// Spools what was found as protobuf, for the second pass to read like any other.
-fn keep(
-    found: &Found<'_>,
-    record: &[u8],
-    mut line: u64,
-    segment: &mut Segment,
-    context: &Context<'_>,
-) -> std::result::Result<(), Cause> {
-    let scratch = context.scratch;
-    let group_of = |item| Group { item, encoding: Encoding::Converted, ..Group::default() };
-    let (mut counted, mut last) = (0, None);
-    for (span, offset) in &found.spans {
-        line += memchr::memchr_iter(b'\n', record.get(counted..*offset).unwrap_or_default()).count()
-            as u64;
-        counted = counted.max(*offset);
-        let (resource, scope) = (&span.origin.resource, &span.origin.scope);
-        let group = match last {
-            Some((origin, group)) if origin == span.origin => group,
-            _ => Group {
-                resource: segment
-                    .spool_part(encoded(|out| proto_encode::resource(resource, out)), scratch)?,
-                resource_schema: segment.spool_part(resource.schema_url.into(), scratch)?,
-                scope: segment
-                    .spool_part(encoded(|out| proto_encode::scope(scope, out)), scratch)?,
-                scope_schema: segment.spool_part(scope.schema_url.into(), scratch)?,
-                ..group_of(Item::Span)
-            },
-        };
-        last = Some((span.origin, group));
-        segment.spool_item(
-            span.trace_id,
-            &encoded(|out| proto_encode::span(span, out)),
-            line,
-            group,
-            scratch,
-        )?;
-    }
-    for log in &found.logs {
-        let bytes = encoded(|out| proto_encode::log_record(log, out));
-        segment.spool_item(log.trace_id, &bytes, line, group_of(Item::LogRecord), scratch)?;
-    }
-    for (trace_id, info) in &found.infos {
-        let bytes = encoded(|out| info.write(out));
-        segment.spool_item(*trace_id, &bytes, line, group_of(Item::TraceInfo), scratch)?;
-    }
-    segment.metrics += found.metrics;
-    Ok(())
-}
-
-fn encoded(write: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    write(&mut bytes);
-    bytes
 }

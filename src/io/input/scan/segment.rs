@@ -4,16 +4,18 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 
-use super::Result;
+use super::{Context, Result};
 use crate::io::input::bytes::{Extent, Scratch, Spool, Window};
 use crate::io::input::error::{Cause, Fault};
-use crate::io::input::forms::Form;
+use crate::io::input::forms::{Form, Notes};
 use crate::otlp::TraceId;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(in crate::io::input) enum Item {
     #[default]
     Span,
+    /// A part of a span that its form saves apart, such as its end or a score.
+    SpanUpdate,
     LogRecord,
     /// JSON text for `Trace::info`.
     TraceInfo,
@@ -73,6 +75,7 @@ pub(in crate::io::input) struct Segment {
     pub has_traces: bool,
     pub has_array: bool,
     pub metrics: u64,
+    pub notes: Notes,
     pub lines: u64,
     /// Where the next segment starts.
     pub end: u64,
@@ -168,6 +171,27 @@ impl Segment {
     fn next_spooled(&self, bytes: &[u8]) -> std::result::Result<Extent, Cause> {
         let length = bytes.len().try_into().map_err(|_| Cause::TooLarge(u32::MAX.into()))?;
         Ok(Extent { offset: self.converted.len(), length })
+    }
+
+    /// Notes a fault if the scan may go on after it, and otherwise gives it back.
+    pub(in crate::io::input) fn skip(&mut self, fault: Fault, context: &Context<'_>) -> Result<()> {
+        if !(context.options.skip_invalid && fault.cause.is_skippable()) {
+            return Err(fault);
+        }
+        self.faults.push(fault);
+        Ok(())
+    }
+
+    /// Ends the scan of a file that is read as one segment.
+    pub(in crate::io::input) fn finished(
+        mut self,
+        outcome: Result<()>,
+        context: &Context<'_>,
+    ) -> Self {
+        let closed = self.converted.close(context.scratch);
+        self.faults.extend(outcome.and(closed.map_err(|cause| Fault { offset: 0, cause })).err());
+        self.close();
+        self
     }
 
     /// Frees what only the scan needed.
