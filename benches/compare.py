@@ -72,6 +72,9 @@ def speed(binary: Command, dumps: Dumps) -> None:
     commands |= {f"`convert --jobs {n}`": [*binary, "convert", dump, *mlflow, "--jobs", n] for n in ("1", "2")}
     for name, form in (("protobuf", "proto"), ("JSON", "jsonl")):
         commands[f"{name} in and out"] = [*binary, "convert", dumps.converted(100, form), *mlflow, "--format", form]
+    for flag in ("--redact", "--strip-content"):
+        commands[f"`convert --to mlflow {flag}`"] = [*binary, "convert", dump, *mlflow, flag]
+        pairs.append(("`convert --to mlflow`", f"`convert --to mlflow {flag}`"))
     pairs += [("`convert --jobs 2`", "`convert --jobs 1`"), ("protobuf in and out", "JSON in and out")]
     ratios("100 MB", race(commands, 7), pairs)
     against_mlflow(commands["`convert --to mlflow`"], dump)

@@ -72,7 +72,8 @@ impl Args {
     }
 }
 
-pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
+pub(super) fn run(mut args: Args, console: &Console) -> miette::Result<Outcome> {
+    args.transform.add_config(args.read.config()?)?;
     let converter = Converter::new(args.options()?)?;
     let mut reader = args.read.open(&args.files, console)?;
     args.transform.filter.apply(&mut reader)?;

@@ -5,17 +5,19 @@ use std::sync::Arc;
 
 use clap::builder::RangedU64ValueParser;
 use miette::miette;
-use regex::Regex;
+use toml::Spanned;
 use wildmatch::WildMatch;
 
 use super::filtering::FilterArgs;
 use super::reading::refuse_to_overwrite;
 use super::{Console, Outcome};
-use crate::commands::convert::privacy::{Privacy, PseudonymKey, SMALLEST_LIMIT, Strip};
+use crate::commands::config::{Config, TransformTable};
+use crate::commands::convert::privacy::{
+    Privacy, PseudonymKey, SMALLEST_LIMIT, Strip, compile_pattern,
+};
 use crate::commands::convert::{Options, Report};
 use crate::genai::prices::Prices;
 use crate::io::output::Destination;
-use crate::text::terminal::printable;
 
 const KEY_VARIABLE: &str = "SPANGLISH_PSEUDONYM_KEY";
 
@@ -116,6 +118,32 @@ impl TransformArgs {
         })
     }
 
+    /// Adds the config's settings to the flags. Call it before all else.
+    pub(super) fn add_config(&mut self, config: Option<Config>) -> miette::Result<()> {
+        let Some(config) = config else { return Ok(()) };
+        let table = TransformTable::of(&config)?;
+        self.keep_names |= table.keep_names;
+        self.no_lift |= table.no_lift;
+        self.drop_source |= table.drop_source;
+        self.drop.extend(table.drop);
+        self.price |= table.price;
+        self.prices.extend(table.prices);
+        self.strict |= table.strict;
+        let privacy = &mut self.privacy;
+        privacy.strip_content |= table.strip_content;
+        privacy.strip_unknown |= table.strip_unknown;
+        // A project may list its harmless keys once, for the runs that strip.
+        if privacy.strip_content || privacy.strip_unknown {
+            privacy.keep.extend(table.keep);
+        }
+        privacy.redact |= table.redact;
+        privacy.redact_pattern.extend(table.redact_patterns.into_iter().map(Spanned::into_inner));
+        privacy.pseudonymize |= table.pseudonymize;
+        privacy.max_value_bytes =
+            privacy.max_value_bytes.or(table.max_value_bytes.map(Spanned::into_inner));
+        Ok(())
+    }
+
     /// Create it before the work starts, so that a bad path costs nothing.
     pub(super) fn report_file(&self) -> miette::Result<ReportFile> {
         let create = |path: &Path| Destination::create(Some(path));
@@ -168,7 +196,7 @@ impl PrivacyArgs {
             redact_patterns: self
                 .redact_pattern
                 .iter()
-                .map(|text| pattern(text))
+                .map(|text| compile_pattern(text))
                 .collect::<Result<_, _>>()?,
             max_value_bytes: self.max_value_bytes,
         })
@@ -177,20 +205,6 @@ impl PrivacyArgs {
 
 fn globs(texts: &[String]) -> Vec<WildMatch> {
     texts.iter().map(|glob| WildMatch::new(glob)).collect()
-}
-
-fn pattern(text: &str) -> miette::Result<Regex> {
-    Regex::new(text).map_err(|error| {
-        // The lines before the last repeat the pattern.
-        let error = error.to_string();
-        let cause = error.lines().last().unwrap_or_default().trim_start_matches("error: ");
-        miette!(
-            help = "the syntax is that of Rust's regex crate, which has no look-around or backreferences",
-            "the redaction pattern `{}` does not compile: {}",
-            printable(text),
-            printable(cause)
-        )
-    })
 }
 
 fn pseudonym_key() -> miette::Result<PseudonymKey> {

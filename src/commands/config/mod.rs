@@ -2,11 +2,14 @@
 //!
 //! This module checks the top level only. Each command reads its own table with [`Config::parse`].
 
+mod transform;
+
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use toml::Spanned;
+pub(crate) use transform::TransformTable;
 
 use crate::text::settings_file::{SettingsError, SettingsFile};
 
@@ -24,6 +27,8 @@ struct TopLevel {
     mappings: Vec<PathBuf>,
     #[serde(rename = "lint")]
     _lint: Option<IgnoredAny>,
+    #[serde(rename = "transform")]
+    _transform: Option<IgnoredAny>,
 }
 
 #[derive(Deserialize)]

@@ -1,5 +1,6 @@
 //! The flags that make a trace safe to share.
 
+mod config;
 mod properties;
 mod pseudonyms;
 mod redact;

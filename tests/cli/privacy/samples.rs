@@ -60,6 +60,12 @@ fn samples(file: &str) -> Vec<Sample> {
     lines.lines().map(sample).collect()
 }
 
+/// The samples of both sets, without the known mistakes.
+fn rightly_labelled() -> Vec<Sample> {
+    let all = ["tuning.txt", "held-out.txt"].into_iter().flat_map(samples);
+    all.filter(|sample| !sample.is_known_wrong).collect()
+}
+
 fn redacted(texts: impl Iterator<Item = String>) -> Vec<String> {
     let attributes: Map<_, _> =
         texts.enumerate().map(|(index, text)| (format!("app.{index}"), text.into())).collect();
@@ -109,7 +115,7 @@ fn a_text_is_redacted_alike_at_any_depth_of_json_and_in_any_escaping() {
         format!("\"{}\"", text.encode_utf16().map(unit).collect::<String>())
     };
     let plain = |text: &str| Value::from(text).to_string();
-    let samples = samples("tuning.txt");
+    let samples = rightly_labelled();
     let encoders: [&dyn Fn(&str) -> String; 2] = [&plain, &escaped];
     for (encode, depth) in encoders.into_iter().flat_map(|encode| [(encode, 1), (encode, 4)]) {
         let wrap = |text: String, _| format!("{{\"n\": 1.50, \"say\": [{}]}}", encode(&text));
@@ -127,6 +133,11 @@ fn a_text_is_redacted_alike_at_any_depth_of_json_and_in_any_escaping() {
 
 #[test]
 fn redacting_twice_changes_nothing_more() {
-    let once: Vec<_> = samples("tuning.txt").into_iter().map(|sample| sample.expected).collect();
+    let once: Vec<_> = rightly_labelled().into_iter().map(|sample| sample.expected).collect();
     assert_eq!(redacted(once.iter().cloned()), once);
+}
+
+#[test]
+fn the_held_out_samples_come_out_as_labelled() {
+    check("held-out.txt");
 }

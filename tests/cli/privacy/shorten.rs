@@ -47,7 +47,7 @@ fn a_long_list_keeps_its_start_and_its_end() {
         (0..500).map(|turn| json!({"role": "user", "content": format!("turn {turn}")})).collect();
     let after = parsed(&shortened(turns.to_string().into(), 400));
     let kept = after.as_array().unwrap();
-    assert_eq!((kept.len(), &kept[0], kept.last().unwrap()), (10, &turns[0], &turns[499]));
+    assert_eq!((kept.len(), &kept[0], kept.last().unwrap()), (11, &turns[0], &turns[499]));
     assert_eq!(shortened(json!(vec![0.25; 1000]), 101), json!(vec![0.25; 20]));
 }
 

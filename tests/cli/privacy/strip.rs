@@ -56,6 +56,18 @@ fn an_unknown_sdk_loses_what_has_the_shape_or_the_name_of_content() {
         "acme.turns.0.says": "Hi",
         "acme.userPrompt": "Hi",
         "acme.tool.args": r#"{"amount": 500}"#,
+        "g": "ChatMessage(role=user, content=Is it late)",
+        "h": r#"[{"from": "human", "value": "Hi"}]"#,
+        "i": "Human: Is it late?\nAssistant: No.",
+        "j": "<|im_start|>user\nIs it late?",
+        "k": "SXMgaXQgbGF0ZSBhbHJlYWR5Pw==",
+        "acme.llm.system": "You are a butler.",
+        "acme.tool.description": "Finds the next train",
+        "acme.tool.args.name": "Ana",
+        "acme.tool.args.amount": 500,
+        "acme.tool.parameters": r#"{"city": "Bern"}"#,
+        "acme.step.input.city": "Bern",
+        "acme.token": " the",
         "acme.embedding": [0.1, 0.2],
         "acme.api_key": "abc",
         "http.request.header.x-team": ["blue"],
@@ -65,6 +77,11 @@ fn an_unknown_sdk_loses_what_has_the_shape_or_the_name_of_content() {
         "app.tenant": "acme",
         "app.flags": r#"{"beta": true, "plan": "pro"}"#,
         "cache.result": "hit",
+        "messaging.system": "kafka",
+        "app.plan": "enterprise",
+        "app.build": "0123456789abcdef0123456789abcdef",
+        "acme.tool.args.count": 2,
+        "acme.input.mime_type": "text/plain",
         "acme.input_tokens": 12,
         "acme.response.id": "r-1",
         "acme.request.model": "m",
@@ -82,6 +99,7 @@ fn a_repeat_is_found_when_cut_escaped_or_in_a_url() {
         "upper": "MY NEIGHBOUR HIDE THE",
         "url.full": "https://example.com/?q=where+does%20my+neighbour",
         "wrapped": r"Event(x='hide\nthe spare key')",
+        "cache.key": "where-does-my-neighbour",
         "other": "the key",
     });
     assert_eq!(
@@ -116,12 +134,73 @@ fn an_error_keeps_its_own_words_and_loses_what_it_quotes() {
     );
     root["events"] = json!([event("exception", thrown)]);
     let after = root_after(root, &["--strip-content"]);
-    assert_eq!(after["status"]["message"], "Invalid prompt: '[CONTENT]");
+    assert_eq!(after["status"]["message"], "Invalid prompt: [CONTENT]");
     let left = exception(
         "Error: [CONTENT]\n  at ask (app.js:3)",
         "400 {'message': 'too long', 'input': [CONTENT]",
     );
     assert_eq!(after["events"][0]["attributes"], key_values(&left));
+}
+
+#[test]
+fn an_event_that_is_a_message_loses_its_sentences_and_keeps_its_labels() {
+    let mut root = span(1, 0, "GET", json!({}));
+    root["events"] = json!([
+        event("user.message", json!({"v": "seen only here", "channel": "web"})),
+        event("step", json!({"role": "user", "v": "and only there"})),
+    ]);
+    let after = root_after(root, &["--strip-content"]);
+    assert_eq!(after["events"][0]["attributes"], key_values(&json!({"channel": "web"})));
+    assert_eq!(after["events"][1]["attributes"], key_values(&json!({"role": "user"})));
+}
+
+#[test]
+fn an_evaluation_keeps_its_score_and_loses_its_explanation() {
+    let score = json!({
+        "gen_ai.evaluation.name": "tone",
+        "gen_ai.evaluation.score.value": 0.5,
+        "gen_ai.evaluation.score.label": "polite",
+    });
+    let mut whole = score.clone();
+    whole["gen_ai.evaluation.explanation"] = "Curt".into();
+    for mut root in [span(1, 0, "GET", json!({})), chat(1, 0, "Why?", "Because.")] {
+        root["events"] = json!([event("gen_ai.evaluation.result", whole.clone())]);
+        for flag in ["--strip-content", "--strip-unknown"] {
+            let after = root_after(root.clone(), &[flag, "--keep=gen_ai.*"]);
+            assert_eq!(after["events"][0]["attributes"], key_values(&score), "{flag}");
+        }
+    }
+}
+
+#[test]
+fn an_earlier_conversion_keeps_its_costs_and_its_copies() {
+    let marks = ["cost", "spanglish.copy_of", "spanglish.own_", "spanglish.assumed_provider"];
+    let call = |id, parent| {
+        let mut call = chat(id, parent, "Why?", "Because.");
+        let id = key_values(&json!({"gen_ai.response.id": "r-1", "gen_ai.usage.output_tokens": 5}));
+        call["attributes"].as_array_mut().unwrap().extend(id.as_array().unwrap().clone());
+        call
+    };
+    let input = request([span(1, 0, "ask", json!({})), call(2, 1), call(3, 2)]);
+    let marked = |output: &str| -> Vec<(String, Value)> {
+        let all = spans(output)
+            .into_iter()
+            .flat_map(|span| span["attributes"].as_object().unwrap().clone());
+        let mut found: Vec<_> =
+            all.filter(|(key, _)| marks.iter().any(|mark| key.contains(mark))).collect();
+        found.sort_by(|a, b| a.0.cmp(&b.0));
+        found
+    };
+    let converted = run(&input, &[ALL_TARGETS, "--price"]).ok();
+    assert!(marks.iter().all(|mark| converted.contains(mark)), "{converted}");
+    assert_eq!(
+        marked(&run(&converted, &[ALL_TARGETS, "--strip-unknown"]).ok()),
+        marked(&converted)
+    );
+    assert_eq!(
+        marked(&run(&input, &[ALL_TARGETS, "--price", "--strip-unknown"]).ok()),
+        marked(&converted)
+    );
 }
 
 #[test]

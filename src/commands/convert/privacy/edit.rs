@@ -7,9 +7,10 @@ use crate::text::json::{Arena, Json, List, collect};
 
 /// What a list of attributes belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Holder {
+pub(super) enum Holder<'a> {
     Span,
-    Event,
+    /// With the event's name.
+    Event(&'a str),
     Link,
     /// A resource or a scope.
     Origin,
@@ -85,7 +86,7 @@ impl<'a> Editor<'a> {
         span.trace_state = edit.text(TextField::TraceState, span.trace_state);
         let events = span.events.iter().map(|event| Event {
             name: edit.text(TextField::EventName, event.name),
-            attributes: edit.attributes(Holder::Event, event.attributes),
+            attributes: edit.attributes(Holder::Event(event.name), event.attributes),
             ..*event
         });
         span.events = collect(arena, events);

@@ -20,6 +20,7 @@ use drop_keys::DropKeys;
 pub(crate) use pseudonyms::PseudonymKey;
 use pseudonyms::{Ids, Pseudonyms};
 use redact::Redaction;
+pub(crate) use redact::{PatternError, compile_pattern};
 use regex::Regex;
 pub(crate) use report::PrivacyReport;
 pub(crate) use shorten::SMALLEST_LIMIT;

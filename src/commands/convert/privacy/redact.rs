@@ -8,6 +8,7 @@ use strum::VariantArray;
 
 use super::detect::{self, Hit, Kind};
 use super::rewrite::{Rule, replaced};
+use crate::text::terminal::printable;
 
 pub(super) struct Redaction<'r> {
     /// For stripping, which leaves addresses and numbers.
@@ -51,6 +52,28 @@ impl Rule for Redaction<'_> {
         let kind = detect::number(name, digits).filter(|&kind| self.applies(kind))?;
         Some(self.placeholder(kind).to_owned())
     }
+}
+
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
+#[error("the redaction pattern `{pattern}` does not compile: {cause}")]
+#[diagnostic(help("{}", Self::HELP))]
+pub(crate) struct PatternError {
+    pattern: String,
+    cause: String,
+}
+
+impl PatternError {
+    pub(crate) const HELP: &str =
+        "the syntax is that of Rust's regex crate, which has no look-around or backreferences";
+}
+
+pub(crate) fn compile_pattern(text: &str) -> Result<Regex, PatternError> {
+    Regex::new(text).map_err(|error| {
+        // The lines before the last repeat the pattern.
+        let error = error.to_string();
+        let cause = error.lines().last().unwrap_or_default().trim_start_matches("error: ");
+        PatternError { pattern: printable(text).into_owned(), cause: printable(cause).into_owned() }
+    })
 }
 
 /// So that redacting twice changes nothing more.

@@ -101,6 +101,17 @@ pub(super) fn token(text: Text<'_>, run: Range<usize>) -> Option<Hit> {
     if text.before(start, 1) == b'/' && is_webhook(before) {
         return hit(start..run.end);
     }
+    // Telegram: the bot's number, a colon and the secret.
+    if token.starts_with(b"AA") && text.before(start, 1) == b':' {
+        let bot = text.run_start(start - 1, 12, |byte| byte.is_ascii_digit());
+        if start - bot > 8 && token.len() >= 34 {
+            return hit(bot..run.end);
+        }
+    }
+    if let Some(kind) = announced(text, start).filter(|_| looks_random(token) && !is_example(token))
+    {
+        return Some(Hit { range: start..with_dots(), kind });
+    }
     let has_prefix =
         |prefix: &&&str| prefix.as_bytes()[0] == token[0] && token.starts_with(prefix.as_bytes());
     let prefix = PREFIXES.iter().find(has_prefix)?;
@@ -111,6 +122,40 @@ pub(super) fn token(text: Text<'_>, run: Range<usize>) -> Option<Hit> {
     let is_key =
         looks_random(&token[prefix.len()..]) || is_random_with_breaks(&token[prefix.len()..]);
     (is_key && !is_in_base64).then_some(start..end).and_then(hit)
+}
+
+/// The kind of credential that is named just before a token, with no `:` or `=` between them:
+/// `--api-key …`, `my password is …` and `<apiKey>…`.
+fn announced(text: Text<'_>, start: usize) -> Option<Kind> {
+    let before = &text.bytes()[..start];
+    let before = before.strip_suffix(b"`").unwrap_or(before);
+    let gaps: [&[u8]; 4] = [b" is ", b" is: ", b" ", b">"];
+    let end = gaps.iter().find_map(|gap| before.strip_suffix(*gap))?.len();
+    if !may_end_a_name(&before[..end]) {
+        return None;
+    }
+    let name_start = text.run_start(end, 32, |byte| is_token_byte(byte) || byte == b' ');
+    let name = &text.text[name_start + usize::from(is_escape_letter(before, name_start))..end];
+    named_by(name).or_else(|| name.ends_with("--token").then_some(Kind::ApiKey))
+}
+
+/// `at` is the `:` of what may be `curl -u user:password`.
+#[inline]
+pub(super) fn login_flag(text: Text<'_>, at: usize) -> Option<Hit> {
+    if !text.before(at, 1).is_ascii_alphabetic() {
+        return None;
+    }
+    let user = text.run_start(at, 64, |byte| is_token_byte(byte) || b".@\"'\\".contains(&byte));
+    let before = &text.bytes()[..user];
+    if !before.ends_with(b" -u ") && !before.ends_with(b" --user ") {
+        return None;
+    }
+    let end =
+        text.run_end(at + 1, |byte| byte > b' ' && byte.is_ascii() && !b"\"'`\\".contains(&byte));
+    let password = &text.bytes()[at + 1..end];
+    // `docker run -u` takes a user and a group, which is a plain word.
+    let is_word = password.iter().all(u8::is_ascii_lowercase);
+    (!is_word && !is_example(password)).then_some(Hit { range: at + 1..end, kind: Kind::Password })
 }
 
 /// A random text in which `-` and `_` happen to leave no long run.
@@ -193,6 +238,12 @@ pub(in super::super) fn named_by(name: &str) -> Option<Kind> {
     let (last, before) = key_words::last_two(name.as_bytes());
     match last.as_str() {
         "password" | "passwd" | "passphrase" | "pgpassword" => Some(Kind::Password),
+        "pass"
+            if before
+                .is_in(&["db", "database", "smtp", "mail", "admin", "user", "root", "proxy"]) =>
+        {
+            Some(Kind::Password)
+        }
         // In capitals, it is the shell's working directory.
         "pwd" if !name.ends_with("PWD") => Some(Kind::Password),
         "secret" | "apikey" | "authorization" | "cookie" | "credential" | "credentials" => {
@@ -212,6 +263,7 @@ fn may_end_a_name(name: &[u8]) -> bool {
             &end.map(|byte| byte | 0x20),
             b"ord"
                 | b"swd"
+                | b"ass"
                 | b"pwd"
                 | b"ase"
                 | b"ret"

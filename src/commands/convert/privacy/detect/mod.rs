@@ -211,7 +211,9 @@ fn scan_as_written(text: Text<'_>) -> (Vec<Hit>, bool) {
 fn detect_at(text: Text<'_>, at: usize) -> Option<Hit> {
     match text.at(at) {
         b'@' => credentials::url_password(text, at).or_else(|| addresses::email(text, at..at + 1)),
-        b':' => credentials::assigned(text, at).or_else(|| addresses::ipv6(text, at)),
+        b':' => credentials::assigned(text, at)
+            .or_else(|| addresses::ipv6(text, at))
+            .or_else(|| credentials::login_flag(text, at)),
         b'=' => credentials::assigned(text, at),
         b'V' => credentials::private_key(text, at),
         b'4' if text.before(at, 1) == b'%' && text.at(at + 1) == b'0' => {

@@ -29,7 +29,12 @@ const CALLING_WORDS: &[&str] = &["call", "dial", "reach", "ring", "contact"];
 const ID_WORDS: &[&str] = &[
     "id", "ids", "uuid", "order", "invoice", "tracking", "ticket", "serial", "sku", "isbn", "imei", "ref",
     "reference", "seed", "hash", "ts", "timestamp", "time", "nano", "ns", "count", "bytes", "part",
+    "span", "trace",
 ];
+/// A number that one of these follows is an amount.
+const UNITS: [&[u8]; 5] = [b"ns", b"ms", b"nanoseconds", b"bytes", b"tokens"];
+/// The word for a phone in scripts whose letters are not ASCII.
+const OTHER_PHONE_WORDS: [&str; 7] = ["电话", "電話", "手机", "手機", "携帯", "전화", "елефон"];
 
 /// `start` is the first of a run of digits.
 #[inline]
@@ -108,8 +113,11 @@ impl Number {
             let end = text.run_end(at, |byte| byte.is_ascii_digit());
             let is_extension =
                 text.at(end) == b'x' && text.at(end + 1).is_ascii_digit() && number.count > 1;
-            let is_time =
-                text.at(end) == b':' && text.at(end + 1).is_ascii_digit() && end - at <= 2;
+            let is_before_port = number.count == 3 && separator == b'.';
+            let is_time = text.at(end) == b':'
+                && text.at(end + 1).is_ascii_digit()
+                && end - at <= 2
+                && !is_before_port;
             if is_time || !ends_word(text.bytes(), end) && !is_extension {
                 break;
             }
@@ -137,13 +145,22 @@ fn follows(text: Text<'_>, start: usize, words: &[&str]) -> bool {
     text.words_before(start).take(if text.is_json { 8 } else { 4 }).any(|word| word.is_in(words))
 }
 
-/// Whether the number is labelled as an id, or is a part of one such as `run_…` or `…-a1`.
+fn follows_other_phone_word(text: Text<'_>, start: usize) -> bool {
+    const REACH: usize = 32;
+    let near = &text.text[text.text.floor_char_boundary(start.saturating_sub(REACH))..start];
+    !near.is_ascii() && OTHER_PHONE_WORDS.iter().any(|word| near.contains(word))
+}
+
+/// Whether the number has a unit, is labelled as an id, or is a part of one such as `run_…` or `…-a1`.
 fn is_id(text: Text<'_>, start: usize, end: usize) -> bool {
     let is_joint =
         |joint: u8, beyond: u8| matches!(joint, b'-' | b'_') && beyond.is_ascii_alphanumeric();
     let is_filler = |word: &Word| word.is_in(&["number", "no", "nr", "is", "was"]);
     let label = || text.words_before(start).find(|word| !is_filler(word));
+    let next_word =
+        || &text.bytes()[end + 1..text.run_end(end + 1, |byte| byte.is_ascii_alphabetic())];
     is_joint(text.before(start, 1), text.before(start, 2)) && starts_label(text, start)
+        || text.at(end) == b' ' && UNITS.contains(&next_word())
         || is_joint(text.at(end), text.at(end + 1))
         || !text.is_json && label().is_some_and(|word| word.is_in(ID_WORDS))
 }
@@ -240,8 +257,13 @@ fn phone(text: Text<'_>, number: &Number) -> Option<Hit> {
             ..
         ] | [Group { length: 1..=2, .. }, Group { length: 1..=2, .. }, Group { length: 4, .. }, ..]
     );
+    // A card or an account whose checksum failed is written in fours.
+    let continues_fours = groups[0].length == 4
+        && text.before(start, 1) == b' '
+        && start - text.run_start(start - 1, 5, |byte| byte.is_ascii_digit()) == 5;
     // Most other countries dial a 0 before the area code.
     let is_national = lead == b'0'
+        && !continues_fours
         && (text.at(first_digit + 1) != b'0' || digits > 11)
         && (10..=14).contains(&digits)
         && groups.len() > 1
@@ -249,7 +271,9 @@ fn phone(text: Text<'_>, number: &Number) -> Option<Hit> {
         && groups.iter().all(|group| group.length > 1)
         && (groups.len() <= 5 && digits <= 12 || text.at(first_digit + 1) == b'0');
     let is_named = || {
-        follows(text, start, PHONE_WORDS) || groups.len() > 1 && follows(text, start, CALLING_WORDS)
+        follows(text, start, PHONE_WORDS)
+            || follows_other_phone_word(text, start)
+            || groups.len() > 1 && follows(text, start, CALLING_WORDS)
     };
     if !is_date && (is_national || is_named()) { hit(end) } else { None }
 }

@@ -2,9 +2,10 @@
 
 use super::super::detect::credential_named_by;
 use super::super::edit::AttributeList;
+use super::super::key_words;
 use super::shape::{self, has_text, is_label, is_structure};
 use super::standard_keys::{STANDARD_KEYS, USAGE_KEYS};
-use super::vocabulary::{Sense, Senses, is_role};
+use super::vocabulary::{Sense, Senses, is_argument, is_in_payload, is_role};
 use crate::genai::conventions::Registry;
 use crate::genai::keys::spanglish::ORIGINAL_PREFIX;
 use crate::genai::model::Field;
@@ -39,6 +40,8 @@ pub(super) struct Place {
     /// Nothing read it, in a place where SDKs put content under any name: a convention's namespace,
     /// an event of a GenAI span, or beside a message's role.
     pub is_suspect: bool,
+    /// It is in an event whose name speaks of content, or that has a message's role.
+    pub is_in_message_event: bool,
 }
 
 pub(super) fn classify<'a>(
@@ -69,6 +72,9 @@ pub(super) fn classify<'a>(
     if senses.has(Sense::Headers) {
         return Class::Headers;
     }
+    if is_argument(key) {
+        return Class::LikelyContent;
+    }
     let has_content_name = senses.ends_in_content() || senses.last == Sense::Vector;
     if !has_text(value, arena) {
         // A tool's arguments may be all numbers, and so is an embedding.
@@ -81,10 +87,14 @@ pub(super) fn classify<'a>(
     if shape::is_content(value, arena) {
         return Class::Content;
     }
-    let is_near_content = senses.has(Sense::Content) || senses.has(Sense::Message);
+    let is_near_content =
+        senses.has(Sense::Content) || senses.has(Sense::Message) || place.is_in_message_event;
     let is_likely = match senses.last {
         Sense::Label => (place.is_suspect || is_near_content) && !is_label(value, arena),
-        _ if place.is_suspect || senses.ends_in_content() => true,
+        _ if place.is_suspect || senses.ends_in_content() || is_in_payload(key) => true,
+        // A token is either a secret or a piece of an answer.
+        _ if key_words::last_two(key.as_bytes()).0.is_in(&["token", "auth"]) => true,
+        Sense::Prose if !is_label(value, arena) => true,
         _ => is_near_content && (is_structure(value, arena) || !is_label(value, arena)),
     };
     if is_likely { Class::LikelyContent } else { listed }
@@ -94,7 +104,7 @@ pub(super) fn classify<'a>(
 pub(super) fn listed(key: &str, on_genai_span: bool, registry: &Registry) -> Class {
     match registry.field_of(key, on_genai_span) {
         Some(Field::Settings) => Class::Settings,
-        Some(Field::Usage | Field::InclusiveUsage) => Class::Usage,
+        Some(Field::Usage | Field::InclusiveUsage | Field::Costs) => Class::Usage,
         Some(field) if field != Field::Note && !field.is_content() => Class::Known,
         _ if USAGE_KEYS.contains(&key) => Class::Usage,
         _ if STANDARD_KEYS.contains(&key) => Class::Known,
@@ -106,6 +116,13 @@ pub(super) fn listed(key: &str, on_genai_span: bool, registry: &Registry) -> Cla
 /// The key that a value had before a conversion put it aside.
 pub(super) fn own_key(key: &str) -> &str {
     key.strip_prefix(ORIGINAL_PREFIX).unwrap_or(key)
+}
+
+pub(super) fn is_message_event(name: &str, attributes: AttributeList<'_>) -> bool {
+    let senses = Senses::of(name);
+    let is_role_key =
+        |item: &Attribute<'_>| item.key == "role" && item.value.as_str().is_some_and(is_role);
+    senses.has(Sense::Content) || senses.has(Sense::Message) || attributes.iter().any(is_role_key)
 }
 
 /// `acme.turns.0` for `acme.turns.0.role = "user"`: the keys beside that one are part of a message.

@@ -131,9 +131,12 @@ impl<'a> Edit<'a> for Gather<'_, 'a> {
                 Class::Settings => {
                     let arena = self.arena;
                     let members = value.to_json(arena).decoded(arena).members();
-                    settings::pruned(members, false, arena, &mut |(_, json)| {
-                        self.json(json, Origin::Background)
-                    });
+                    settings::pruned(
+                        members,
+                        settings::Others::Harmless,
+                        arena,
+                        &mut |(_, json)| self.json(json, Origin::Background),
+                    );
                 }
                 _ => {}
             }

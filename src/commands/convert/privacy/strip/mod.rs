@@ -13,9 +13,10 @@ mod shape;
 mod standard_keys;
 mod vocabulary;
 
-use classify::{Class, Place, classify, message_prefixes, own_key};
+use classify::{Class, Place, classify, is_message_event, message_prefixes, own_key};
 pub(super) use free_text::FreeText;
 use quotes::{Caution, Quotes};
+use settings::Others;
 use shape::{FREE_NAME_WORDS, content_member, has_text, has_words, is_free_text, is_label};
 use vocabulary::{Sense, Senses, is_keyword};
 use wildmatch::WildMatch;
@@ -103,6 +104,8 @@ impl<'a> Classifier<'_, 'a> {
     fn classes(&self, holder: Holder, attributes: AttributeList<'a>) -> &'a [Class] {
         let (keys, is_genai) = self.span_keys.unwrap_or_default();
         let messages = message_prefixes(attributes);
+        let is_in_message_event =
+            matches!(holder, Holder::Event(name) if is_message_event(name, attributes));
         let classes = attributes.iter().enumerate().map(|(at, attribute)| {
             let key = keys.get(at).filter(|_| holder == Holder::Span);
             // No table has a key that was read for its shape.
@@ -111,7 +114,7 @@ impl<'a> Classifier<'_, 'a> {
             }
             let is_unread = match holder {
                 Holder::Span => key.is_some_and(|key| key.key_use == KeyUse::Unread),
-                Holder::Event => is_genai,
+                Holder::Event(_) => is_genai,
                 _ => false,
             };
             let is_in_message =
@@ -119,6 +122,7 @@ impl<'a> Classifier<'_, 'a> {
             let place = Place {
                 on_genai_span: is_genai && holder == Holder::Span || holder == Holder::TraceInfo,
                 is_suspect: is_unread || is_in_message,
+                is_in_message_event,
             };
             classify(attribute, place, self.registry, self.arena)
         });
@@ -190,8 +194,12 @@ impl<'a> Stripper<'_, 'a> {
                     // Settings that do not parse cannot be told from the prompt among them.
                     return (!has_text(value, arena)).then_some(value);
                 };
-                let only_known = fails_closed && class == Class::Settings;
-                let bare = settings::pruned(members, only_known, arena, &mut |_| {});
+                let others = match class {
+                    _ if !fails_closed => Others::Harmless,
+                    Class::Usage => Others::Numbers,
+                    _ => Others::None,
+                };
+                let bare = settings::pruned(members, others, arena, &mut |_| {});
                 Some(match value {
                     _ if bare.members() == members => value,
                     Value::Map(_) => Value::from_json(bare, arena),
@@ -209,10 +217,10 @@ impl<'a> Stripper<'_, 'a> {
         let mut repeats = quotes.find(key, Caution::Label).is_some();
         each_string(key, value, self.arena, |name, text| {
             let is_label = name.is_empty() || Senses::of(name).last == Sense::Label;
+            let caution = if is_label { Caution::Label } else { Caution::Value };
             repeats = repeats
-                || quotes
-                    .find(text, if is_label { Caution::Label } else { Caution::Value })
-                    .is_some();
+                || quotes.find(text, caution).is_some()
+                || !name.is_empty() && quotes.is_in_slug(text);
         });
         repeats
     }

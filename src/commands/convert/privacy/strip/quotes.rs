@@ -96,6 +96,19 @@ impl Quotes {
         }
     }
 
+    /// Whether a text such as `where-is-my-order` quotes the content. Names have such a form too, so
+    /// it takes four words in a row.
+    pub(super) fn is_in_slug(&mut self, text: &str) -> bool {
+        const JOINTS: [char; 2] = ['-', '_'];
+        if self.runs.is_empty() || text.matches(JOINTS).nth(2).is_none() {
+            return false;
+        }
+        split(&text.replace(JOINTS, " "), &mut self.words);
+        self.words
+            .windows(4)
+            .any(|four| four.windows(3).all(|run| self.runs.contains_key(&joined(run))))
+    }
+
     /// From the first to the last word of a text that is quoted from the content.
     pub(super) fn find(&mut self, text: &str, caution: Caution) -> Option<Range<usize>> {
         const LONG_RUN_BYTES: usize = 18;

@@ -8,10 +8,19 @@ use crate::genai::payloads::request_fact;
 use crate::otlp::Value;
 use crate::text::json::{Arena, Json, Member, collect};
 
+/// Which members stay beside the known settings.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Others {
+    /// Numbers, flags and labels.
+    Harmless,
+    Numbers,
+    None,
+}
+
 /// The members that stay. `removed` is called with each of the others.
 pub(super) fn pruned<'a>(
     members: &[Member<'a>],
-    only_known: bool,
+    others: Others,
     arena: &'a Arena,
     removed: &mut impl FnMut(Member<'a>),
 ) -> Json<'a> {
@@ -20,7 +29,7 @@ pub(super) fn pruned<'a>(
         let stays = match request_fact(key) {
             Some(fact) => !fact.is_content() && !json.is_object(),
             None if OTHER_SETTINGS.contains(&key) => is_label(value, arena),
-            None if only_known
+            None if others == Others::None
                 || senses.has(Sense::Headers)
                 || credential_named_by(key).is_some() =>
             {
@@ -29,9 +38,11 @@ pub(super) fn pruned<'a>(
             None if !has_text(value, arena) => true,
             // `reasoning` and `text` are objects of settings too, but a schema is the user's writing.
             None if json.is_object() && !key.ends_with("schema") => {
-                return Some((key, pruned(json.members(), only_known, arena, removed)));
+                return Some((key, pruned(json.members(), others, arena, removed)));
             }
-            None => senses.last == Sense::Label && is_label(value, arena),
+            None => {
+                others == Others::Harmless && senses.last == Sense::Label && is_label(value, arena)
+            }
         };
         if !stays {
             removed((key, json));

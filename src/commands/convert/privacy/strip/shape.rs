@@ -3,6 +3,8 @@
 //! It reads text and not parsed JSON, because SDKs also write JSON that is cut off, Python's `repr`
 //! and other languages' debug output.
 
+use base64::Engine;
+
 use super::super::rewrite::each_string;
 use super::super::shorten::is_media;
 use super::quotes::has_no_spaces;
@@ -57,11 +59,22 @@ pub(super) fn is_free_text<'a>(value: Value<'a>, words: usize, arena: &'a Arena)
         _ => {
             let mut found = false;
             each_string("", value, arena, |_, text| {
-                found = found || has_words(text, words) || is_media(text)
+                found = found
+                    || has_words(text, words)
+                    || has_words_in_query(text, words)
+                    || is_media(text)
             });
             found
         }
     }
+}
+
+/// Whether a URL has a parameter of so many words.
+fn has_words_in_query(text: &str, least: usize) -> bool {
+    let query = text.split_once('?').map_or("", |split| split.1);
+    query
+        .split('&')
+        .any(|pair| pair.matches('+').count() + pair.matches("%20").count() + 1 >= least)
 }
 
 /// Whether a value is a list or an object, as such or as JSON text, with something in it.
@@ -81,12 +94,49 @@ pub(super) fn is_content<'a>(value: Value<'a>, arena: &'a Arena) -> bool {
     };
     content_member(text, false).is_some()
         || text.contains(";base64,")
+        || has_turns(text)
+        || is_content_in_base64(text)
         // LangChain's short form of a message: `("user", "Hello")`.
         || text.match_indices(['[', '(']).any(|(at, _)| {
             let Some((first, rest)) = quoted_word(&text[at + 1..]) else { return false };
             let second = rest.trim_start_matches(['\\', '"', '\'']).strip_prefix(',').and_then(quoted_word);
             is_role(first) && second.is_some_and(|(word, _)| !is_role(word))
         })
+}
+
+/// Whether a text is a conversation that is not JSON or has no member that names content: a chat
+/// template, lines such as `Human: …`, or `role=user` and `"from": "human"` among other words.
+fn has_turns(text: &str) -> bool {
+    const TEMPLATE_MARKS: [&str; 4] =
+        ["<|im_start|>", "<|start_header_id|>", "<start_of_turn>", "[INST]"];
+    const SPEAKERS: [&str; 5] = ["role", "from", "speaker", "author", "sender"];
+    let is_gap = |c: char| matches!(c, ' ' | '\\' | '"' | '\'');
+    let is_turn = |at: usize| {
+        let before = text[..at].trim_end_matches(is_gap);
+        let lead = before.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+        let name = &before[lead.len()..];
+        let after = text[at + 1..].trim_start_matches(is_gap);
+        let word = after.split(|c: char| !c.is_ascii_alphanumeric()).next().unwrap_or_default();
+        let is_speaker = name.starts_with(char::is_uppercase)
+            && is_role(name)
+            && !name.eq_ignore_ascii_case("model");
+        is_speaker && (lead.is_empty() || lead.ends_with('\n')) && text[at..].starts_with(": ")
+            || SPEAKERS.iter().any(|speaker| speaker.eq_ignore_ascii_case(name)) && is_role(word)
+    };
+    has_words(text, FREE_TEXT_WORDS)
+        && (TEMPLATE_MARKS.iter().any(|mark| text.contains(mark))
+            || memchr::memchr2_iter(b':', b'=', text.as_bytes()).any(is_turn))
+}
+
+/// Ids and hashes are often valid base64 too, but they do not decode to text.
+fn is_content_in_base64(text: &str) -> bool {
+    const SHORTEST: usize = 16;
+    let engine = base64::engine::general_purpose::STANDARD_NO_PAD;
+    let bytes = (text.len() >= SHORTEST).then(|| engine.decode(text.trim_end_matches('=')).ok());
+    let decoded = bytes.flatten().and_then(|bytes| String::from_utf8(bytes).ok());
+    decoded.is_some_and(|text| {
+        has_words(&text, FREE_TEXT_WORDS) || content_member(&text, false).is_some()
+    })
 }
 
 /// Where the value of the first member starts whose name says that it is content, as in

@@ -16,14 +16,16 @@ pub(super) const STANDARD_KEYS: &[&str] = &[
     "rpc.system", "rpc.service", "rpc.method", "rpc.grpc.status_code",
     "db.system", "db.system.name", "db.operation", "db.operation.name", "mcp.method.name",
     keys::EXCEPTION_TYPE, "exception.escaped", "event.name", "role", "finish_reason",
+    "gen_ai.evaluation.name", "gen_ai.evaluation.score.value", "gen_ai.evaluation.score.label",
     keys::ORIGINAL_TRACE_ID, keys::ORIGINAL_SPAN_ID,
     spanglish::ORIGINAL_NAME, spanglish::ORIGINAL_KIND, spanglish::RESHAPED,
+    spanglish::COPY_OF, spanglish::ASSUMED_PROVIDER,
     "mlflow.trace_schema.version",
 ];
 
-/// These hold an object of counts.
-pub(super) const USAGE_KEYS: [&str; 3] =
-    [spanglish::OWN_USAGE, "mlflow.trace.tokenUsage", "mlflow.trace.cost"];
+/// These hold an object of counts or costs.
+pub(super) const USAGE_KEYS: [&str; 4] =
+    [spanglish::OWN_USAGE, spanglish::OWN_COST, "mlflow.trace.tokenUsage", "mlflow.trace.cost"];
 
 /// The request settings that no fact stands for.
 #[rustfmt::skip]

@@ -8,6 +8,8 @@ pub(super) enum Sense {
     Content,
     /// Content too, but also the word for an error's text.
     Message,
+    /// Content if the value is a sentence, as in `llm.system`, and a label if not, as in `db.system`.
+    Prose,
     /// Numbers that stand for a text, which can be worked back to it.
     Vector,
     /// An id, a name, a type or a setting.
@@ -32,8 +34,13 @@ fn sense(word: Word) -> Sense {
         | "instructions" | "preamble" | "backstory" | "history" | "body" | "payload" | "reasoning"
         | "thought" | "thoughts" | "thinking" | "explanation" | "rationale" | "choices" | "candidates"
         | "generations" | "parts" | "messages" | "msgs" | "memories" | "refusal" | "hits" | "schema"
+        | "metadatas" | "utterances" | "scratchpad" | "stdout" | "stderr"
             => Sense::Content,
         "message" | "msg" => Sense::Message,
+        "system" | "task" | "goal" | "plan" | "context" | "observation" | "observations" | "memory"
+        | "persona" | "speech" | "caption" | "said" | "says" | "ask" | "asked" | "turn" | "turns" | "chat"
+        | "conversation" | "dialog" | "dialogue" | "template" | "generation"
+            => Sense::Prose,
         "embedding" | "embeddings" | "vector" | "vectors" => Sense::Vector,
         "id" | "ids" | "uuid" | "name" | "names" | "type" | "types" | "subtype" | "kind" | "role" | "model"
         | "provider" | "version" | "status" | "state" | "outcome" | "reason" | "reasons" | "tier" | "effort"
@@ -62,10 +69,17 @@ pub(super) struct Senses {
 impl Senses {
     pub(super) fn of(key: &str) -> Self {
         let (mut last, mut all) = (Sense::Filler, 0);
+        let mut is_described = false;
         for word in key_words::from_last(key.as_bytes()) {
             // `status.message` and `status_description` hold the text of an error.
             let is_of_status = all != 0 && word.is_in(&["status"]);
             let sense = if is_of_status { Sense::Error } else { sense(word) };
+            // Models read these descriptions, so they are part of the prompt.
+            if is_described && word.is_in(&["tool", "tools", "function", "agent", "task", "entity"])
+            {
+                last = Sense::Prose;
+            }
+            is_described = all == 0 && word.is_in(&["description"]);
             all |= 1 << sense as u16;
             if last == Sense::Filler {
                 last = sense;
@@ -81,6 +95,28 @@ impl Senses {
     pub(super) fn ends_in_content(self) -> bool {
         self.last == Sense::Content || self.last == Sense::Message && !self.has(Sense::Error)
     }
+}
+
+/// Whether a key holds a tool's arguments or one of them, as `tool.args.city` does. The tool's author
+/// chose the last word, so it says nothing about the value.
+pub(super) fn is_argument(key: &str) -> bool {
+    const ARGUMENTS: [&str; 5] = ["arg", "args", "kwargs", "argument", "arguments"];
+    const OF_A_TOOL: [&str; 5] = ["param", "params", "parameters", "input", "inputs"];
+    let words = || key_words::from_last(key.as_bytes());
+    let is_size = words()
+        .next()
+        .is_some_and(|last| last.is_in(&["count", "length", "size", "bytes", "tokens"]));
+    let is_of_tool = |(word, before): (Word, Word)| {
+        word.is_in(&OF_A_TOOL) && before.is_in(&["tool", "function"])
+    };
+    !is_size
+        && (key.split('.').any(|part| ARGUMENTS.contains(&part))
+            || words().zip(words().skip(1)).any(is_of_tool))
+}
+
+/// Whether a key is one member of a payload that was flattened, as `step.input.city` is.
+pub(super) fn is_in_payload(key: &str) -> bool {
+    key.rsplit('.').skip(1).any(|part| matches!(part, "input" | "inputs" | "output" | "outputs"))
 }
 
 /// A value that says how something went or was set, as in `cache.result = "hit"`.
