@@ -15,7 +15,7 @@ use crate::commands::config::{Config, TransformTable};
 use crate::commands::convert::privacy::{
     Privacy, PseudonymKey, SMALLEST_LIMIT, Strip, compile_pattern,
 };
-use crate::commands::convert::{Options, Report};
+use crate::commands::convert::{Options, Orphans, Report};
 use crate::genai::prices::Prices;
 use crate::io::output::Destination;
 
@@ -31,6 +31,10 @@ pub(super) struct TransformArgs {
     /// Do not give the root the trace's input, output, session and user
     #[arg(long)]
     no_lift: bool,
+
+    /// What to do with a trace that has no root [default: keep]
+    #[arg(long, value_name = "MODE", value_enum, ignore_case = true)]
+    orphans: Option<Orphans>,
 
     /// Remove the source attributes that were translated in full
     #[arg(long)]
@@ -112,6 +116,7 @@ impl TransformArgs {
             prices: prices.transpose()?.map(Arc::new),
             keep_names: self.keep_names,
             no_lift: self.no_lift,
+            orphans: self.orphans.unwrap_or_default(),
             drop_source: self.drop_source,
             privacy: Privacy { drop: globs(&self.drop), ..self.privacy.checked()? },
             ..Options::default()
@@ -124,6 +129,7 @@ impl TransformArgs {
         let table = TransformTable::of(&config)?;
         self.keep_names |= table.keep_names;
         self.no_lift |= table.no_lift;
+        self.orphans = self.orphans.or(table.orphans);
         self.drop_source |= table.drop_source;
         self.drop.extend(table.drop);
         self.price |= table.price;

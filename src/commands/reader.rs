@@ -3,7 +3,7 @@
 
 use std::ops::ControlFlow;
 
-use crate::genai::conventions::{Registry, is_genai_record};
+use crate::genai::conventions::Registry;
 use crate::genai::model::TraceFacts;
 use crate::genai::resolve;
 use crate::io::input::InputError;
@@ -40,7 +40,8 @@ impl Reader {
     ) -> Result<(), E> {
         self.source.process(
             |batch| {
-                let stray_logs = batch.stray_logs.iter().filter(|log| is_genai_record(log)).count();
+                let stray_logs =
+                    batch.stray_logs.iter().filter(|log| resolve::belongs_on_span(log)).count();
                 work(TraceBatch {
                     arena: batch.arena,
                     stray_logs: stray_logs as u64,

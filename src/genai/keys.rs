@@ -3,6 +3,7 @@
 pub(crate) use crate::otlp::keys::*;
 
 pub(crate) mod genai {
+    pub(crate) const NAMESPACE: &str = "gen_ai.";
     pub(crate) const OPERATION: &str = "gen_ai.operation.name";
     pub(crate) const PROVIDER: &str = "gen_ai.provider.name";
     /// The provider's key before v1.37.
@@ -53,6 +54,18 @@ pub(crate) mod genai {
     pub(crate) const TIME_TO_FIRST_CHUNK: &str = "gen_ai.response.time_to_first_chunk";
     pub(crate) const SERVER_ADDRESS: &str = "server.address";
     pub(crate) const SERVER_PORT: &str = "server.port";
+    pub(crate) const EVALUATION_EVENT: &str = "gen_ai.evaluation.result";
+    pub(crate) const PROMPT_NAME: &str = "gen_ai.prompt.name";
+    // These came after v1.41.1.
+    pub(crate) const PROMPT_VERSION: &str = "gen_ai.prompt.version";
+    pub(crate) const REASONING_LEVEL: &str = "gen_ai.request.reasoning.level";
+    pub(crate) const RETRIEVAL_TOP_K: &str = "gen_ai.retrieval.top_k";
+    pub(crate) const MEMORY_STORE: &str = "gen_ai.memory.store.id";
+    pub(crate) const MEMORY_QUERY: &str = "gen_ai.memory.query.text";
+    pub(crate) const MEMORY_RECORDS: &str = "gen_ai.memory.records";
+    pub(crate) const INPUT_AUDIO_TOKENS: &str = "gen_ai.usage.audio.input_tokens";
+    pub(crate) const OUTPUT_AUDIO_TOKENS: &str = "gen_ai.usage.audio.output_tokens";
+    pub(crate) const MCP_METHOD: &str = "mcp.method.name";
     // Counts that are not in v1.41.1: two older names, a newer one, and totals that SDKs add.
     pub(crate) const PROMPT_TOKENS: &str = "gen_ai.usage.prompt_tokens";
     pub(crate) const COMPLETION_TOKENS: &str = "gen_ai.usage.completion_tokens";
@@ -61,6 +74,25 @@ pub(crate) mod genai {
     pub(crate) const LEGACY_TOTAL_TOKENS: &str = "llm.usage.total_tokens";
     /// The conventions have no key for a cost. This is the one that gateways write and backends read.
     pub(crate) const COST: &str = "gen_ai.usage.cost";
+}
+
+pub(crate) mod langfuse {
+    pub(crate) const TYPE: &str = "langfuse.observation.type";
+    pub(crate) const INPUT: &str = "langfuse.observation.input";
+    pub(crate) const OUTPUT: &str = "langfuse.observation.output";
+    pub(crate) const MODEL: &str = "langfuse.observation.model.name";
+    pub(crate) const PARAMETERS: &str = "langfuse.observation.model.parameters";
+    pub(crate) const USAGE: &str = "langfuse.observation.usage_details";
+    pub(crate) const COST: &str = "langfuse.observation.cost_details";
+    pub(crate) const LEVEL: &str = "langfuse.observation.level";
+    pub(crate) const COMPLETION_START_TIME: &str = "langfuse.observation.completion_start_time";
+    pub(crate) const PROMPT_NAME: &str = "langfuse.observation.prompt.name";
+    pub(crate) const PROMPT_VERSION: &str = "langfuse.observation.prompt.version";
+    pub(crate) const TRACE_NAME: &str = "langfuse.trace.name";
+    pub(crate) const TRACE_INPUT: &str = "langfuse.trace.input";
+    pub(crate) const TRACE_OUTPUT: &str = "langfuse.trace.output";
+    pub(crate) const SESSION: &str = "langfuse.session.id";
+    pub(crate) const USER: &str = "langfuse.user.id";
 }
 
 pub(crate) mod mlflow {
@@ -113,6 +145,9 @@ pub(crate) mod openinference {
     pub(crate) const TOOL_DESCRIPTION: &str = "tool.description";
     pub(crate) const TOOL_PARAMETERS: &str = "tool.parameters";
     pub(crate) const AGENT_NAME: &str = "agent.name";
+    pub(crate) const PROMPT_VERSION: &str = "llm.prompt_template.version";
+    pub(crate) const INPUT_AUDIO_TOKENS: &str = "llm.token_count.prompt_details.audio";
+    pub(crate) const OUTPUT_AUDIO_TOKENS: &str = "llm.token_count.completion_details.audio";
     pub(crate) const RERANKER_QUERY: &str = "reranker.query";
     pub(crate) const RERANKER_MODEL: &str = "reranker.model_name";
     // In these, `N` stands for an index, and more follows it.
@@ -135,6 +170,10 @@ pub(crate) mod spanglish {
     pub(crate) const OPERATION: &str = "spanglish.operation";
     pub(crate) const ORIGINAL_NAME: &str = "spanglish.original_name";
     pub(crate) const ORIGINAL_KIND: &str = "spanglish.original_kind";
+    /// The parent that a span named before `--orphans` gave it another, or none.
+    pub(crate) const ORIGINAL_PARENT_ID: &str = "spanglish.original_parent_id";
+    /// The span is a root that `--orphans adopt` made.
+    pub(crate) const ADDED_ROOT: &str = "spanglish.added_root";
     /// The span's own tokens, where its usage attributes say something else: a total, or a copy's.
     pub(crate) const OWN_USAGE: &str = "spanglish.own_usage";
     /// The span's own cost, where its cost attributes hold a sum or nothing.

@@ -1,6 +1,6 @@
 //! Spans and log records, with all that OTLP says of them.
 
-use super::{Attribute, SpanId, TraceId, Value};
+use super::{Attribute, Attributes, SpanId, TraceId, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Span<'a> {
@@ -157,6 +157,14 @@ pub(crate) struct LogRecord<'a> {
     pub event_name: &'a str,
     pub body: Value<'a>,
     pub attributes: &'a [Attribute<'a>],
+}
+
+impl<'a> LogRecord<'a> {
+    /// The event's name. Before OTLP had a field for it, it was an attribute.
+    pub(crate) fn name(&self) -> &'a str {
+        let name = Some(self.event_name).filter(|name| !name.is_empty());
+        name.or_else(|| self.attributes.text("event.name")).unwrap_or_default()
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

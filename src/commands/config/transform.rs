@@ -6,6 +6,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::Config;
+use crate::commands::convert::Orphans;
 use crate::commands::convert::privacy::{PatternError, SMALLEST_LIMIT, compile_pattern};
 use crate::text::settings_file::SettingsError;
 
@@ -21,6 +22,7 @@ struct Tables {
 pub(crate) struct TransformTable {
     pub keep_names: bool,
     pub no_lift: bool,
+    pub orphans: Option<Orphans>,
     pub drop_source: bool,
     pub drop: Vec<String>,
     pub price: bool,

@@ -2,19 +2,22 @@
 
 mod bill;
 mod drop_source;
+mod not_understood;
+mod orphans;
 pub(crate) mod privacy;
 mod report;
 mod run;
 
 use std::sync::Arc;
 
+pub(crate) use orphans::Orphans;
 use privacy::{Privacy, Written};
 pub(crate) use report::Report;
 pub use run::Format;
 pub(crate) use run::convert_all;
 
 use crate::genai::backends::mlflow::pricing;
-use crate::genai::backends::{Draft, Target, WriteOptions};
+use crate::genai::backends::{Draft, Target, WriteOptions, langfuse};
 use crate::genai::conventions::Registry;
 use crate::genai::model::{CallRole, Fact, TraceFacts};
 use crate::genai::prices::Prices;
@@ -28,6 +31,7 @@ pub(crate) struct Options {
     pub format: Format,
     pub keep_names: bool,
     pub no_lift: bool,
+    pub orphans: Orphans,
     pub drop_source: bool,
     pub privacy: Privacy,
     /// Set if the calls that state no cost are to get one.
@@ -85,11 +89,23 @@ impl Converter {
         }
         let privacy = &self.options.privacy;
         report.passed_on(&trace);
+        self.give_root(&mut trace, registry, arena, report);
         privacy.before_targets(&mut trace, registry, arena, &mut report.privacy);
         let mut spans: Vec<_> = trace.spans.iter().map(|span| span.raw).collect();
         let written = Written { spans: &mut spans, trace: &mut trace, has_info: false, arena };
         privacy.after_targets(written, registry, &mut report.privacy);
         spans
+    }
+
+    fn give_root<'a>(
+        &self,
+        trace: &mut TraceFacts<'a>,
+        registry: &Registry,
+        arena: &'a Arena,
+        report: &mut Report,
+    ) {
+        let was_given = self.options.orphans.give_root(trace, registry, arena);
+        report.roots(trace, was_given);
     }
 
     /// Leaves in `trace` the facts that were written: with the root filled in and, if asked for,
@@ -102,7 +118,8 @@ impl Converter {
         report: &mut Report,
     ) -> Vec<Span<'a>> {
         let options = &self.options;
-        report.read(trace);
+        report.read(trace, arena);
+        self.give_root(trace, registry, arena, report);
         options.privacy.before_targets(trace, registry, arena, &mut report.privacy);
         if !options.no_lift {
             resolve::lift(trace, registry, arena);
@@ -115,6 +132,14 @@ impl Converter {
         for &index in mlflow_plan.iter().flat_map(|plan| &plan.short) {
             report.bill.needs_price(&trace.spans[index]);
         }
+        let names_agents = options
+            .targets
+            .iter()
+            .any(|target| matches!(target, Target::Genai | Target::Databricks));
+        let paid_above = options
+            .targets
+            .contains(&Target::Langfuse)
+            .then(|| langfuse::usage::paid_above(trace, names_agents));
         let genai_root = trace.root.filter(|_| trace.is_genai());
         let spans = trace.spans.iter().enumerate().map(|(index, span)| {
             let is_root = genai_root == Some(index);
@@ -127,6 +152,7 @@ impl Converter {
                     is_root,
                     trace_total: trace.total,
                     keep_names: options.keep_names,
+                    is_paid_above: paid_above.as_ref().is_some_and(|is_paid| is_paid[index]),
                     mlflow_2: options.mlflow_2,
                     mlflow_pricing: mlflow_plan
                         .as_ref()
@@ -135,6 +161,7 @@ impl Converter {
                     copy_of: copied.map(|call| trace.spans[call].raw.id).filter(|&id| id != raw.id),
                 };
                 let mut draft = Draft::new(span, write_options, arena);
+                draft.root = genai_root.map(|root| &trace.spans[root]);
                 options.targets.iter().for_each(|target| target.write(&mut draft));
                 draft.close();
                 report.derived(draft.derived, &span.raw);

@@ -6,11 +6,14 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::bill::BillReport;
+use super::not_understood::NotUnderstood;
+use super::orphans;
 use super::privacy::PrivacyReport;
 use crate::genai::backends::mlflow_trace;
 use crate::genai::conventions::NO_CONVENTION;
 use crate::genai::model::{CallRole, FactSet, KeyUse, Parent, TraceFacts};
 use crate::otlp::{Span, SpanId, TraceId};
+use crate::text::json::Arena;
 use crate::text::numbers::HumanCount;
 use crate::text::terminal::{counted, printable};
 
@@ -35,6 +38,14 @@ pub(crate) struct Report {
     /// Spans that record the same model call as another span.
     counted_once: Occurrences,
     orphans: Occurrences,
+    /// The top span of each GenAI trace that is left without a root.
+    rootless_traces: Occurrences,
+    #[serde(skip)]
+    has_several_tops: bool,
+    /// The roots that `--orphans` made.
+    roots_given: Occurrences,
+    #[serde(flatten)]
+    not_understood: NotUnderstood,
     /// Exact copies of a span, which are written once.
     repeated_spans: u64,
     pub unjoined_logs: u64,
@@ -115,22 +126,20 @@ impl OccurrencesByName {
 
     /// The most frequent names, for one line.
     pub(super) fn named(&self) -> String {
-        const SHOWN: usize = 2;
+        format!(" ({})", self.most_frequent(2))
+    }
+
+    pub(super) fn most_frequent(&self, shown: usize) -> String {
         let mut entries: Vec<_> = self.0.iter().collect();
         entries.sort_by_key(|(_, tally)| std::cmp::Reverse(tally.count));
-        let names = entries.iter().take(SHOWN).map(|(name, _)| printable(name));
-        format!(
-            " ({})",
-            names
-                .chain((entries.len() > SHOWN).then_some("…".into()))
-                .collect::<Vec<_>>()
-                .join(", ")
-        )
+        let names = entries.iter().take(shown).map(|(name, _)| printable(name));
+        names.chain((entries.len() > shown).then_some("…".into())).collect::<Vec<_>>().join(", ")
     }
 }
 
 impl Report {
-    pub(super) fn read(&mut self, trace: &TraceFacts<'_>) {
+    pub(super) fn read<'a>(&mut self, trace: &TraceFacts<'a>, arena: &'a Arena) {
+        self.not_understood.read(trace, arena);
         self.traces += 1;
         self.spans += trace.spans.len() as u64;
         self.repeated_spans += trace.repeats.len() as u64;
@@ -155,6 +164,19 @@ impl Report {
                     self.unread.note_key(attribute.key, &span.raw);
                 }
             }
+        }
+    }
+
+    /// Call it once `--orphans` has been applied.
+    pub(super) fn roots(&mut self, trace: &TraceFacts<'_>, was_given: bool) {
+        match trace.root {
+            Some(root) if was_given => self.roots_given.note(&trace.spans[root].raw),
+            None if trace.is_genai() => {
+                let mut tops = orphans::tops(trace);
+                tops.next().inspect(|&top| self.rootless_traces.note(&trace.spans[top].raw));
+                self.has_several_tops |= tops.next().is_some();
+            }
+            _ => {}
         }
     }
 
@@ -188,6 +210,10 @@ impl Report {
         self.not_carried.add(other.not_carried);
         self.counted_once.merge(&other.counted_once);
         self.orphans.merge(&other.orphans);
+        self.rootless_traces.merge(&other.rootless_traces);
+        self.has_several_tops |= other.has_several_tops;
+        self.roots_given.merge(&other.roots_given);
+        self.not_understood.add(other.not_understood);
         self.bill.add(other.bill);
         self.repeated_spans += other.repeated_spans;
         self.unjoined_logs += other.unjoined_logs;
@@ -198,6 +224,14 @@ impl Report {
 
     /// What is not in the output in the target's terms, one phrase for each kind.
     pub(crate) fn untranslated(&self) -> Vec<String> {
+        self.not_understood
+            .untranslated_spans()
+            .into_iter()
+            .chain(self.untranslated_parts())
+            .collect()
+    }
+
+    fn untranslated_parts(&self) -> Vec<String> {
         let unread = phrases([
             (self.unparsed.count(), "payload", format!(" did not parse{}", self.unparsed.named())),
             (self.unread.count(), "attribute", format!(" unread{}", self.unread.named())),
@@ -209,10 +243,10 @@ impl Report {
             ),
             (self.skipped_records, "record", " skipped".to_owned()),
         ]);
-        [unread, self.bill.doubts()].concat()
+        [unread, self.not_understood.untranslated_records(), self.bill.doubts()].concat()
     }
 
-    /// The closing line of a run.
+    /// The closing line of a run. Spans that were not understood are named in lines before it.
     pub(crate) fn summary(&self) -> String {
         let mut conventions: Vec<_> = self.conventions.iter().collect();
         conventions.sort_by_key(|(_, spans)| std::cmp::Reverse(**spans));
@@ -231,16 +265,23 @@ impl Report {
             counted(self.spans, "span"),
             counted(self.traces, "trace")
         );
+        let remedy = if self.has_several_tops { "adopt" } else { "promote" };
         let done = phrases([
             (self.filtered_out, "trace", " filtered out".to_owned()),
             (self.derived.count(), "value", " derived".to_owned()),
             (self.counted_once.count, "repeated call span", " counted once".to_owned()),
             (self.repeated_spans, "duplicate span", " written once".to_owned()),
             (self.orphans.count, "orphan", String::new()),
+            (self.roots_given.count, "trace", " given a root".to_owned()),
+            (
+                self.rootless_traces.count,
+                "trace",
+                format!(" without a root (--orphans {remedy} gives one)"),
+            ),
         ]);
-        [vec![head], done, self.bill.phrases(), self.privacy.phrases(), self.untranslated()]
-            .concat()
-            .join("; ")
+        let (by_shape, left) = (self.not_understood.read_by_shape(), self.untranslated_parts());
+        let line = [vec![head], by_shape, done, self.bill.phrases(), self.privacy.phrases(), left];
+        self.not_understood.warning() + &line.concat().join("; ")
     }
 }
 

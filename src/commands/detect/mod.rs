@@ -1,6 +1,9 @@
-//! Counts each file's spans by convention, without reading their facts.
+//! Counts each file's spans by convention. Only a span that follows none has its values read.
 
 mod render;
+mod suggest;
+
+pub(crate) use suggest::Suggestion;
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
@@ -8,7 +11,7 @@ use std::ops::ControlFlow;
 use foldhash::{HashMap, HashSet};
 
 use crate::commands::reader::Reader;
-use crate::genai::conventions::{NO_CONVENTION, Registry};
+use crate::genai::conventions::{BY_SHAPE, NO_CONVENTION, Registry};
 use crate::genai::resolve::Logs;
 use crate::io::input::InputError;
 use crate::io::input::source::{DecodedBatch, Source};
@@ -61,9 +64,17 @@ fn count<'r>(batch: &DecodedBatch<'_>, registry: &'r Registry) -> HashMap<u32, F
         for span in once_per_file(trace) {
             let file = span.place.file;
             let convention = registry.detect(span, logs.of(span.id), batch.arena);
-            let name = convention.map_or(NO_CONVENTION, |convention| convention.name);
+            let (name, by_shape) = match convention {
+                Some(convention) => (convention.name, &[][..]),
+                None => match registry.read(span, &[], batch.arena).by_shape {
+                    [] => (NO_CONVENTION, &[][..]),
+                    places => (BY_SHAPE.name, places),
+                },
+            };
             let count = files.entry(file).or_default().conventions.entry(name).or_default();
             count.spans += 1;
+            let places = by_shape.iter().map(|&place| place.to_owned());
+            extend_unique(&mut count.evidence, places, MOST_EVIDENCE);
             if count.add_library(span) {
                 let evidence =
                     convention.into_iter().flat_map(|convention| convention.evidence(span));

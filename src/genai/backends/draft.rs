@@ -26,6 +26,8 @@ pub(crate) struct WriteOptions {
     pub mlflow_pricing: Pricing,
     /// The id of the span that stands for the call which this one copies.
     pub copy_of: Option<SpanId>,
+    /// Langfuse will take a cost from a span above this one that includes this one's.
+    pub is_paid_above: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -39,6 +41,8 @@ pub(crate) struct Slot<'a> {
 
 pub(crate) struct Draft<'s, 'a> {
     pub span: &'s SpanFacts<'a>,
+    /// The trace's root, if it has one.
+    pub root: Option<&'s SpanFacts<'a>>,
     pub(super) facts: &'s Facts<'a>,
     pub arena: &'a Arena,
     pub(super) options: WriteOptions,
@@ -67,6 +71,7 @@ impl<'s, 'a> Draft<'s, 'a> {
         }));
         Draft {
             span,
+            root: None,
             facts: &span.facts,
             arena,
             options,

@@ -7,6 +7,7 @@ pub(crate) mod databricks;
 mod draft;
 mod emitted;
 pub(crate) mod genai;
+pub(crate) mod langfuse;
 pub(crate) mod mlflow;
 pub(crate) mod mlflow_trace;
 pub(crate) mod openinference;
@@ -34,6 +35,8 @@ pub enum Target {
     /// OpenInference, which Phoenix reads
     #[value(name = "openinference", alias = "phoenix")]
     OpenInference,
+    /// The attributes that Langfuse's own SDKs write
+    Langfuse,
 }
 
 impl Target {
@@ -47,6 +50,7 @@ impl Target {
             Target::Databricks => databricks::write(draft),
             Target::Mlflow => mlflow::write(draft),
             Target::OpenInference => openinference::write(draft),
+            Target::Langfuse => langfuse::write(draft),
         }
     }
 

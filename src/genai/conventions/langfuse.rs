@@ -1,6 +1,7 @@
 //! The Langfuse SDKs, from version 3 on.
 
 use super::prelude::*;
+use crate::genai::keys::langfuse::*;
 
 pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "langfuse",
@@ -9,7 +10,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     markers: &[Marker::Prefix("langfuse.")],
     namespaces: &["langfuse."],
     operations: &[(
-        "langfuse.observation.type",
+        TYPE,
         &[
             ("generation", Operation::Llm),
             ("embedding", Operation::Embeddings),
@@ -24,18 +25,20 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         ],
     )],
     keys: &[
-        ("langfuse.observation.input", Is(Fact::Input)),
-        ("langfuse.observation.output", Is(Fact::Output)),
-        ("langfuse.trace.input", Is(Fact::Input)),
-        ("langfuse.trace.output", Is(Fact::Output)),
-        ("langfuse.observation.model.name", Field::Model),
-        ("langfuse.observation.model.parameters", Field::Settings),
-        ("langfuse.observation.usage_details", Field::Usage),
-        ("langfuse.observation.cost_details", Field::Costs),
+        (INPUT, Is(Fact::Input)),
+        (OUTPUT, Is(Fact::Output)),
+        (TRACE_INPUT, Is(Fact::Input)),
+        (TRACE_OUTPUT, Is(Fact::Output)),
+        (MODEL, Field::Model),
+        (PARAMETERS, Field::Settings),
+        (USAGE, Field::Usage),
+        (COST, Field::Costs),
         ("langfuse.observation.metadata.ls_provider", Is(Fact::Provider)),
-        ("langfuse.trace.name", Is(Fact::TraceName)),
-        ("langfuse.session.id", Is(Fact::Session)),
-        ("langfuse.user.id", Is(Fact::User)),
+        (PROMPT_NAME, Is(Fact::PromptName)),
+        (PROMPT_VERSION, Is(Fact::PromptVersion)),
+        (TRACE_NAME, Is(Fact::TraceName)),
+        (SESSION, Is(Fact::Session)),
+        (USER, Is(Fact::User)),
         (keys::SESSION_ID, Is(Fact::Session)),
         (keys::USER_ID, Is(Fact::User)),
         // Exports keep a span's original attributes here, prompts included.
@@ -43,8 +46,8 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         ("langfuse.trace.metadata*", Content),
         ("langfuse.environment", Note),
         ("langfuse.internal.*", Note),
-        ("langfuse.observation.completion_start_time", Note),
-        ("langfuse.observation.level", Note),
+        (COMPLETION_START_TIME, Note),
+        (LEVEL, Note),
         ("langfuse.observation.prompt.*", Note),
         ("langfuse.observation.status_message", Note),
         ("langfuse.release", Note),

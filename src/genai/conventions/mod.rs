@@ -5,6 +5,7 @@ pub(crate) mod fact_keys;
 mod mapping;
 #[cfg(test)]
 mod tests;
+mod unread;
 
 mod claude_code;
 mod gemini_cli;
@@ -27,9 +28,11 @@ mod voltagent;
 
 use std::path::Path;
 
+pub(crate) use engine::by_shape::{CONVENTION as BY_SHAPE, is_transport, shaped_keys};
 pub(crate) use engine::{
     Checked, Convention, KeyPattern, Marker, Registry, is_genai_record, provider_name,
 };
+pub(crate) use unread::{namespace, unread_spans};
 
 use crate::genai::model::{Fact, FactValue};
 use crate::text::json::{Arena, Json};

@@ -67,6 +67,9 @@ facts! {
     RetrievalQuery "retrieval_query" Text "What was searched for",
     Documents "documents" Documents "The documents found",
     DataSource "data_source" Text "The store that was searched",
+    MemoryStore "memory_store" Text "The store of memories that was used",
+    MemoryQuery "memory_query" Text "What memory was searched for",
+    MemoryRecords "memory_records" Payload "The memories that were stored or found",
     EmbeddingTexts "embedding_texts" Texts "The texts that were embedded",
     EmbeddingVectors "embedding_vectors" Payload "One vector for each text",
     EmbeddingDimensions "embedding_dimensions" Integer "The length of the vectors",
@@ -83,6 +86,10 @@ facts! {
     StopSequences "stop_sequences" Texts "The texts that end the answer",
     ChoiceCount "choice_count" Integer "How many answers were asked for",
     Stream "stream" Flag "Whether the answer was streamed",
+    ReasoningLevel "reasoning_level" Text "How much reasoning was asked for",
+    PromptName "prompt_name" Text "The name of the prompt's template",
+    PromptVersion "prompt_version" Text "The version of the prompt's template",
+    TimeToFirstChunk "time_to_first_chunk" Real "Seconds until a streamed answer began",
     FinishReasons "finish_reasons" Texts "Why the model stopped, for each answer",
     ResponseId "response_id" Text "The provider's id of the answer",
     InputTokens "input_tokens" Integer "Tokens sent, cached ones included",
@@ -110,7 +117,7 @@ facts! {
 
 impl Fact {
     /// The settings of a request to a model.
-    pub(crate) const SETTINGS: [Fact; 10] = [
+    pub(crate) const SETTINGS: [Fact; 11] = [
         Fact::Temperature,
         Fact::TopP,
         Fact::TopK,
@@ -121,6 +128,7 @@ impl Fact {
         Fact::StopSequences,
         Fact::ChoiceCount,
         Fact::Stream,
+        Fact::ReasoningLevel,
     ];
 
     pub(crate) fn is_usage(self) -> bool {
@@ -138,6 +146,7 @@ impl Fact {
             || matches!(
                 self,
                 Fact::RetrievalQuery
+                    | Fact::MemoryQuery
                     | Fact::EmbeddingTexts
                     | Fact::ToolDescription
                     | Fact::AgentDescription

@@ -22,9 +22,20 @@ pub(crate) enum Operation {
     Workflow,
     Chain,
     Task,
+    Plan,
+    /// Gets a response that an earlier call made. It uses no tokens.
+    FetchResponse,
     Prompt,
     Parser,
+    /// A use of memory whose convention does not say of which kind.
     Memory,
+    SearchMemory,
+    CreateMemory,
+    UpdateMemory,
+    UpsertMemory,
+    DeleteMemory,
+    CreateMemoryStore,
+    DeleteMemoryStore,
     Guardrail,
     Evaluator,
     /// The span says that it is a span, but not which.
@@ -65,6 +76,10 @@ impl Operation {
         self == other || has_synonyms && self.family() == other.family()
     }
 
+    pub(crate) fn is_memory(self) -> bool {
+        (Self::Memory..=Self::DeleteMemoryStore).contains(&self)
+    }
+
     pub(crate) fn family(self) -> Family {
         match self {
             Self::Chat | Self::GenerateContent | Self::TextCompletion | Self::Llm => {
@@ -78,7 +93,16 @@ impl Operation {
             Self::Rerank
             | Self::Prompt
             | Self::Parser
+            | Self::Plan
+            | Self::FetchResponse
             | Self::Memory
+            | Self::SearchMemory
+            | Self::CreateMemory
+            | Self::UpdateMemory
+            | Self::UpsertMemory
+            | Self::DeleteMemory
+            | Self::CreateMemoryStore
+            | Self::DeleteMemoryStore
             | Self::Guardrail
             | Self::Evaluator
             | Self::Unknown => Family::Other,

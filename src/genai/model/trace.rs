@@ -1,7 +1,7 @@
 //! A span with its facts, and a trace with its spans.
 
 use super::{Billing, Cost, Facts, Family, Operation, ReadKey, Usage};
-use crate::otlp::{Span, SpanId, TraceId};
+use crate::otlp::{LogRecord, Span, SpanId, TraceId};
 use crate::text::json::Json;
 
 #[derive(Clone, Debug)]
@@ -15,6 +15,8 @@ pub(crate) struct SpanFacts<'a> {
     pub facts: Facts<'a>,
     /// One for each of the span's attributes, in the same order.
     pub keys: &'a [ReadKey<'a>],
+    /// The keys and events that no table knows, and that were read by the shape of their values.
+    pub by_shape: &'a [&'a str],
     /// Its counts left out cached or reasoning tokens, which the facts include.
     pub usage_adjusted: bool,
     pub parent: Parent,
@@ -113,6 +115,8 @@ pub(crate) struct TraceFacts<'a> {
     pub info: Option<Json<'a>>,
     /// GenAI log records that name a span which the trace lacks.
     pub unjoined_logs: u64,
+    /// Log records in the GenAI namespace that nothing reads.
+    pub unread_logs: Vec<LogRecord<'a>>,
     /// Calls that had so many look-alikes at the same time that the search for a copy was cut short.
     pub uncompared_calls: u64,
     /// The indexes of the spans that have another span's id, and are no copy of it.

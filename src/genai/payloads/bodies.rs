@@ -33,6 +33,9 @@ pub(crate) fn request_facts<'a>(
             request_facts(value, arena, found);
         }
     }
+    if let Some(level) = request.at("reasoning.effort").non_null() {
+        found(Fact::ReasoningLevel, level);
+    }
     for (fact, value) in SHAPES.iter().filter_map(|shape| shape.request_fact?(request, arena)) {
         found(fact, value);
     }
@@ -61,6 +64,7 @@ pub(crate) fn request_fact(key: &str) -> Option<Fact> {
         "stop" | "stop_sequences" | "stopSequences" => Fact::StopSequences,
         "n" | "candidate_count" | "candidateCount" => Fact::ChoiceCount,
         "stream" => Fact::Stream,
+        "reasoning_effort" | "reasoningEffort" => Fact::ReasoningLevel,
         "dimensions" => Fact::EmbeddingDimensions,
         _ => return None,
     })

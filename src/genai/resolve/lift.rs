@@ -123,10 +123,10 @@ fn conversing_spans(trace: &TraceFacts<'_>) -> Vec<bool> {
     let mut aside = vec![false; trace.spans.len()];
     for &index in &trace.order {
         let span = &trace.spans[index];
-        let judges = matches!(
-            span.operation(),
-            Some(Operation::Guardrail | Operation::Evaluator | Operation::Memory)
-        );
+        let judges = span.operation().is_some_and(|operation| {
+            matches!(operation, Operation::Guardrail | Operation::Evaluator)
+                || operation.is_memory()
+        });
         aside[index] = judges || span.parent.index().is_some_and(|parent| aside[parent]);
     }
     let mut converses = vec![false; trace.spans.len()];

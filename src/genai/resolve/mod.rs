@@ -3,6 +3,7 @@
 mod agents;
 mod billing;
 mod calls;
+mod evaluations;
 mod lift;
 mod restated;
 mod tools;
@@ -13,6 +14,7 @@ pub(crate) use calls::MOST_COMPARED;
 pub(crate) use lift::lift;
 
 use crate::genai::conventions::{Registry, is_genai_record};
+use crate::genai::keys::genai::NAMESPACE;
 use crate::genai::model::{CallRole, TraceFacts};
 use crate::otlp::{LogRecord, SpanId, Trace};
 use crate::text::json::Arena;
@@ -39,6 +41,7 @@ pub(crate) fn read_trace<'a>(
     agents::take_provider(&mut spans, &tree.order);
     tools::hand_down_tools(&mut spans, &tree.order, arena);
     registry.complete_trace(&mut spans, &tree.order, arena);
+    let unjoined_evaluations = evaluations::attach(&mut spans, &raw.logs, arena);
     TraceFacts {
         id: raw.id,
         root: tree.root,
@@ -49,13 +52,25 @@ pub(crate) fn read_trace<'a>(
         info: raw.info,
         uncompared_calls,
         shared_ids,
-        unjoined_logs: logs.unjoined(raw),
+        unjoined_logs: logs.unjoined(raw) + unjoined_evaluations,
+        unread_logs: raw.logs.iter().copied().filter(is_unread).collect(),
     }
 }
 
 /// Decides anew whose costs count, after some have been added.
 pub(crate) fn assign_billing(trace: &mut TraceFacts<'_>) {
     billing::assign(&mut trace.spans, &trace.order);
+}
+
+/// Whether a log record is for a span, so that it is a loss if it finds none.
+pub(crate) fn belongs_on_span(record: &LogRecord<'_>) -> bool {
+    is_genai_record(record) || record.name().starts_with(NAMESPACE)
+}
+
+fn is_unread(record: &LogRecord<'_>) -> bool {
+    record.name().starts_with(NAMESPACE)
+        && !is_genai_record(record)
+        && !evaluations::is_evaluation(record)
 }
 
 /// A trace's GenAI log records, by span and then by time.

@@ -3,13 +3,17 @@ mod cases;
 mod control;
 mod counting;
 mod frameworks;
+mod langfuse;
 mod mapping;
 mod mlflow_tables;
 mod mlflow_trace;
+mod newest_genai;
+mod orphans;
 mod payloads;
 mod properties;
 mod report;
 mod root;
+mod strangers;
 mod targets;
 mod true_calls;
 
@@ -17,7 +21,7 @@ use serde_json::Value;
 
 use crate::support::{piped, request, span, spanglish, spans};
 
-const TARGETS: [&str; 4] = ["genai", "mlflow", "openinference", "databricks"];
+const TARGETS: [&str; 5] = ["genai", "mlflow", "openinference", "databricks", "langfuse"];
 
 /// Converts spans with these arguments, and returns them in the order of their ids.
 #[track_caller]

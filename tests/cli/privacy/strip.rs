@@ -234,7 +234,7 @@ fn free_text_that_survives_is_named_by_key_and_fails_strict() {
         span(1, 0, "GET", json!({"app.remark": "called twice about it", "app.tenant": "acme"}));
     root["status"] = json!({"code": 2, "message": "called twice and failed"});
     root["links"] = json!([link(json!({"app.why": "他打了两次电话来问"}))]);
-    let input = request([root]);
+    let input = request([root, span(2, 1, "chat", json!({"gen_ai.operation.name": "chat"}))]);
     let (warned, report) = reported(&input, &["--to=genai", "--strip-content"]);
     assert_eq!(warned.code, 0);
     assert!(

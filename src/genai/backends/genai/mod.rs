@@ -1,4 +1,5 @@
-//! The OpenTelemetry GenAI conventions, v1.41.1.
+//! The OpenTelemetry GenAI conventions, v1.41.1. What only its successor has is written in that
+//! version's terms, and a span that follows the successor stays as it is.
 
 pub(crate) mod semconv;
 
@@ -10,7 +11,7 @@ use crate::genai::conventions::fact_from_json;
 use crate::genai::keys::{self, genai::*};
 use crate::genai::model::{CallRole, Fact, FactValue, Family, Operation, Source, SpanFacts, Usage};
 use crate::genai::payloads;
-use crate::otlp::{SpanKind, Value};
+use crate::otlp::{Attributes, SpanKind, Value};
 use crate::text::json::Json;
 
 pub(super) const SCALARS: &[(Fact, &str)] = &[
@@ -29,6 +30,14 @@ pub(super) const SCALARS: &[(Fact, &str)] = &[
     (Fact::StopSequences, STOP_SEQUENCES),
     (Fact::ChoiceCount, CHOICE_COUNT),
     (Fact::Stream, STREAM),
+    (Fact::ReasoningLevel, REASONING_LEVEL),
+    (Fact::PromptName, PROMPT_NAME),
+    (Fact::PromptVersion, PROMPT_VERSION),
+    (Fact::TimeToFirstChunk, TIME_TO_FIRST_CHUNK),
+    (Fact::InputAudioTokens, INPUT_AUDIO_TOKENS),
+    (Fact::OutputAudioTokens, OUTPUT_AUDIO_TOKENS),
+    (Fact::MemoryStore, MEMORY_STORE),
+    (Fact::MemoryQuery, MEMORY_QUERY),
     (Fact::ToolName, TOOL_NAME),
     (Fact::ToolCallId, TOOL_CALL_ID),
     (Fact::ToolDescription, TOOL_DESCRIPTION),
@@ -62,9 +71,15 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
     usage(draft);
     draft.cost(COST_KEYS);
     content(draft);
+    // The MCP conventions give a span a name and a kind of their own.
+    let method = draft.text(MCP_METHOD);
     if let Some(spec) = spec {
-        name(draft, spec);
-        draft.set_kind(kind(spec, draft.span.raw.kind));
+        if method.is_none_or(|method| !draft.span.raw.name.starts_with(method)) {
+            name(draft, spec);
+        }
+        if method.is_none() {
+            draft.set_kind(kind(spec, draft.span));
+        }
     }
 }
 
@@ -76,6 +91,8 @@ pub(super) fn belongs_to(span: &SpanFacts<'_>, fact: Fact) -> bool {
             span.family() == Some(Family::Tool)
         }
         Fact::FinishReasons | Fact::EmbeddingDimensions => span.role == CallRole::Own,
+        Fact::InputAudioTokens | Fact::OutputAudioTokens => span.is_call(),
+        Fact::TopK => !span.raw.attributes.has(RETRIEVAL_TOP_K),
         // A reader would take a span that has these and no operation for a model call.
         Fact::RequestModel | Fact::ResponseModel => span.operation().is_some(),
         _ => true,
@@ -119,7 +136,9 @@ fn usage(draft: &mut Draft<'_, '_>) {
 
 fn content(draft: &mut Draft<'_, '_>) {
     let (span, arena) = (draft.span, draft.arena);
-    for side in Side::BOTH {
+    // The query and the records of a memory operation have keys of their own.
+    let is_memory = span.facts.has_any(&[Fact::MemoryQuery, Fact::MemoryRecords]);
+    for side in Side::BOTH.into_iter().filter(|_| !is_memory) {
         let as_text = || {
             let converses =
                 span.facts.operation().is_none_or(|own| own.family() != Family::ModelCall)
@@ -140,7 +159,11 @@ fn content(draft: &mut Draft<'_, '_>) {
     ] {
         structured(draft, fact, key, || None);
     }
-    for (fact, key) in [(Fact::ToolArguments, TOOL_ARGUMENTS), (Fact::ToolResult, TOOL_RESULT)] {
+    for (fact, key) in [
+        (Fact::ToolArguments, TOOL_ARGUMENTS),
+        (Fact::ToolResult, TOOL_RESULT),
+        (Fact::MemoryRecords, MEMORY_RECORDS),
+    ] {
         draft.fill(key, |draft| Some(Value::Str(draft.facts.payload(fact)?.to_text(arena))));
     }
 }
@@ -157,6 +180,10 @@ fn structured<'a>(
         draft.fill_json(key, |draft| shape(draft, fact, known.or_else(fallback)?));
         return;
     };
+    // A fetched response may be unfinished, so no finish reason can be derived for it.
+    if draft.facts.operation() == Some(Operation::FetchResponse) && existing.at("0").has("parts") {
+        return draft.keep(key);
+    }
     let is_source = draft.facts.source(fact) == Some(Source::Key(key));
     let stated = if is_source { known } else { fact_from_json(fact, existing, draft.arena) };
     match stated.and_then(|stated| shape(draft, fact, stated)) {
@@ -184,14 +211,21 @@ fn shape<'a>(draft: &Draft<'_, 'a>, fact: Fact, value: FactValue<'a>) -> Option<
 fn name(draft: &mut Draft<'_, '_>, spec: &Spec) {
     let arena = draft.arena;
     let is_known = spec.named_after != REQUEST_MODEL || draft.facts.has(Fact::RequestModel);
-    draft.rename(match draft.text(spec.named_after).filter(|name| is_known && !name.is_empty()) {
+    let usual = match draft.text(spec.named_after).filter(|name| is_known && !name.is_empty()) {
         Some(name) => bumpalo::format!(in arena, "{} {}", spec.name(), name).into_bump_str(),
         None => spec.name(),
-    });
+    };
+    if !semconv::has_longer_name(&draft.span.raw, usual) {
+        draft.rename(usual);
+    }
 }
 
-fn kind(spec: &Spec, stated: SpanKind) -> SpanKind {
+fn kind(spec: &Spec, span: &SpanFacts<'_>) -> SpanKind {
+    let stated = span.raw.kind;
+    // Only where the span names the operation itself is `INTERNAL` more than an SDK's default.
+    let is_chosen =
+        spec.kinds.contains(&stated) && span.raw.attributes.text(OPERATION) == Some(spec.name());
     // An agent is a client only if it runs as a remote service.
     let is_remote_agent = spec.operation == Operation::InvokeAgent && stated == SpanKind::Client;
-    if is_remote_agent { stated } else { spec.kinds[0] }
+    if is_chosen || is_remote_agent { stated } else { spec.kinds[0] }
 }

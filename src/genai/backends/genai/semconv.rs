@@ -1,13 +1,14 @@
-//! What v1.41.1 of the GenAI conventions says of operations and attributes. The writer names spans
-//! and picks their kinds from these tables, and the `genai` lint profile checks against them.
+//! What the GenAI conventions say of operations and attributes: v1.41.1, and what its successor adds.
+//! The writer names spans and picks their kinds from these tables, and the `genai` lint profile
+//! checks against them.
 
 use crate::genai::backends::{CountKeys, Side};
 use crate::genai::keys::genai::*;
 use crate::genai::model::{Fact, Operation};
 use crate::otlp::SpanKind::{self, Client, Internal};
-use crate::otlp::Value;
+use crate::otlp::{Span, Value};
 
-pub(crate) const NAMESPACE: &str = "gen_ai.";
+pub(crate) use crate::genai::keys::genai::NAMESPACE;
 
 pub(crate) static COUNTS: CountKeys = CountKeys {
     within: None,
@@ -29,11 +30,23 @@ pub(crate) fn scalar_key(fact: Fact) -> Option<&'static str> {
     super::SCALARS.iter().find(|entry| entry.0 == fact).map(|entry| entry.1)
 }
 
+/// No attribute has this key, so a span that is named after it is named by its operation alone.
+const OPERATION_ALONE: &str = "";
+
+/// Whether a span has the longer name that the conventions give a tool that runs a skill or a
+/// command, such as `execute_tool load_skill pruning`. `usual` is the name without that ending.
+pub(crate) fn has_longer_name(span: &Span<'_>, usual: &str) -> bool {
+    let names_more =
+        |key: &str| key.starts_with("gen_ai.skill.") || key == "process.executable.name";
+    span.name.strip_prefix(usual).is_some_and(|rest| rest.starts_with(' '))
+        && span.attributes.iter().any(|attribute| names_more(attribute.key))
+}
+
 /// The requirements on the spans of one operation.
 #[derive(Debug)]
 pub(crate) struct Spec {
     pub operation: Operation,
-    /// The attribute whose value follows the operation in the span's name.
+    /// The attribute whose value follows the operation in the span's name, or [`OPERATION_ALONE`].
     pub named_after: &'static str,
     /// The span kinds that are allowed. The first is the usual one.
     pub kinds: &'static [SpanKind],
@@ -83,7 +96,17 @@ const fn inference(operation: Operation) -> Spec {
     }
 }
 
-pub(crate) static SPECS: [Spec; 9] = [
+const fn memory(operation: Operation) -> Spec {
+    Spec {
+        operation,
+        named_after: OPERATION_ALONE,
+        kinds: &[Client, Internal],
+        required: &[],
+        recommended: &[],
+    }
+}
+
+pub(crate) static SPECS: [Spec; 18] = [
     inference(Operation::Chat),
     inference(Operation::GenerateContent),
     inference(Operation::TextCompletion),
@@ -129,6 +152,27 @@ pub(crate) static SPECS: [Spec; 9] = [
         required: &[],
         recommended: &[],
     },
+    Spec {
+        operation: Operation::Plan,
+        named_after: AGENT_NAME,
+        kinds: &[Internal],
+        required: &[],
+        recommended: &[],
+    },
+    Spec {
+        operation: Operation::FetchResponse,
+        named_after: OPERATION_ALONE,
+        kinds: &[Client],
+        required: &[PROVIDER, RESPONSE_ID],
+        recommended: &[RESPONSE_MODEL, FINISH_REASONS, SERVER_ADDRESS],
+    },
+    memory(Operation::SearchMemory),
+    memory(Operation::CreateMemory),
+    memory(Operation::UpdateMemory),
+    memory(Operation::UpsertMemory),
+    memory(Operation::DeleteMemory),
+    memory(Operation::CreateMemoryStore),
+    memory(Operation::DeleteMemoryStore),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -209,8 +253,35 @@ pub(crate) const REGISTRY: &[(&str, Type)] = &[
     ("gen_ai.evaluation.score.value", Type::Double),
     ("gen_ai.evaluation.score.label", Type::Text),
     ("gen_ai.evaluation.explanation", Type::Text),
-    ("gen_ai.prompt.name", Type::Text),
+    (PROMPT_NAME, Type::Text),
     ("gen_ai.token.type", Type::Text),
+    // These came after v1.41.1.
+    (PROMPT_VERSION, Type::Text),
+    (REASONING_LEVEL, Type::Text),
+    (RETRIEVAL_TOP_K, Type::Int),
+    (MEMORY_STORE, Type::Text),
+    (MEMORY_QUERY, Type::Text),
+    (MEMORY_RECORDS, Type::Any),
+    (NEXT_CACHE_WRITE_TOKENS, Type::Int),
+    (INPUT_AUDIO_TOKENS, Type::Int),
+    (OUTPUT_AUDIO_TOKENS, Type::Int),
+    ("gen_ai.conversation.compacted", Type::Bool),
+    ("gen_ai.memory.record.count", Type::Int),
+    ("gen_ai.memory.record.id", Type::Text),
+    ("gen_ai.request.previous_response.id", Type::Text),
+    ("gen_ai.request.stream_cursor", Type::Text),
+    ("gen_ai.response.status", Type::Text),
+    ("gen_ai.skill.description", Type::Text),
+    ("gen_ai.skill.name", Type::Text),
+    ("gen_ai.skill.resource.name", Type::Text),
+    ("gen_ai.skill.source.uri", Type::Text),
+    ("gen_ai.usage.audio.cache_read.input_tokens", Type::Int),
+    ("gen_ai.usage.image.cache_read.input_tokens", Type::Int),
+    ("gen_ai.usage.image.input_tokens", Type::Int),
+    ("gen_ai.usage.image.output_tokens", Type::Int),
+    ("gen_ai.usage.text.cache_read.input_tokens", Type::Int),
+    ("gen_ai.usage.text.input_tokens", Type::Int),
+    ("gen_ai.usage.text.output_tokens", Type::Int),
 ];
 
 /// Each old attribute, and the one that took its place.
@@ -231,5 +302,8 @@ pub(crate) const DEPRECATED: &[(&str, &str)] = &[
 pub(crate) fn type_of(key: &str) -> Option<Type> {
     static TYPES: std::sync::LazyLock<foldhash::HashMap<&str, Type>> =
         std::sync::LazyLock::new(|| REGISTRY.iter().copied().collect());
+    if key.starts_with("gen_ai.prompt.variable.") {
+        return Some(Type::Text);
+    }
     key.starts_with(NAMESPACE).then(|| TYPES.get(key).copied())?
 }

@@ -43,10 +43,19 @@ pub(crate) fn type_of(operation: Operation) -> &'static str {
         Operation::ExecuteTool => "TOOL",
         Operation::InvokeAgent | Operation::CreateAgent => "AGENT",
         Operation::Workflow => "WORKFLOW",
-        Operation::Chain | Operation::Prompt => "CHAIN",
+        Operation::Chain | Operation::Prompt | Operation::Plan | Operation::FetchResponse => {
+            "CHAIN"
+        }
         Operation::Task => "TASK",
         Operation::Parser => "PARSER",
-        Operation::Memory => "MEMORY",
+        Operation::Memory
+        | Operation::SearchMemory
+        | Operation::CreateMemory
+        | Operation::UpdateMemory
+        | Operation::UpsertMemory
+        | Operation::DeleteMemory
+        | Operation::CreateMemoryStore
+        | Operation::DeleteMemoryStore => "MEMORY",
         Operation::Guardrail => "GUARDRAIL",
         Operation::Evaluator => "EVALUATOR",
         Operation::Unknown => "UNKNOWN",

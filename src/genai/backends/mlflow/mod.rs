@@ -41,7 +41,8 @@ fn span_type(draft: &mut Draft<'_, '_>) {
     let Some(operation) = draft.facts.operation() else { return };
     let name = ingest::type_of(operation);
     let reads_as = match operation {
-        Operation::Prompt => Operation::Chain,
+        Operation::Prompt | Operation::Plan | Operation::FetchResponse => Operation::Chain,
+        _ if operation.is_memory() => Operation::Memory,
         Operation::CreateAgent => Operation::InvokeAgent,
         same => same,
     };

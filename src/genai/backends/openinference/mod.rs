@@ -38,6 +38,9 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
             indexed::messages(draft, Side::Input, INPUT_MESSAGES);
             indexed::messages(draft, Side::Output, OUTPUT_MESSAGES);
             indexed::tools(draft);
+            draft.scalar(Fact::PromptVersion, PROMPT_VERSION);
+            draft.scalar(Fact::InputAudioTokens, INPUT_AUDIO_TOKENS);
+            draft.scalar(Fact::OutputAudioTokens, OUTPUT_AUDIO_TOKENS);
             draft.respell(standard_word);
         }
         Some((_, Family::Embedding)) => {

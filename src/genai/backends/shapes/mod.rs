@@ -4,7 +4,7 @@ pub(super) mod openai;
 pub(super) mod parts;
 
 use crate::genai::model::{
-    Fact, Facts, Family, Media, MediaSource, Message, Part, Role, SpanFacts,
+    Fact, Facts, Family, Media, MediaSource, Message, Operation, Part, Role, SpanFacts,
 };
 use crate::genai::payloads;
 use crate::text::json::{Arena, Json, collect};
@@ -46,7 +46,8 @@ impl Side {
     /// A span's input or output as it stands, apart from any messages.
     pub(super) fn payload<'a>(self, span: &SpanFacts<'a>, arena: &'a Arena) -> Option<Json<'a>> {
         let facts = &span.facts;
-        let whole = facts.payload(self.pick(Fact::Input, Fact::Output));
+        let whole =
+            facts.payload(self.pick(Fact::Input, Fact::Output)).or_else(|| self.memory(facts));
         match (self, span.family()) {
             (_, Some(Family::Tool)) => {
                 facts.payload(self.pick(Fact::ToolArguments, Fact::ToolResult))
@@ -78,6 +79,15 @@ impl Side {
                         .then(|| parts::documents(facts.documents(Fact::Documents), arena))
                 })
             }
+        }
+    }
+
+    /// A search of memory takes a query and gives records. The other operations take records.
+    fn memory<'a>(self, facts: &Facts<'a>) -> Option<Json<'a>> {
+        match (self, facts.operation() == Some(Operation::SearchMemory)) {
+            (Side::Input, true) => facts.text(Fact::MemoryQuery).map(Json::String),
+            (Side::Input, false) | (Side::Output, true) => facts.payload(Fact::MemoryRecords),
+            (Side::Output, false) => None,
         }
     }
 

@@ -8,7 +8,7 @@ use crate::genai::model::{
 use crate::text::json::{Arena, Json, Object, collect};
 
 /// Each request setting under its OpenAI name.
-pub(in crate::genai::backends) const SETTINGS: [(Fact, &str); 12] = [
+pub(in crate::genai::backends) const SETTINGS: [(Fact, &str); 13] = [
     (Fact::RequestModel, "model"),
     (Fact::Temperature, "temperature"),
     (Fact::TopP, "top_p"),
@@ -20,6 +20,7 @@ pub(in crate::genai::backends) const SETTINGS: [(Fact, &str); 12] = [
     (Fact::StopSequences, "stop"),
     (Fact::ChoiceCount, "n"),
     (Fact::Stream, "stream"),
+    (Fact::ReasoningLevel, "reasoning_effort"),
     (Fact::EmbeddingDimensions, "dimensions"),
 ];
 

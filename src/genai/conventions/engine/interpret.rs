@@ -3,7 +3,7 @@
 use super::reading::Reading;
 use super::{fields, usage};
 use crate::genai::keys;
-use crate::genai::model::{Fact, FactValue, Family, Field, Message, Role, Source};
+use crate::genai::model::{Fact, FactValue, Family, Field, Message, Operation, Role, Source};
 use crate::genai::payloads;
 use crate::otlp::Attributes;
 use crate::text::json::{Json, collect};
@@ -238,7 +238,9 @@ fn model_and_provider(reading: &mut Reading<'_>) {
             _ => {}
         }
     }
-    if let Some(model) = facts.text(Fact::ResponseModel) {
+    // Fetching a response asks for no model, and an operation that we do not know may not either.
+    let may_ask = !matches!(facts.operation(), Some(Operation::FetchResponse | Operation::Unknown));
+    if let Some(model) = facts.text(Fact::ResponseModel).filter(|_| may_ask) {
         facts.fill(Fact::RequestModel, FactValue::Text(model), Source::Derived);
     }
     let is_call = facts.operation().is_some_and(|operation| operation.family().is_call());

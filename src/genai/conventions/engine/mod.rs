@@ -1,6 +1,7 @@
 //! Applies the conventions' tables to a span. It names no emitter: what is particular to one is a
 //! row or a hook in that emitter's [`Convention`].
 
+pub(super) mod by_shape;
 mod coerce;
 mod convention;
 mod events;

@@ -67,6 +67,7 @@ impl<'a> Reading<'a> {
             convention,
             facts: self.facts,
             keys: self.keys,
+            by_shape: &[],
             usage_adjusted: self.hints.usage_adjusted,
             parent: Parent::default(),
             role: CallRole::default(),

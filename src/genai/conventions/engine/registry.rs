@@ -8,7 +8,7 @@ use super::convention::{Convention, ConventionKind, Marker};
 use super::index::{Entry, Index};
 use super::reading::Reading;
 use super::set::ConventionSet;
-use super::{coerce, events, fields, interpret, operation};
+use super::{by_shape, coerce, events, fields, interpret, operation};
 use crate::genai::model::{Fact, FactValue, Field, KeyUse, Operation, SpanFacts};
 use crate::otlp::{Attribute, LogRecord, Span};
 use crate::text::json::{Arena, List};
@@ -188,11 +188,13 @@ impl Registry {
         fields::apply(&mut reading, direct);
         events::read(&mut reading, logs, &tables.index);
         fields::apply(&mut reading, compound);
+        let convention = tables.most_specific(&marked);
+        let by_shape = by_shape::read(&mut reading, convention);
         interpret::finish(&mut reading);
         // The name is copied so that a span's facts do not borrow from the registry.
-        let name =
-            tables.most_specific(&marked).map(|convention| &*arena.alloc_str(convention.name));
-        reading.into_span_facts(name)
+        let name = convention.map(|convention| &*arena.alloc_str(convention.name));
+        let name = name.or((!by_shape.is_empty()).then_some(by_shape::CONVENTION.name));
+        SpanFacts { by_shape, ..reading.into_span_facts(name) }
     }
 
     /// Runs the `complete_trace` hook of each convention that the trace has a span of.
