@@ -56,7 +56,8 @@ Examples:
       --endpoint mlflow=http://localhost:5000 \\
       --endpoint phoenix=http://localhost:6006 --header \"Authorization=Bearer $PHOENIX_API_KEY\"";
 
-pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
+pub(super) fn run(mut args: Args, console: &Console) -> miette::Result<Outcome> {
+    args.transform.add_config(args.read.config()?)?;
     let Args { retries, dry_run, fresh_ids, .. } = args;
     let destinations = args.export.destinations(console)?;
     let transform = args.transform.options(&args.files)?;
