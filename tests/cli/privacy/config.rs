@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::chat;
-use crate::support::{Run, command, finish, request, span};
+use crate::support::{Run, command, finish, piped, request, span, spans};
 
 const CONFIG: &str = "spanglish.toml";
 
@@ -25,7 +25,7 @@ fn convert(config: &str, flags: &[&str]) -> Run {
     run_beside(
         CONFIG,
         &format!("[transform]\n{config}"),
-        &[&["convert", "-", "--to=mlflow"], flags].concat(),
+        &[&["convert", "-", "--to=genai,mlflow"], flags].concat(),
     )
 }
 
@@ -67,6 +67,18 @@ fn flags_add_to_the_file_and_replace_its_limit() {
             && !both.contains("bytes cut"),
         "{both}"
     );
+}
+
+#[test]
+fn a_file_of_prices_is_found_beside_the_config() {
+    let folder = tempfile::tempdir().unwrap();
+    let prices = "[[model]]\nname = 'gpt-4o'\ninput = 700000\noutput = 0";
+    std::fs::write(folder.path().join("own.toml"), prices).unwrap();
+    let config = folder.path().join(CONFIG);
+    std::fs::write(&config, "[transform]\nprices = ['own.toml']").unwrap();
+    let args = ["convert", "-", "--to=genai", "--config", config.to_str().unwrap()];
+    let written = spans(&piped(args, request([chat(1, 0, "Why?", "Because.")])).ok());
+    assert_eq!(written[0]["attributes"]["gen_ai.usage.cost"], 7.0);
 }
 
 #[test]

@@ -181,7 +181,13 @@ fn an_earlier_conversion_keeps_its_costs_and_its_copies() {
         call["attributes"].as_array_mut().unwrap().extend(id.as_array().unwrap().clone());
         call
     };
-    let input = request([span(1, 0, "ask", json!({})), call(2, 1), call(3, 2)]);
+    // Two instrumentations record the one call side by side.
+    let scope = |name, spans| json!({"scope": {"name": name}, "spans": spans});
+    let scopes = [
+        scope("first", json!([span(1, 0, "ask", json!({})), call(2, 1)])),
+        scope("second", json!([call(3, 1)])),
+    ];
+    let input = json!({"resourceSpans": [{"scopeSpans": scopes}]}).to_string();
     let marked = |output: &str| -> Vec<(String, Value)> {
         let all = spans(output)
             .into_iter()
@@ -191,16 +197,17 @@ fn an_earlier_conversion_keeps_its_costs_and_its_copies() {
         found.sort_by(|a, b| a.0.cmp(&b.0));
         found
     };
-    let converted = run(&input, &[ALL_TARGETS, "--price"]).ok();
-    assert!(marks.iter().all(|mark| converted.contains(mark)), "{converted}");
-    assert_eq!(
-        marked(&run(&converted, &[ALL_TARGETS, "--strip-unknown"]).ok()),
-        marked(&converted)
-    );
-    assert_eq!(
-        marked(&run(&input, &[ALL_TARGETS, "--price", "--strip-unknown"]).ok()),
-        marked(&converted)
-    );
+    // A provider is assumed only for a call that has no cost.
+    let mut all = String::new();
+    for flags in [&[ALL_TARGETS][..], &[ALL_TARGETS, "--price"]] {
+        let converted = run(&input, flags).ok();
+        let afterwards = run(&converted, &[ALL_TARGETS, "--strip-unknown"]).ok();
+        let at_once = run(&input, &[flags, &["--strip-unknown"]].concat()).ok();
+        assert_eq!(marked(&afterwards), marked(&converted));
+        assert_eq!(marked(&at_once), marked(&converted));
+        all += &converted;
+    }
+    assert!(marks.iter().all(|mark| all.contains(mark)), "{all}");
 }
 
 #[test]
