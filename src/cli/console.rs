@@ -9,6 +9,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::commands::CommandError;
 use crate::commands::reader::Reader;
+use crate::io::input::Wrapper;
 use crate::io::input::source::Progress;
 use crate::io::output::{Destination, OutputError, Sink};
 use crate::text::terminal::{Terminal, counted, printable};
@@ -83,6 +84,10 @@ impl Console {
         // A folder of exports would otherwise repeat one note for each of its files.
         let mut paths_by_note = BTreeMap::<&str, Vec<&str>>::new();
         for file in reader.source.files() {
+            if file.wrappers.all().any(|wrapper| wrapper == Wrapper::Windows1252) {
+                let note = "its text is not UTF-8, and was read as Windows-1252";
+                paths_by_note.entry(note).or_default().push(&file.path);
+            }
             file.notes
                 .iter()
                 .for_each(|note| paths_by_note.entry(note).or_default().push(&file.path));

@@ -75,7 +75,7 @@ impl Args {
 pub(super) fn run(mut args: Args, console: &Console) -> miette::Result<Outcome> {
     args.transform.add_config(args.read.config()?)?;
     let converter = Converter::new(args.options()?)?;
-    let mut reader = args.read.open(&args.files, console)?;
+    let mut reader = args.read.open_except(&args.files, args.output.as_deref(), console)?;
     args.transform.filter.apply(&mut reader)?;
     let report_file = args.transform.report_file()?;
     let mut output = Destination::create(args.output.as_deref())?;

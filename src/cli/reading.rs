@@ -49,16 +49,53 @@ impl ReadArgs {
     }
 
     pub(super) fn open(&self, files: &[PathBuf], console: &Console) -> miette::Result<Reader> {
+        self.open_except(files, None, console)
+    }
+
+    /// Leaves the run's own output unread, if an earlier run has put it in one of the folders.
+    pub(super) fn open_except(
+        &self,
+        files: &[PathBuf],
+        output: Option<&Path>,
+        console: &Console,
+    ) -> miette::Result<Reader> {
+        self.open_with(files, output, &self.options(), console)
+    }
+
+    /// Takes an input with no spans for zero traces.
+    #[allow(dead_code)]
+    pub(super) fn open_allowing_empty(
+        &self,
+        files: &[PathBuf],
+        console: &Console,
+    ) -> miette::Result<Reader> {
+        self.open_with(files, None, &ReadOptions { allow_empty: true, ..self.options() }, console)
+    }
+
+    fn open_with(
+        &self,
+        files: &[PathBuf],
+        output: Option<&Path>,
+        options: &ReadOptions,
+        console: &Console,
+    ) -> miette::Result<Reader> {
         let registry = self.mappings.registry()?;
-        let options = ReadOptions {
+        let progress = Box::new(console.progress("reading"));
+        // The shell may have sent standard output to a file, which this name then leads to.
+        let outputs =
+            [output.filter(|&path| path != Path::new("-")).unwrap_or(Path::new("/dev/stdout"))];
+        Ok(Reader::new(Dump::open_except(files, &outputs, options, progress)?, registry))
+    }
+
+    fn options(&self) -> ReadOptions {
+        ReadOptions {
             skip_invalid: self.skip_invalid,
+            allow_empty: false,
             max_depth: self.max_depth,
             max_span_bytes: self.max_span_bytes,
             max_expansion: self.max_expansion,
             time_zone: self.time_zone,
-        };
-        let progress = Box::new(console.progress("reading"));
-        Ok(Reader::new(Dump::open(files, &options, progress)?, registry))
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use comfy_table::{Cell, CellAlignment};
 use serde_json::{Map, Value, json};
 
 use super::{ConventionCount, ConventionCounts, FileCount};
-use crate::io::input::FileInfo;
+use crate::io::input::{FileInfo, Wrapper};
 use crate::text::numbers::HumanCount;
 use crate::text::terminal::{Terminal, counted, printable};
 
@@ -26,7 +26,8 @@ impl ConventionCounts<'_> {
             json!({
                 "path": info.path,
                 "form": info.form,
-                "compression": info.compression,
+                "compression": info.wrappers.compression().map(Wrapper::name),
+                "wrappers": Value::from_iter(info.wrappers.all().map(Wrapper::name)),
                 "spans": count.spans(),
                 "traces": count.traces,
                 "log_records": info.log_records,
@@ -58,9 +59,10 @@ impl ConventionCount {
 }
 
 fn heading(info: &FileInfo, count: &FileCount) -> String {
-    let mut parts = vec![match info.compression {
-        Some(compression) => format!("{} ({compression})", info.form),
-        None => info.form.to_owned(),
+    let wrappers: Vec<_> = info.wrappers.all().map(Wrapper::name).collect();
+    let mut parts = vec![match wrappers.join(", ").as_str() {
+        "" => info.form.to_owned(),
+        wrappers => format!("{} ({wrappers})", info.form),
     }];
     parts.extend([counted(count.spans(), "span"), counted(count.traces, "trace")]);
     let others = [(info.log_records, "log record"), (info.metrics, "metric")];

@@ -4,9 +4,11 @@ use foldhash::HashMap;
 
 use super::bytes::Extent;
 use super::error::{Cause, Fault};
+use super::file::FileContent;
 use super::forms::updates;
 use super::index::{PlacedGroup, StoreId};
 use super::scan::{Encoding, Entry, Group, Item};
+use super::wrappers::windows_1252;
 use super::{Dump, InputError, ReadOptions};
 use crate::io::input::source::DecodedBatch;
 use crate::otlp::proto_decode::Message;
@@ -85,6 +87,7 @@ pub(super) fn decode<'a>(
     arena: &'a Arena,
 ) -> Result<DecodedBatch<'a>, InputError> {
     let mut decoder = Decoder {
+        contents: &dump.contents,
         fetched,
         arena,
         options: dump.options,
@@ -97,11 +100,7 @@ pub(super) fn decode<'a>(
         let mut trace = Trace { id, spans: Vec::with_capacity(entries.len()), ..Trace::default() };
         for entry in entries {
             let placed = &dump.index.groups[entry.group as usize];
-            let line = if dump.contents[placed.file as usize].is_text {
-                entry.line.saturating_add(1)
-            } else {
-                0
-            };
+            let line = dump.contents[placed.file as usize].line_number(entry.line);
             if let Err(fault) =
                 decoder.add(entry, placed, Place { file: placed.file, line }, &mut trace)
             {
@@ -119,7 +118,8 @@ pub(super) fn decode<'a>(
     Ok(batch)
 }
 
-struct Decoder<'a> {
+struct Decoder<'d, 'a> {
+    contents: &'d [FileContent],
     fetched: Fetched<'a>,
     arena: &'a Arena,
     options: ReadOptions,
@@ -128,7 +128,7 @@ struct Decoder<'a> {
     updates: Vec<Span<'a>>,
 }
 
-impl<'a> Decoder<'a> {
+impl<'a> Decoder<'_, 'a> {
     fn add(
         &mut self,
         entry: &Entry,
@@ -202,7 +202,16 @@ impl<'a> Decoder<'a> {
         read: impl FnOnce(&mut Cursor<'a>) -> Result<T, SyntaxError>,
     ) -> Result<T, Fault> {
         let bytes = self.fetched.get(placed.store, extent);
-        parse_json(bytes, extent.offset, self.arena, &self.options, read)
+        let text = match utf8(bytes, extent.offset) {
+            Err(_)
+                if placed.group.encoding == Encoding::Json
+                    && self.contents[placed.file as usize].is_windows_1252() =>
+            {
+                self.arena.alloc_str(&windows_1252::decoded(bytes))
+            }
+            text => text?,
+        };
+        parse_text(text, extent.offset, self.arena, &self.options, read)
     }
 }
 
@@ -214,10 +223,23 @@ pub(super) fn parse_json<'a, T>(
     options: &ReadOptions,
     read: impl FnOnce(&mut Cursor<'a>) -> Result<T, SyntaxError>,
 ) -> Result<T, Fault> {
-    let text = simdutf8::compat::from_utf8(bytes).map_err(|error| Fault {
+    parse_text(utf8(bytes, offset)?, offset, arena, options, read)
+}
+
+fn utf8(bytes: &[u8], offset: u64) -> Result<&str, Fault> {
+    simdutf8::compat::from_utf8(bytes).map_err(|error| Fault {
         offset: offset + error.valid_up_to() as u64,
         cause: Cause::Invalid("the text is not UTF-8"),
-    })?;
+    })
+}
+
+fn parse_text<'a, T>(
+    text: &'a str,
+    offset: u64,
+    arena: &'a Arena,
+    options: &ReadOptions,
+    read: impl FnOnce(&mut Cursor<'a>) -> Result<T, SyntaxError>,
+) -> Result<T, Fault> {
     let mut cursor = Cursor::new(text, arena, options.max_depth);
     let value = read(&mut cursor).and_then(|value| cursor.finish().map(|()| value));
     value.map_err(|error| Fault::syntax(offset, error, options))

@@ -1,7 +1,7 @@
 //! Trace files, or their bytes in memory, as a source of whole traces.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use bytes::Bytes;
@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::batch::{self, Fetched};
 use super::bytes::{Scratch, Store};
 use super::error::{Cause, Fault};
-use super::file::{self, FileContent, Scanned};
+use super::file::{self, FileContent, ScannedInput};
 use super::index::{Index, StoreId};
 use super::paths::{self, Input};
 use super::scan::Context;
@@ -43,8 +43,18 @@ impl Dump {
         options: &ReadOptions,
         progress: Box<dyn Progress>,
     ) -> Result<Dump, InputError> {
+        Dump::open_except(paths, &[], options, progress)
+    }
+
+    /// The same, but `outputs` are not read if they lie in a folder of `paths`.
+    pub(crate) fn open_except(
+        paths: &[PathBuf],
+        outputs: &[&Path],
+        options: &ReadOptions,
+        progress: Box<dyn Progress>,
+    ) -> Result<Dump, InputError> {
         let mut passed_over = Vec::new();
-        let inputs = paths::expand(paths, &mut passed_over)?;
+        let inputs = paths::expand(paths, outputs, &mut passed_over)?;
         let sizes = inputs.iter().filter_map(|input| input.path.metadata().ok());
         progress.set_total(sizes.map(|metadata| metadata.len()).sum());
         Dump::scan(paths, &inputs, passed_over, options, &Scratch::default(), progress)
@@ -73,36 +83,32 @@ impl Dump {
         let scan = |(number, input): (usize, &Input)| {
             let mut scanned = file::scan(input, &context)?;
             if number >= HELD_OPEN && !input.is_stdin() {
-                scanned.content.store.release();
+                scanned.files.iter_mut().for_each(|file| file.content.store.release());
             }
             Ok(scanned)
         };
         // A single small file is read in less time than it takes to start the thread pool.
-        let results: Vec<Result<Scanned, InputError>> = match inputs {
+        let results: Vec<Result<ScannedInput, InputError>> = match inputs {
             [only] => vec![scan((0, only))],
             _ => inputs.par_iter().enumerate().map(scan).collect(),
         };
 
         let (mut files, mut contents, mut segments) = (Vec::new(), Vec::new(), Vec::new());
         let (mut skipped_records, mut has_traces) = (Vec::new(), false);
-        for (input, result) in inputs.iter().zip(results) {
-            match result {
-                Ok(scanned) => {
-                    has_traces |= scanned.has_traces;
-                    files.push(scanned.info);
-                    contents.push(scanned.content);
-                    segments.push(scanned.segments);
-                    skipped_records.extend(scanned.skipped);
-                }
-                Err(InputError { path, cause: Cause::NotTraces(reason), .. })
-                    if input.in_folder =>
-                {
-                    passed_over.push(PassedOver { path, reason });
-                }
-                Err(error) => return Err(error),
+        for result in results {
+            let input = result?;
+            passed_over.extend(input.passed_over);
+            skipped_records.extend(input.skipped);
+            for scanned in input.files {
+                has_traces |= scanned.has_traces;
+                files.push(scanned.info);
+                contents.push(scanned.content);
+                segments.push(scanned.segments);
+                skipped_records.extend(scanned.skipped);
             }
         }
-        if !has_traces {
+        let is_empty = skipped_records.is_empty() && (passed_over.is_empty() || !files.is_empty());
+        if !(has_traces || options.allow_empty && is_empty) {
             return Err(no_traces(paths, &files, &passed_over, &skipped_records));
         }
         let total_bytes = contents.iter().map(|content| content.store.len()).sum();
@@ -221,7 +227,7 @@ fn no_traces(
             let (count, path) = (counted(passed_over.len() as u64, "file"), printable(&first.path));
             format!("passed over {count}, such as {path}: {}", first.reason)
         }
-        _ => "the folder is empty".to_owned(),
+        _ => "it holds no file".to_owned(),
     };
     let mut names: Vec<_> = paths.iter().take(3).map(|path| path.display().to_string()).collect();
     names.extend((paths.len() > 3).then(|| "...".to_owned()));

@@ -15,6 +15,10 @@ pub(super) enum Cause {
     Stray,
     #[error("the {0} data is cut off or corrupt: {1}")]
     Compression(&'static str, io::Error),
+    #[error("this seems to be a span, or a part of one, in a layout that cannot be read")]
+    Unread,
+    #[error("cannot be unpacked: {0}")]
+    Member(String),
     #[error("values are nested more than {0} deep")]
     TooDeep(usize),
     #[error("one span or record is larger than {}", HumanBytes(*.0))]
@@ -36,8 +40,11 @@ pub(super) enum Cause {
 impl Cause {
     /// Whether the rest of the input is still worth reading.
     pub(super) fn is_skippable(&self) -> bool {
-        use Cause::{Compression, Invalid, Stray, TooDeep, TooLarge};
-        matches!(self, Invalid(_) | Stray | Compression(..) | TooDeep(_) | TooLarge(_))
+        use Cause::{Compression, Invalid, Member, Stray, TooDeep, TooLarge, Unread};
+        matches!(
+            self,
+            Invalid(_) | Stray | Unread | Member(_) | Compression(..) | TooDeep(_) | TooLarge(_)
+        )
     }
 
     fn help(&self) -> &'static str {
@@ -45,6 +52,10 @@ impl Cause {
             Cause::Invalid(_) | Cause::Stray | Cause::Compression(..) => {
                 "pass --skip-invalid to leave out what is broken and read all the rest"
             }
+            Cause::Unread => {
+                "save the exporter's output apart from other text, or pass --skip-invalid to leave this out"
+            }
+            Cause::Member(_) => "unpack the archive first, or pass --skip-invalid to leave it out",
             Cause::TooDeep(_) => "raise --max-depth, or pass --skip-invalid to leave it out",
             Cause::TooLarge(_) => "raise --max-span-bytes, or pass --skip-invalid to leave it out",
             Cause::Bomb(_) => "if you trust the file, raise --max-expansion",
@@ -66,6 +77,13 @@ pub(super) struct Fault {
     pub cause: Cause,
 }
 
+/// For reading bytes, where a failure is the whole file's.
+impl From<Fault> for Cause {
+    fn from(fault: Fault) -> Cause {
+        fault.cause
+    }
+}
+
 impl Fault {
     pub(super) fn invalid(offset: u64, cause: &'static str) -> Self {
         Fault { offset, cause: Cause::Invalid(cause) }
@@ -85,14 +103,18 @@ impl Fault {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Location {
     pub record: Option<usize>,
-    pub line_and_column: Option<(u64, u64)>,
+    pub line: Option<u64>,
+    pub column: Option<u64>,
     pub offset: Option<u64>,
 }
 
 impl fmt::Display for Location {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some((line, column)) = self.line_and_column {
-            write!(formatter, ", line {line}, column {column}")?;
+        if let Some(line) = self.line {
+            write!(formatter, ", line {line}")?;
+        }
+        if let Some(column) = self.column {
+            write!(formatter, ", column {column}")?;
         }
         match (self.record, self.offset) {
             (Some(record), Some(at)) => write!(formatter, " (record {record}, byte offset {at})"),

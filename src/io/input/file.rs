@@ -1,20 +1,31 @@
-//! The first pass over one file, and the verdict on it.
+//! The first pass over one input, and the verdict on each file in it.
+
+use std::mem::take;
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
 
 use super::bytes::{self, Opened, Store, Window};
 use super::error::{Cause, Fault, Location};
 use super::forms::{Layout, Notes, otlp_protobuf, printed};
 use super::paths::Input;
 use super::scan::{self, Context, Item, Segment};
-use super::sniff::{self, Content};
-use super::{FileInfo, InputError};
+use super::sniff::{self, Content, UTF8_BOM};
+use super::wrappers::{self, LineMap, OtherText, Text, windows_1252};
+use super::{FileInfo, InputError, PassedOver, Wrapper, Wrappers, refusal};
+use crate::text::terminal::counted;
 
 /// A file's content, and what it takes to say where in it a fault is.
 pub(super) struct FileContent {
     pub path: String,
     pub store: Store,
-    pub is_text: bool,
+    is_text: bool,
+    /// Its records have numbers, and no offsets.
+    is_parquet: bool,
     /// Where each record starts.
     records: Vec<u64>,
+    lines: LineMap,
+    is_windows_1252: Arc<OnceLock<bool>>,
 }
 
 pub(super) struct Scanned {
@@ -25,63 +36,150 @@ pub(super) struct Scanned {
     pub skipped: Vec<InputError>,
 }
 
-pub(super) fn scan(input: &Input, context: &Context<'_>) -> Result<Scanned, InputError> {
-    let path = input.name();
-    let fail = |cause| InputError::new(&path, cause);
-    let Opened { store, head, compression, broken } =
-        bytes::open(input, context.options, context.scratch).map_err(fail)?;
-    let mut skipped = Vec::new();
-    if let Some((offset, cause)) = broken {
-        let location = Location { offset: Some(offset), ..Location::default() };
-        let error = InputError { location, ..fail(cause) };
+/// One file, or the members of an archive.
+#[derive(Default)]
+pub(super) struct ScannedInput {
+    pub files: Vec<Scanned>,
+    pub passed_over: Vec<PassedOver>,
+    /// What could not be unpacked.
+    pub skipped: Vec<InputError>,
+}
+
+pub(super) fn scan(input: &Input, context: &Context<'_>) -> Result<ScannedInput, InputError> {
+    let mut scanned = ScannedInput::default();
+    let files = match bytes::open(input, context.options, context.scratch) {
+        Ok(files) => files,
+        Err(Cause::NotTraces(reason)) if input.in_folder => {
+            scanned.passed_over.push(PassedOver { path: input.name(), reason });
+            return Ok(scanned);
+        }
+        Err(cause) => return Err(InputError::new(&input.name(), cause)),
+    };
+    scanned.passed_over = files.passed_over;
+    for (path, offset, cause) in files.broken {
+        let error =
+            InputError { path, location: Location { offset, ..Location::default() }, cause };
         if !context.options.skip_invalid {
             return Err(error);
         }
-        skipped.push(error);
+        scanned.skipped.push(error);
     }
+    let scan = |(path, opened): (String, Opened)| scan_file(path, opened, context);
+    let results: Vec<_> = match files.is_archive {
+        true => files.opened.into_par_iter().map(scan).collect(),
+        false => files.opened.into_iter().map(scan).collect(),
+    };
+    let may_be_other = input.in_folder || files.is_archive || !scanned.skipped.is_empty();
+    for result in results {
+        match result {
+            Ok(file) => scanned.files.push(file),
+            Err(InputError { path, cause: Cause::NotTraces(reason), .. }) if may_be_other => {
+                scanned.passed_over.push(PassedOver { path, reason });
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(scanned)
+}
 
-    let content = sniff::content(&head);
-    let mut segments = scan_content(&store, content, context).map_err(fail)?;
-    let mut faults: Vec<_> = segments.iter_mut().flat_map(|s| s.faults.drain(..)).collect();
-    let mut records: Vec<_> =
-        segments.iter_mut().flat_map(|s| std::mem::take(&mut s.records)).collect();
+fn scan_file(path: String, opened: Opened, context: &Context<'_>) -> Result<Scanned, InputError> {
+    let fail = |cause| InputError::new(&path, cause);
+    let (content, first_bytes) = (sniff::content(&opened.head), opened.head.clone());
+    let mut text = Text::new(opened, context.scratch);
+    let (mut segments, other) = scan_unwrapped(&mut text, content, context).map_err(fail)?;
+    let Text { store, head, mut wrappers, lines, .. } = text;
+
+    let mut faults: Vec<_> = segments.iter_mut().flat_map(|s| take(&mut s.faults)).collect();
+    let mut records: Vec<_> = segments.iter_mut().flat_map(|s| take(&mut s.records)).collect();
     records.sort();
-    let strays: Vec<_> = segments.iter_mut().flat_map(|s| std::mem::take(&mut s.strays)).collect();
+    let strays: Vec<_> = segments.iter_mut().flat_map(|s| take(&mut s.strays)).collect();
+    let other_parts: usize = segments.iter_mut().map(|s| take(&mut s.other_text).len()).sum();
     let layout = Layout {
-        several: records.len() > 1,
+        several: records.len() > other_parts + 1,
         in_array: segments.iter().any(|segment| segment.has_array),
-        with_text: !strays.is_empty(),
+        with_text: other.lines > 0 || !strays.is_empty(),
     };
     let with_traces = segments.iter().filter(|segment| segment.has_traces);
     let form = with_traces.chain(&segments).find_map(|segment| segment.form);
-    if form.is_some_and(|form| !form.allows_text()) {
-        faults.extend(strays.into_iter().map(|offset| Fault { offset, cause: Cause::Stray }));
-        faults.sort_by_key(|fault| fault.offset);
-    }
-    if form.is_none() && faults.is_empty() && skipped.is_empty() {
-        return Err(fail(Cause::NotTraces(sniff::describe(&head))));
+    let is_blank = store.len() == head.len() as u64
+        && head.strip_prefix(UTF8_BOM).unwrap_or(&head).trim_ascii().is_empty();
+    if form.is_none() && faults.is_empty() && !(is_blank && context.options.allow_empty) {
+        // What was taken for a prefix may be the first column of a table.
+        let head = if wrappers.contains(&Wrapper::ComposePrefixes) { &first_bytes } else { &head };
+        return Err(fail(Cause::NotTraces(refusal::describe(head, !other.unread.is_empty()))));
     }
 
-    let is_text = content == Content::Text;
-    let content = FileContent { path: path.clone(), store, is_text, records };
+    let mut notes = Notes::default();
+    segments.iter_mut().for_each(|segment| notes.add(take(&mut segment.notes)));
+    let name = form.map_or("unknown", |form| form.name(layout));
+    let mut notes = notes.sentences(name);
+    if form.is_some() {
+        faults.extend(other.unread.iter().map(|&offset| Fault { offset, cause: Cause::Unread }));
+    }
+    if form.is_some_and(|form| !form.allows_text()) {
+        let strays = strays.into_iter().chain(other.binary);
+        faults.extend(strays.map(|offset| Fault { offset, cause: Cause::Stray }));
+        if other.lines > 0 {
+            notes.push(format!("passed over other text on {}", counted(other.lines, "line")));
+        }
+    }
+    if other.lines > 0 {
+        Wrapper::LogLines.add_to(&mut wrappers);
+    }
+    faults.sort_by_key(|fault| fault.offset);
+
+    let wrappers = Wrappers { removed: wrappers, ..Wrappers::default() };
+    let content = FileContent {
+        path: path.clone(),
+        store,
+        is_text: content == Content::Text,
+        is_parquet: sniff::is_parquet(&head),
+        records,
+        lines,
+        is_windows_1252: Arc::clone(&wrappers.is_windows_1252),
+    };
     let is_fatal = |fault: &Fault| !(context.options.skip_invalid && fault.cause.is_skippable());
     if let Some(fatal) = faults.iter().position(is_fatal) {
         return Err(content.error(faults.swap_remove(fatal)));
     }
-    skipped.extend(content.errors(faults));
-    let form = form.map_or("unknown", |form| form.name(layout));
-    let mut notes = Notes::default();
-    segments.iter_mut().for_each(|segment| notes.add(std::mem::take(&mut segment.notes)));
     let info = FileInfo {
         path,
-        form,
-        notes: notes.sentences(form),
-        compression,
+        form: name,
+        notes,
+        wrappers,
         log_records: segments.iter().map(count_log_records).sum(),
         metrics: segments.iter().map(|segment| segment.metrics).sum(),
     };
     let has_traces = segments.iter().any(|segment| segment.has_traces);
-    Ok(Scanned { info, content, segments, has_traces, skipped })
+    Ok(Scanned { info, skipped: content.errors(faults), content, segments, has_traces })
+}
+
+/// Scans a file. While that leaves text unread, it takes a wrapper off and scans again.
+fn scan_unwrapped(
+    text: &mut Text<'_>,
+    content: Content,
+    context: &Context<'_>,
+) -> Result<(Vec<Segment>, OtherText), Cause> {
+    if content == Content::Text && !wrappers::opens_like_records(&text.head) {
+        text.unwrap_lines(false)?;
+    }
+    loop {
+        let segments = scan_content(&text.store, content, context)?;
+        let parts: Vec<_> = segments.iter().flat_map(|s| s.other_text.iter().cloned()).collect();
+        let other = wrappers::examine(&text.store, &parts)?;
+        let has_faults = segments.iter().any(|segment| !segment.faults.is_empty());
+        let has_odd_line = segments.iter().any(|segment| segment.has_odd_line);
+        let is_unreadable = has_faults || has_odd_line || !other.unread.is_empty();
+        let is_clean = parts.is_empty() && !is_unreadable;
+        let has_changed = content == Content::Text
+            && !is_clean
+            && (text.unwrap_lines(is_unreadable)?
+                || is_unreadable && text.separate_log_lines()?
+                || text.open_envelopes(&parts, context.options)?);
+        if !has_changed {
+            return Ok((segments, other));
+        }
+    }
 }
 
 fn scan_content(
@@ -94,9 +192,9 @@ fn scan_content(
     let is_framed = match content {
         Content::Text => {
             let json = scan::scan_text(&reader, store.len(), context);
-            return printed::scan_beside(json, &mut window, context).map_err(|fault| fault.cause);
+            return printed::scan_beside(json, &mut window, context).map_err(Cause::from);
         }
-        Content::Other | Content::Packed(_) => return Ok(Vec::new()),
+        Content::Other | Content::Packed(_) | Content::Archive(_) => return Ok(Vec::new()),
         Content::Protobuf => false,
         Content::ProtobufRecords => true,
     };
@@ -109,6 +207,20 @@ fn count_log_records(segment: &Segment) -> u64 {
 }
 
 impl FileContent {
+    /// The line of the file, from 1, of what has this many line feeds before it in the store. It is
+    /// 0 in a binary file.
+    pub(super) fn line_number(&self, line_feeds: u32) -> u32 {
+        let line = self.lines.line_in_file(line_feeds.into()) + 1;
+        if self.is_text { line.try_into().unwrap_or(u32::MAX) } else { 0 }
+    }
+
+    /// Asked only once a span has turned out not to be UTF-8.
+    pub(super) fn is_windows_1252(&self) -> bool {
+        *self
+            .is_windows_1252
+            .get_or_init(|| windows_1252::is_encoding_of(&self.store).unwrap_or(false))
+    }
+
     pub(super) fn error(&self, fault: Fault) -> InputError {
         self.errors(vec![fault]).remove(0)
     }
@@ -118,18 +230,26 @@ impl FileContent {
         faults.sort_by_key(|fault| fault.offset);
         let reader = (self.is_text && !faults.is_empty()).then(|| self.store.reader().ok());
         let mut window = reader.flatten().map(|reader| Window::new(reader, self.store.len()));
-        let (mut line, mut line_start) = (1, 0);
+        let (mut line_feeds, mut line_start) = (0, 0);
         let locate = |Fault { offset, cause }| {
             if !Cause::is_skippable(&cause) {
                 return InputError::new(&self.path, cause);
             }
             let passed = window.as_mut().and_then(|window| window.count_lines(offset).ok());
-            let line_and_column = passed.map(|(lines, start)| {
-                (line, line_start) = (line + lines, start.unwrap_or(line_start));
-                (line, offset - line_start + 1)
+            let line = passed.map(|(lines, start)| {
+                (line_feeds, line_start) = (line_feeds + lines, start.unwrap_or(line_start));
+                self.lines.line_in_file(line_feeds) + 1
             });
-            let record = Some(self.records.partition_point(|&start| start <= offset).max(1));
-            let location = Location { record, line_and_column, offset: Some(offset) };
+            let record = self.records.partition_point(|&start| start <= offset).max(1);
+            let location = match self.lines.is_unchanged() {
+                true => Location {
+                    record: Some(record),
+                    line,
+                    column: line.map(|_| offset - line_start + 1),
+                    offset: (!self.is_parquet).then_some(offset),
+                },
+                false => Location { line, ..Location::default() },
+            };
             InputError { path: self.path.clone(), location, cause }
         };
         faults.into_iter().map(locate).collect()

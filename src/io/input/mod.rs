@@ -14,18 +14,26 @@ mod forms;
 mod index;
 mod paths;
 mod pipeline;
+mod refusal;
 mod scan;
 mod sniff;
 pub(crate) mod source;
+mod wrapper;
+mod wrappers;
+
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use dump::Dump;
 pub(crate) use error::InputError;
 pub(crate) use forms::Zone;
+pub(crate) use wrapper::Wrapper;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ReadOptions {
     /// Leave out what is cut off or corrupt, instead of failing.
     pub skip_invalid: bool,
+    /// Take an input with no spans, such as an empty recording, for zero traces and not for an error.
+    pub allow_empty: bool,
     pub max_depth: usize,
     pub max_span_bytes: u64,
     /// How many times its own size a compressed file may grow to.
@@ -37,6 +45,7 @@ pub(crate) struct ReadOptions {
 impl ReadOptions {
     const DEFAULT: Self = ReadOptions {
         skip_invalid: false,
+        allow_empty: false,
         max_depth: crate::text::json::DEFAULT_MAX_DEPTH,
         max_span_bytes: 256 << 20,
         max_expansion: 500,
@@ -50,19 +59,39 @@ impl Default for ReadOptions {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct FileInfo {
     /// As it was given; `-` for standard input.
     pub path: String,
     pub form: &'static str,
-    pub compression: Option<&'static str>,
+    pub wrappers: Wrappers,
     pub log_records: u64,
     pub metrics: u64,
     /// What was assumed about the file, and what of it was not used.
     pub notes: Vec<String>,
 }
 
-/// A file in a folder that holds no traces.
+/// What stood around a file's records.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Wrappers {
+    removed: Vec<Wrapper>,
+    /// Plain OTLP is not checked for UTF-8 until its spans are decoded, so this is known only then.
+    is_windows_1252: Arc<OnceLock<bool>>,
+}
+
+impl Wrappers {
+    /// From the outside in. The list is complete once every batch has been read.
+    pub(crate) fn all(&self) -> impl Iterator<Item = Wrapper> {
+        let late = (self.is_windows_1252.get() == Some(&true)).then_some(Wrapper::Windows1252);
+        self.removed.iter().copied().chain(late)
+    }
+
+    pub(crate) fn compression(&self) -> Option<Wrapper> {
+        self.all().find(|wrapper| wrapper.is_compression())
+    }
+}
+
+/// A file in a folder or an archive that holds no traces.
 #[derive(Clone, Debug)]
 pub(crate) struct PassedOver {
     pub path: String,

@@ -26,16 +26,19 @@ impl Input {
     }
 }
 
-/// Files keep the order of `paths`. Those of a folder come in the order of their names.
+/// Files keep the order of `paths`. Those of a folder come in the order of their names, without
+/// the `outputs` that an earlier run of the same command has left there.
 pub(super) fn expand(
     paths: &[PathBuf],
+    outputs: &[&Path],
     passed_over: &mut Vec<PassedOver>,
 ) -> Result<Vec<Input>, InputError> {
+    let outputs: Vec<_> = outputs.iter().filter_map(|output| output.canonicalize().ok()).collect();
     let mut inputs: Vec<Input> = Vec::new();
     for path in paths {
         let input = Input { path: path.clone(), in_folder: false, bytes: None };
         if !input.is_stdin() && path.is_dir() {
-            walk(path, &mut inputs, passed_over)?;
+            walk(path, &outputs, &mut inputs, passed_over)?;
         } else if !(input.is_stdin() && inputs.iter().any(Input::is_stdin)) {
             inputs.push(input);
         }
@@ -45,11 +48,15 @@ pub(super) fn expand(
 
 fn walk(
     folder: &Path,
+    outputs: &[PathBuf],
     inputs: &mut Vec<Input>,
     passed_over: &mut Vec<PassedOver>,
 ) -> Result<(), InputError> {
     let mut pass_over = |path: &Path, reason: &str| {
         passed_over.push(PassedOver { path: path.display().to_string(), reason: reason.into() });
+    };
+    let is_output = |path: &Path| {
+        !outputs.is_empty() && path.canonicalize().is_ok_and(|path| outputs.contains(&path))
     };
     let mut entries =
         WalkDir::new(folder).min_depth(1).follow_links(true).sort_by_file_name().into_iter();
@@ -63,6 +70,9 @@ fn walk(
                 }
             }
             Ok(entry) if entry.file_type().is_dir() => {}
+            Ok(entry) if is_output(entry.path()) => {
+                pass_over(entry.path(), "it is this run's output")
+            }
             Ok(entry) if entry.file_type().is_file() => {
                 inputs.push(Input { path: entry.into_path(), in_folder: true, bytes: None });
             }

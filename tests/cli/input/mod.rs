@@ -5,6 +5,7 @@ mod limits;
 #[cfg(unix)]
 mod output;
 mod spellings;
+mod wrappers;
 
 use std::io::Write;
 

@@ -1,5 +1,6 @@
 //! Gives the content of any input as plain bytes that can be read at any offset.
 
+mod archive;
 mod spool;
 mod store;
 mod unpack;

@@ -10,6 +10,7 @@ use bytes::Bytes;
 
 use super::Spool;
 use crate::io::input::error::Cause;
+use crate::io::input::sniff::HEAD;
 
 /// A run of bytes in a store.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -42,6 +43,12 @@ impl Store {
             Store::Spool(spool) => spool.len(),
             Store::Memory(bytes) => bytes.len() as u64,
         }
+    }
+
+    /// The first bytes, which tell what the content is.
+    pub(in crate::io::input) fn head(&self) -> Result<Vec<u8>, Cause> {
+        let mut head = vec![0; self.len().min(HEAD as u64) as usize];
+        self.reader()?.read(&mut head, 0).map(|()| head)
     }
 
     /// Closes the file until it is needed again: a process may hold only so many open.

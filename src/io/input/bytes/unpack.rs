@@ -1,59 +1,166 @@
-//! Opens an input, and takes compression and UTF-16 off it.
+//! Opens an input, and takes off it what is not text: compression, UTF-16 and a head of NUL bytes.
 
 use std::cell::Cell;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::sync::Arc;
 
+use super::archive::Files;
 use super::{Scratch, Spool, Store};
-use crate::io::input::ReadOptions;
 use crate::io::input::error::Cause;
 use crate::io::input::paths::Input;
 use crate::io::input::sniff::{self, Content, HEAD, Packing};
+use crate::io::input::{ReadOptions, Wrapper};
 
 const CHUNK: usize = 128 << 10;
 /// A compressed file can be crafted to contain itself, so the layers are limited.
 const MAX_LAYERS: usize = 4;
 /// Any file may unpack to this much, however small it is.
-const FREE_EXPANSION: u64 = 128 << 20;
+const FREE_EXPANSION: u64 = if cfg!(fuzzing) { 1 << 20 } else { 128 << 20 };
 
 pub(in crate::io::input) struct Opened {
     pub store: Store,
     /// The first bytes of the store.
     pub head: Vec<u8>,
-    pub compression: Option<&'static str>,
+    /// From the outside in.
+    pub wrappers: Vec<Wrapper>,
     /// Why the store ends early, and at which byte of the packed file.
-    pub broken: Option<(u64, Cause)>,
+    pub(super) broken: Option<(u64, Cause)>,
 }
 
 pub(in crate::io::input) fn open(
     input: &Input,
     options: &ReadOptions,
     scratch: &Scratch,
-) -> Result<Opened, Cause> {
-    if let Some(bytes) = &input.bytes {
-        let head = bytes[..bytes.len().min(HEAD)].to_vec();
-        if matches!(sniff::content(&head), Content::Packed(_)) {
-            return spool(&bytes[..], options, scratch);
+) -> Result<Files, Cause> {
+    let (packed, unpacked) = Default::default();
+    let unpacker = Unpacker { scratch, max_expansion: options.max_expansion, packed, unpacked };
+    let mut files = Files::default();
+    files.add(input.name(), unpacker.open(input)?, &unpacker)?;
+    Ok(files)
+}
+
+/// Unpacks one input. All of its layers and members share one limit on how far it may grow.
+pub(super) struct Unpacker<'s> {
+    scratch: &'s Scratch,
+    max_expansion: u64,
+    /// The bytes that have been read of the input itself.
+    packed: Cell<u64>,
+    unpacked: Cell<u64>,
+}
+
+impl Unpacker<'_> {
+    fn open(&self, input: &Input) -> Result<Opened, Cause> {
+        let spool =
+            |source: &mut dyn Read| self.spool(Counted { source, count: &self.packed }, Vec::new());
+        let in_place = |store: Store, head| {
+            self.packed.set(store.len());
+            Ok(Opened { store, head, wrappers: Vec::new(), broken: None })
+        };
+        let is_plain = |head: &[u8]| !matches!(sniff::content(head), Content::Packed(_));
+        if let Some(bytes) = &input.bytes {
+            let head = bytes[..bytes.len().min(HEAD)].to_vec();
+            return match is_plain(&head) {
+                true => in_place(Store::Memory(bytes.clone()), head),
+                false => spool(&mut &bytes[..]),
+            };
         }
-        let store = Store::Memory(bytes.clone());
-        return Ok(Opened { store, head, compression: None, broken: None });
+        let file = match input.is_stdin().then(redirected_file) {
+            Some(Some(file)) => file,
+            Some(None) => return spool(&mut io::stdin().lock()),
+            None => File::open(&input.path)?,
+        };
+        let metadata = file.metadata()?;
+        let mut head = Vec::with_capacity(HEAD);
+        (&file).take(HEAD as u64).read_to_end(&mut head)?;
+        if !(is_plain(&head) && metadata.is_file() && metadata.len() >= head.len() as u64) {
+            return spool(&mut head.chain(file));
+        }
+        let (path, handle) = (input.path.clone(), Some(Arc::new(file)));
+        in_place(Store::File { path, first_seen: Box::new(metadata), handle }, head)
     }
-    let file = match input.is_stdin().then(redirected_file) {
-        Some(Some(file)) => file,
-        Some(None) => return spool(io::stdin().lock(), options, scratch),
-        None => File::open(&input.path)?,
-    };
-    let metadata = file.metadata()?;
-    let mut head = Vec::with_capacity(HEAD);
-    (&file).take(HEAD as u64).read_to_end(&mut head)?;
-    let is_plain = !matches!(sniff::content(&head), Content::Packed(_));
-    if !(is_plain && metadata.is_file() && metadata.len() >= head.len() as u64) {
-        return spool(head.chain(file), options, scratch);
+
+    /// Keeps the unpacked content of `source`, around which `wrappers` already stand.
+    pub(super) fn spool(
+        &self,
+        source: impl Read,
+        mut wrappers: Vec<Wrapper>,
+    ) -> Result<Opened, Cause> {
+        let read = Cell::new(0);
+        let mut stream: Box<dyn Read> = Box::new(Counted { source, count: &read });
+        let mut head = Vec::new();
+        let mut result = Ok(0);
+        for layer in 0..=MAX_LAYERS {
+            result = stream.by_ref().take(HEAD as u64).read_to_end(&mut head);
+            let packing = match sniff::content(&head) {
+                Content::Packed(packing) if layer < MAX_LAYERS && result.is_ok() => packing,
+                _ => break,
+            };
+            let inner = io::Cursor::new(std::mem::take(&mut head)).chain(stream);
+            let wrapper;
+            (wrapper, stream) = self.unpack(packing, BufReader::with_capacity(CHUNK, inner))?;
+            wrappers.push(wrapper);
+        }
+        let mut spool = Spool::default();
+        spool.append(&head, self.scratch)?;
+        let is_wanted = sniff::may_hold_traces(&head);
+        let mut chunk = Vec::new();
+        while is_wanted && matches!(result, Ok(1..)) {
+            chunk.clear();
+            result = stream.by_ref().take(CHUNK as u64).read_to_end(&mut chunk);
+            spool.append(&chunk, self.scratch)?;
+        }
+        if self.is_over_limit() {
+            return Err(Cause::Bomb(self.max_expansion));
+        }
+        spool.close(self.scratch)?;
+        let is_container = |wrapper: &&Wrapper| {
+            wrapper.is_compression() || matches!(wrapper, Wrapper::Zip | Wrapper::Tar)
+        };
+        let broken = match (result, wrappers.iter().rfind(is_container)) {
+            (Ok(_), _) => None,
+            (Err(error), Some(container)) if error.raw_os_error().is_none() => {
+                Some((read.get(), Cause::Compression(container.name(), error)))
+            }
+            (Err(error), _) => return Err(error.into()),
+        };
+        Ok(Opened { store: Store::Spool(spool), head, wrappers, broken })
     }
-    let (path, handle) = (input.path.clone(), Some(Arc::new(file)));
-    let store = Store::File { path, first_seen: Box::new(metadata), handle };
-    Ok(Opened { store, head, compression: None, broken: None })
+
+    fn unpack<'r>(
+        &'r self,
+        packing: Packing,
+        source: impl BufRead + 'r,
+    ) -> io::Result<(Wrapper, Box<dyn Read + 'r>)> {
+        Ok(match packing {
+            Packing::Gzip => (
+                Wrapper::Gzip,
+                Box::new(self.limited(flate2::bufread::MultiGzDecoder::new(source))),
+            ),
+            Packing::Zstd => {
+                (Wrapper::Zstd, Box::new(self.limited(zstd::Decoder::with_buffer(source)?)))
+            }
+            Packing::ZstdRecords => (
+                Wrapper::Zstd,
+                Box::new(self.limited(zstd::Decoder::new(Unframed(source.take(0)))?)),
+            ),
+            Packing::Utf16(encoding) => {
+                let (decoder, text) = (encoding.new_decoder(), io::Cursor::default());
+                (Wrapper::Utf16, Box::new(Utf16 { source, decoder, text, ended: false }))
+            }
+            Packing::NulHead => (Wrapper::NulBytes, Box::new(AfterNuls { source, start: None })),
+        })
+    }
+
+    /// Counts what `source` gives as unpacked, and fails once that is too much.
+    pub(super) fn limited<R: Read>(&self, source: R) -> impl Read {
+        Limited { source: Counted { source, count: &self.unpacked }, unpacker: self }
+    }
+
+    fn is_over_limit(&self) -> bool {
+        self.unpacked.get()
+            > FREE_EXPANSION.max(self.packed.get().saturating_mul(self.max_expansion))
+    }
 }
 
 /// Standard input as a file, if it is one that nobody has read from. That needs no copy.
@@ -69,60 +176,46 @@ fn redirected_file() -> Option<File> {
     None
 }
 
-fn spool(source: impl Read, options: &ReadOptions, scratch: &Scratch) -> Result<Opened, Cause> {
-    let packed = Cell::new(0);
-    let mut stream: Box<dyn Read> = Box::new(Counted { source, count: &packed });
-    let (mut head, mut compression) = (Vec::new(), None);
-    let mut result = Ok(0);
-    for layer in 0..=MAX_LAYERS {
-        result = stream.by_ref().take(HEAD as u64).read_to_end(&mut head);
-        let packing = match sniff::content(&head) {
-            Content::Packed(packing) if layer < MAX_LAYERS && result.is_ok() => packing,
-            _ => break,
-        };
-        let inner = io::Cursor::new(std::mem::take(&mut head)).chain(stream);
-        stream = unpacker(packing, BufReader::with_capacity(CHUNK, inner))?;
-        compression = compression.or(match packing {
-            Packing::Gzip => Some("gzip"),
-            Packing::Zstd | Packing::ZstdRecords => Some("zstd"),
-            Packing::Utf16(_) => None,
-        });
-    }
-    let mut spool = Spool::default();
-    spool.append(&head, scratch)?;
-    let is_wanted = !matches!(sniff::content(&head), Content::Other | Content::Packed(_));
-    let mut chunk = Vec::new();
-    while is_wanted && matches!(result, Ok(1..)) {
-        chunk.clear();
-        result = stream.by_ref().take(CHUNK as u64).read_to_end(&mut chunk);
-        spool.append(&chunk, scratch)?;
-        if spool.len() > FREE_EXPANSION.max(packed.get().saturating_mul(options.max_expansion)) {
-            return Err(Cause::Bomb(options.max_expansion));
-        }
-    }
-    spool.close(scratch)?;
-    let broken = match (result, compression) {
-        (Ok(_), _) => None,
-        (Err(error), Some(name)) if error.raw_os_error().is_none() => {
-            Some((packed.get(), Cause::Compression(name, error)))
-        }
-        (Err(error), _) => return Err(error.into()),
-    };
-    Ok(Opened { store: Store::Spool(spool), head, compression, broken })
+struct Limited<'u, R> {
+    source: R,
+    unpacker: &'u Unpacker<'u>,
 }
 
-fn unpacker<'r>(packing: Packing, source: impl BufRead + 'r) -> io::Result<Box<dyn Read + 'r>> {
-    Ok(match packing {
-        Packing::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(source)),
-        Packing::Zstd => Box::new(zstd::Decoder::with_buffer(source)?),
-        Packing::ZstdRecords => Box::new(zstd::Decoder::new(Unframed(source.take(0)))?),
-        Packing::Utf16(encoding) => Box::new(Utf16 {
-            source,
-            decoder: encoding.new_decoder(),
-            text: io::Cursor::default(),
-            ended: false,
-        }),
-    })
+impl<R: Read> Read for Limited<'_, R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        if self.unpacker.is_over_limit() {
+            return Err(io::ErrorKind::FileTooLarge.into());
+        }
+        self.source.read(out)
+    }
+}
+
+/// Drops the NUL bytes that fill a log which was truncated while its writer kept its place.
+struct AfterNuls<R> {
+    source: R,
+    /// The first bytes of the content, once they are found.
+    start: Option<io::Cursor<Vec<u8>>>,
+}
+
+impl<R: BufRead> Read for AfterNuls<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        while self.start.is_none() {
+            let nuls = self.source.fill_buf()?.iter().take_while(|&&byte| byte == 0).count();
+            self.source.consume(nuls);
+            if nuls == 0 {
+                // The length before a binary record starts with up to three zeros of its own.
+                let mut start = vec![0; 3];
+                self.source.by_ref().take(64).read_to_end(&mut start)?;
+                let is_framed = |at: &usize| sniff::is_framed(&start[*at..]);
+                start.drain(..(0..3).find(is_framed).unwrap_or(3));
+                self.start = Some(io::Cursor::new(start));
+            }
+        }
+        match self.start.as_mut().map_or(Ok(0), |start| start.read(out))? {
+            0 => self.source.read(out),
+            read => Ok(read),
+        }
+    }
 }
 
 struct Counted<'c, R> {

@@ -38,9 +38,15 @@ pub(in crate::io::input) struct JsonScanner<'s> {
     pub options: &'s ReadOptions,
     /// The line feeds passed.
     pub lines: u64,
+    /// A skipped value had a line that starts as no pretty-printer's does, which may be a log line.
+    pub has_odd_line: bool,
 }
 
-impl JsonScanner<'_> {
+impl<'s> JsonScanner<'s> {
+    pub(in crate::io::input) fn new(window: Window<'s>, options: &'s ReadOptions) -> Self {
+        JsonScanner { window, options, lines: 0, has_odd_line: false }
+    }
+
     pub(in crate::io::input) fn offset(&self) -> u64 {
         self.window.offset()
     }
@@ -192,9 +198,10 @@ impl JsonScanner<'_> {
     /// Passes the rest of an object or array that has been entered.
     pub(in crate::io::input) fn finish(&mut self, opening: u8, closing: u8) -> Result<()> {
         let (mut classifier, mut depth) = (BlockClassifier::new(opening, closing), 1u64);
-        let mut padded = [b' '; BLOCK];
+        let (mut padded, mut starts_line) = ([b' '; BLOCK], false);
         loop {
             let bytes = self.window.ahead(BLOCK)?;
+            self.has_odd_line |= starts_line && is_odd_line(bytes);
             let (blocks, passed) = match bytes.as_chunks::<BLOCK>() {
                 ([], []) => return Err(self.fault(SyntaxError::CUT_OFF)),
                 ([], tail) => {
@@ -218,6 +225,7 @@ impl JsonScanner<'_> {
                             return Err(self.fault(cause));
                         }
                         self.lines += 1;
+                        self.has_odd_line |= is_odd_line(&bytes[at + 1..]);
                         continue;
                     }
                     depth = depth + 2 * u64::from(bit & masks.opening != 0) - 1;
@@ -227,9 +235,14 @@ impl JsonScanner<'_> {
                     }
                 }
             }
+            starts_line = bytes[passed - 1] == b'\n';
             self.window.advance(passed);
         }
     }
+}
+
+fn is_odd_line(line: &[u8]) -> bool {
+    !matches!(line, [] | [b' ' | b'\t' | b'\r' | b'\n' | b'}' | b']', ..])
 }
 
 /// Whether the line after this line feed opens an object where JSON allows none. Stopping there

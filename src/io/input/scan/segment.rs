@@ -68,7 +68,12 @@ pub(in crate::io::input) struct Segment {
     /// Where each record starts.
     pub records: Vec<u64>,
     pub faults: Vec<Fault>,
-    /// Where text or JSON of no known form starts. The file's form decides if that is a fault.
+    /// The text, and the JSON of no known form, that stands between the records.
+    pub other_text: Vec<Range<u64>>,
+    /// The blocks of console output that were read, which the scan for JSON takes for other text.
+    pub printed: Vec<Range<u64>>,
+    pub has_odd_line: bool,
+    /// Where an item of no known form stands in a list of records.
     pub strays: Vec<u64>,
     pub form: Option<Form>,
     /// Whether any record is meant for spans, though it may hold none.

@@ -17,7 +17,7 @@ pub(super) fn scan(
 ) -> Segment {
     window.seek(start);
     let mut top = TopLevel {
-        scanner: JsonScanner { window, options: context.options, lines: 0 },
+        scanner: JsonScanner::new(window, context.options),
         reader: RecordReader::new(context),
         start,
         open_arrays: 0,
@@ -28,6 +28,13 @@ pub(super) fn scan(
     let (scanner, mut segment) = (top.scanner, top.reader.segment);
     let closed = segment.converted.close(context.scratch);
     (segment.end, segment.lines) = (scanner.offset(), scanner.lines);
+    segment.has_odd_line = scanner.has_odd_line;
+    // A part reaches to the next, so that the lines of one block of text adjoin.
+    let mut next_starts = segment.records.iter().copied().peekable();
+    for part in &mut segment.other_text {
+        while next_starts.next_if(|&start| start <= part.start).is_some() {}
+        part.end = next_starts.peek().copied().unwrap_or(segment.end);
+    }
     if let Err(fault) = result.and(closed.map_err(|cause| Fault { offset: start, cause })) {
         segment.faults.push(fault);
         segment.end = scanner.window.len();
@@ -88,11 +95,11 @@ impl TopLevel<'_> {
         Ok(matches!(next, None | Some(b'{' | b']')))
     }
 
-    /// Passes the rest of a line. A program that streams its answer does not end the line before
-    /// the console exporter prints a span, so one may start anywhere in it.
+    /// Passes the rest of a line. A record may start anywhere in it: after a logger's prefix, or
+    /// after an answer that a program has streamed without ending the line.
     fn stray_text(&mut self) -> Result<()> {
-        const SPAN_OPENINGS: [&[u8]; 3] = [b"{\n", b"{\r\n", br#"{"name""#];
-        self.reader.segment.strays.push(self.scanner.offset());
+        const OPENINGS: [&[u8]; 4] = [b"{\n", b"{\r\n", b"{\"", b"{ \""];
+        self.reader.segment.other_text.push(self.scanner.offset()..self.scanner.offset());
         if !self.array_has_records {
             self.open_arrays = 0;
         }
@@ -103,8 +110,7 @@ impl TopLevel<'_> {
             let passed = 1 + memchr::memchr2(b'\n', b'{', rest).unwrap_or(rest.len());
             window.advance(passed);
             let bytes = window.ahead(8)?;
-            if bytes.starts_with(b"\n") || SPAN_OPENINGS.iter().any(|span| bytes.starts_with(span))
-            {
+            if bytes.starts_with(b"\n") || OPENINGS.iter().any(|span| bytes.starts_with(span)) {
                 return Ok(());
             }
         }
@@ -126,7 +132,10 @@ impl TopLevel<'_> {
             // A request with nothing in it.
             Ok(false) if self.scanner.offset() == start + 2 => return Ok(()),
             Ok(false) => {
-                segment.strays.push(start);
+                segment.other_text.push(start..start);
+                segment
+                    .strays
+                    .extend((self.open_arrays > 0 && self.array_has_records).then_some(start));
                 return Ok(());
             }
             Err(fault) if !fault.cause.is_skippable() => return Err(fault),
@@ -156,7 +165,7 @@ impl TopLevel<'_> {
         match fault {
             Some(fault) if self.scanner.options.skip_invalid => segment.faults.push(fault),
             Some(fault) => return Err(fault),
-            None => segment.strays.push(start),
+            None => segment.other_text.push(start..start),
         }
         Ok(())
     }

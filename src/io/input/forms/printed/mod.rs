@@ -36,18 +36,27 @@ pub(in crate::io::input) fn scan_beside(
     window: &mut Window<'_>,
     context: &Context<'_>,
 ) -> Result<Vec<Segment>, Fault> {
-    if json.iter().all(|segment| segment.strays.is_empty() && segment.faults.is_empty()) {
+    if json.iter().all(|segment| segment.other_text.is_empty() && segment.faults.is_empty()) {
         return Ok(json);
     }
     let mut segments = scan(window, context)?;
     if segments.is_empty() {
         return Ok(json);
     }
-    if json.iter().any(|segment| segment.form.is_some()) {
-        json.iter_mut().for_each(|segment| segment.strays.clear());
-        // These come last, since a segment's lines are counted on from those before it.
-        segments.append(&mut json);
+    let has_json = json.iter().any(|segment| segment.form.is_some());
+    let is_printed = |offset: u64| {
+        segments.iter().any(|segment| {
+            let next = segment.printed.partition_point(|block| block.end <= offset);
+            segment.printed.get(next).is_some_and(|block| block.contains(&offset))
+        })
+    };
+    for segment in &mut json {
+        segment.other_text.retain(|part| !is_printed(part.start));
+        segment.faults.retain(|fault| has_json || !is_printed(fault.offset));
+        segment.records.retain(|_| has_json);
     }
+    // These come last, since a segment's lines are counted on from those before it.
+    segments.append(&mut json);
     Ok(segments)
 }
 
@@ -96,7 +105,7 @@ impl Blocks<'_> {
             let mut text = text.trim_end_matches(['\n', '\r']);
             let boundary = (self.printer.boundary)(text, open.map(|(_, first)| &block[..first]));
             if let Boundary::Opens(at) = boundary {
-                self.finish(open, &mut block)?;
+                self.finish(open, offset, &mut block)?;
                 text = &text[at..];
                 open = Some((Start { offset: offset + at as u64, line }, text.len()));
             }
@@ -106,18 +115,24 @@ impl Blocks<'_> {
                 block.push('\n');
             }
             if let Boundary::Closes = boundary {
-                self.finish(open.take(), &mut block)?;
+                self.finish(open.take(), window.offset(), &mut block)?;
             }
         }
-        self.finish(open, &mut block)
+        self.finish(open, window.offset(), &mut block)
     }
 
-    fn finish(&mut self, open: Option<(Start, usize)>, block: &mut String) -> Result<(), Fault> {
+    fn finish(
+        &mut self,
+        open: Option<(Start, usize)>,
+        end: u64,
+        block: &mut String,
+    ) -> Result<(), Fault> {
         let Some((start, _)) = open else { return Ok(()) };
         self.arena.reset();
         let mut found = Found::new(block.as_bytes(), &self.arena, self.context.options.time_zone);
         let outcome = (self.printer.read)(block, &mut found);
         self.segment.records.extend(found.form.map(|_| start.offset));
+        self.segment.printed.extend(found.form.map(|_| start.offset..end));
         let kept = scan::keep(&found, outcome, start, &mut self.segment, self.context);
         block.clear();
         kept.map(drop).or_else(|fault| self.segment.skip(fault, self.context))
