@@ -9,7 +9,7 @@ use crate::otlp::{Event, Id, Link, LogRecord, Scope, Span, SpanKind, Status, Sta
 use crate::text::json::{Arena, Json, collect};
 
 pub(super) static CONVERTER: Converter = Converter {
-    form: Form::named("azure-monitor"),
+    form: Form::tabular("azure-monitor", "azure-monitor-csv", "azure-monitor-parquet"),
     keys: &["operation_Id", "OperationId"],
     recognises: |row| {
         let has_any = |columns: &[&str]| columns.iter().any(|column| row.has(column));

@@ -7,7 +7,7 @@ use crate::otlp::{Attribute, Event, Link, LogRecord, Scope, Span, Value};
 use crate::text::json::{Arena, Json, collect};
 
 pub(super) static CONVERTER: Converter = Converter {
-    form: Form::named("clickhouse-rows-json"),
+    form: Form::tabular("clickhouse-rows-json", "clickhouse-csv", "clickhouse-parquet"),
     keys: &["SpanId"],
     recognises: |row| {
         let has_all = |columns: &[&str]| columns.iter().all(|column| row.has(column));

@@ -11,7 +11,7 @@ use crate::otlp::{Attribute, Event, Id, Link, LogRecord, Resource, Scope, Span, 
 use crate::text::json::{Arena, Json, Member};
 
 pub(super) static CONVERTER: Converter = Converter {
-    form: Form::named("flat-spans"),
+    form: Form::tabular("flat-spans", "flat-spans-csv", "flat-spans-parquet"),
     keys: &[
         "trace_id", "traceId", "traceID", "TraceId", "TraceID", "traceid", "TRACE_ID", "trace.id",
     ],
@@ -26,7 +26,7 @@ pub(super) static CONVERTER: Converter = Converter {
 /// OTLP's names, but each has its own resource, and attributes are objects. A log group holds the
 /// program's other output too.
 pub(super) static CLOUDWATCH: Converter = Converter {
-    form: Form::among_text("cloudwatch"),
+    form: Form { in_csv: "cloudwatch-csv", ..Form::among_text("cloudwatch") },
     keys: &["traceId", "observedTimeUnixNano"],
     recognises: |record| {
         let is_span = record.has("durationNano") && record.has("startTimeUnixNano");

@@ -9,7 +9,7 @@ use crate::otlp::{Id, Span, SpanKind, Status, StatusCode};
 use crate::text::json::{Arena, Json, Member, collect};
 
 pub(super) static CONVERTER: Converter = Converter {
-    form: Form::named("langfuse-export"),
+    form: Form::tabular("langfuse-export", "langfuse-csv", "langfuse-parquet"),
     keys: &["observations", "trace", "traceId", "trace_id"],
     recognises: |record| match observations(record) {
         [] => {

@@ -7,7 +7,7 @@ use crate::otlp::{Event, Resource, Scope, Span, SpanKind, Status, StatusCode};
 use crate::text::json::{Arena, Json, Member, collect};
 
 pub(super) static CONVERTER: Converter = Converter {
-    form: Form::named("langsmith-runs"),
+    form: Form::tabular("langsmith-runs", "langsmith-csv", "langsmith-parquet"),
     keys: &["run_type", "dotted_order"],
     recognises: |run| {
         let is_run = run.has("run_type") && run.has("start_time") || run.has("dotted_order");

@@ -9,7 +9,7 @@ use crate::otlp::{Attribute, Event, Link, Scope, Span, SpanKind, TraceId, Value}
 use crate::text::json::{Arena, Json, Object, collect};
 
 pub(super) static CONVERTER: Converter = Converter {
-    form: Form::named("mlflow-trace-json"),
+    form: Form::tabular("mlflow-trace-json", "mlflow-csv", "mlflow-parquet"),
     keys: &["info", "attributes", "trace_info", "trace_metadata", "request_metadata"],
     recognises: |record| is_trace(record) || is_reply(record) || is_row(record) || is_span(record),
     read,

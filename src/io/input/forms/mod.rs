@@ -28,6 +28,7 @@ mod otlp_spans;
 mod phoenix;
 pub(super) mod printed;
 mod python_console;
+pub(super) mod tables;
 mod tags;
 mod time;
 mod unread;
@@ -71,6 +72,8 @@ pub(super) struct Form {
     in_sequence: Option<&'static str>,
     /// Set where a program's other output is expected between the records.
     with_text: Option<&'static str>,
+    in_csv: &'static str,
+    in_parquet: &'static str,
 }
 
 /// How a file's records are laid out.
@@ -83,12 +86,21 @@ pub(super) struct Layout {
 
 impl Form {
     const fn named(name: &'static str) -> Self {
-        Form { name, in_array: None, in_sequence: None, with_text: None }
+        Form::tabular(name, "csv", "parquet")
+    }
+
+    /// A form whose records are often the rows of a table.
+    const fn tabular(name: &'static str, in_csv: &'static str, in_parquet: &'static str) -> Self {
+        Form { name, in_array: None, in_sequence: None, with_text: None, in_csv, in_parquet }
     }
 
     /// A form whose records stand among a program's other output.
     const fn among_text(name: &'static str) -> Self {
         Form { with_text: Some(name), ..Form::named(name) }
+    }
+
+    fn renamed(self, name: &'static str) -> Self {
+        Form { with_text: self.with_text.and(Some(name)), ..Form::named(name) }
     }
 
     pub(super) fn name(self, layout: Layout) -> &'static str {

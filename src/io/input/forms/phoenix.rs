@@ -11,7 +11,7 @@ use crate::text::json::{Arena, Json, Member, collect};
 const DEEPEST_PATH: usize = 32;
 
 pub(super) static CONVERTER: Converter = Converter {
-    form: Form::named("phoenix-json"),
+    form: Form::tabular("phoenix-json", "phoenix-csv", "phoenix-parquet"),
     keys: &["context", "context.span_id", "start_time_unix_nano"],
     recognises: |record| is_span(record) || is_otlp(record),
     read,

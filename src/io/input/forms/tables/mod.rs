@@ -1,0 +1,69 @@
+//! Tables. Each row becomes a JSON object with a member for each column, and is then read like any
+//! other record: a form needs no code of its own for CSV or Parquet.
+
+mod csv;
+mod parquet;
+
+use super::{Form, Found, read_record};
+use crate::io::input::bytes::Window;
+use crate::io::input::error::{Cause, Fault};
+use crate::io::input::scan::{self, Context, Segment, Start};
+use crate::text::json::{Arena, Json};
+
+pub(in crate::io::input) fn is_parquet(head: &[u8]) -> bool {
+    head.starts_with(b"PAR1")
+}
+
+/// Gives nothing if the file is no table, or if no row of it is of a known form.
+pub(in crate::io::input) fn scan(
+    window: &mut Window<'_>,
+    context: &Context<'_>,
+) -> Result<Option<Segment>, Fault> {
+    let is_parquet = is_parquet(window.ahead(4)?);
+    let mut rows = Rows { segment: Segment::default(), context, arena: Arena::new(), is_parquet };
+    let outcome = match is_parquet {
+        true => parquet::read(window, &mut rows),
+        false => csv::read(window, &mut rows),
+    };
+    let mut segment = rows.segment.finished(outcome, context);
+    segment.form = segment
+        .form
+        .map(|form| form.renamed(if is_parquet { form.in_parquet } else { form.in_csv }));
+    let is_broken = is_parquet && !segment.faults.is_empty();
+    Ok((segment.form.is_some() || is_broken).then_some(segment))
+}
+
+struct Rows<'c> {
+    segment: Segment,
+    context: &'c Context<'c>,
+    arena: Arena,
+    is_parquet: bool,
+}
+
+impl Rows<'_> {
+    fn add(
+        &mut self,
+        start: Start,
+        build: impl for<'a> FnOnce(&'a Arena) -> Json<'a>,
+    ) -> Result<(), Fault> {
+        self.arena.reset();
+        let mut found = Found::new(&[], &self.arena, self.context.options.time_zone);
+        found.is_untyped = !self.is_parquet;
+        let outcome = read_record(build(&self.arena), &mut found);
+        self.segment.records.push(start.offset);
+        match scan::keep(&found, outcome, start, &mut self.segment, self.context) {
+            Ok(true) => {}
+            Ok(false) if self.segment.form.is_some_and(Form::allows_text) => {}
+            Ok(false) => self.segment.strays.push(start.offset),
+            Err(fault) => self.segment.skip(fault, self.context)?,
+        }
+        Ok(())
+    }
+
+    /// Notes a row that cannot be split into its columns. The rows after it are still read, since
+    /// they may be the first to show that this is a table of spans.
+    fn add_broken(&mut self, start: Start, cause: Cause) {
+        self.segment.records.push(start.offset);
+        self.segment.faults.push(Fault { offset: start.offset, cause });
+    }
+}
