@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::bytes::{self, Opened, Store, Window};
 use super::error::{Cause, Fault, Location};
-use super::forms::{Layout, Notes, otlp_protobuf, printed};
+use super::forms::{Layout, Notes, otlp_protobuf, printed, tables};
 use super::paths::Input;
 use super::scan::{self, Context, Item, Segment};
 use super::sniff::{self, Content, UTF8_BOM};
@@ -160,8 +160,14 @@ fn scan_unwrapped(
     content: Content,
     context: &Context<'_>,
 ) -> Result<(Vec<Segment>, OtherText), Cause> {
-    if content == Content::Text && !wrappers::opens_like_records(&text.head) {
-        text.unwrap_lines(false)?;
+    if !wrappers::opens_like_records(&text.head) {
+        // A table comes first, since its cells may hold anything that looks like a wrapper.
+        if let Some(table) = tables::scan(text, context)? {
+            return Ok((vec![table], OtherText::default()));
+        }
+        if content == Content::Text {
+            text.unwrap_lines(false)?;
+        }
     }
     loop {
         let segments = scan_content(&text.store, content, context)?;

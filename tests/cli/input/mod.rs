@@ -1,3 +1,4 @@
+mod exports;
 mod faults;
 mod forms;
 mod library;
@@ -5,6 +6,7 @@ mod limits;
 #[cfg(unix)]
 mod output;
 mod spellings;
+mod tables;
 mod wrappers;
 
 use std::io::Write;

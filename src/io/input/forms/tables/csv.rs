@@ -11,6 +11,7 @@ use crate::io::input::error::{Cause, Fault};
 use crate::io::input::forms::fields::Letters;
 use crate::io::input::scan::{self, Start};
 use crate::io::input::sniff::UTF8_BOM;
+use crate::io::input::wrappers::windows_1252;
 use crate::text::json::{Json, collect};
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
@@ -86,7 +87,12 @@ impl Read for Bounded<'_, '_> {
     }
 }
 
-pub(super) fn read(window: &mut Window<'_>, rows: &mut Rows<'_>) -> Result<(), Fault> {
+/// `is_windows_1252` is asked only once a row has turned out not to be UTF-8.
+pub(super) fn read(
+    window: &mut Window<'_>,
+    rows: &mut Rows<'_>,
+    is_windows_1252: &dyn Fn() -> bool,
+) -> Result<(), Fault> {
     let head = window.ahead(HEAD_BYTES)?;
     let Some((first, separator)) = find_headings(&head[..head.len().min(HEAD_BYTES)]) else {
         return Ok(());
@@ -121,7 +127,7 @@ pub(super) fn read(window: &mut Window<'_>, rows: &mut Rows<'_>) -> Result<(), F
         }
         if headings.is_empty() || repeats_headings(&row) {
             let heading =
-                |cell| String::from_utf8_lossy(cell).replace('\u{feff}', "").trim().to_owned();
+                |cell| windows_1252::decoded(cell).replace('\u{feff}', "").trim().to_owned();
             headings = row.iter().map(heading).collect();
         } else if extent.end() == window.len() && ends_in_quotes(&window.bytes(extent)?, &row) {
             rows.add_broken(start, Cause::Invalid("the file ends inside a quoted cell"));
@@ -132,10 +138,12 @@ pub(super) fn read(window: &mut Window<'_>, rows: &mut Rows<'_>) -> Result<(), F
                 start,
                 Cause::Invalid("the row does not have one cell for each heading"),
             );
+        } else if row.iter().any(|cell| str::from_utf8(cell).is_err()) && !is_windows_1252() {
+            rows.add_broken(start, Cause::Invalid("the row is not UTF-8; save it as CSV (UTF-8)"));
         } else {
             rows.add(start, |arena| {
                 let member = |(heading, cell): (&String, &[u8])| {
-                    let text = &*arena.alloc_str(&String::from_utf8_lossy(cell));
+                    let text = &*arena.alloc_str(&windows_1252::decoded(cell));
                     let value = if matches!(text, "" | "\\N") { Json::Null } else { text.into() };
                     (&*arena.alloc_str(heading), value)
                 };

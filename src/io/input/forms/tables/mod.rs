@@ -4,27 +4,39 @@
 mod csv;
 mod parquet;
 
+use std::cell::OnceCell;
+
 use super::{Form, Found, read_record};
+use crate::io::input::Wrapper;
 use crate::io::input::bytes::Window;
 use crate::io::input::error::{Cause, Fault};
 use crate::io::input::scan::{self, Context, Segment, Start};
+use crate::io::input::sniff::{self, Content};
+use crate::io::input::wrappers::{Text, windows_1252};
 use crate::text::json::{Arena, Json};
-
-pub(in crate::io::input) fn is_parquet(head: &[u8]) -> bool {
-    head.starts_with(b"PAR1")
-}
 
 /// Gives nothing if the file is no table, or if no row of it is of a known form.
 pub(in crate::io::input) fn scan(
-    window: &mut Window<'_>,
+    text: &mut Text<'_>,
     context: &Context<'_>,
-) -> Result<Option<Segment>, Fault> {
-    let is_parquet = is_parquet(window.ahead(4)?);
+) -> Result<Option<Segment>, Cause> {
+    let is_parquet = sniff::is_parquet(&text.head);
+    if !is_parquet && sniff::content(&text.head) != Content::Text {
+        return Ok(None);
+    }
+    let mut window = Window::new(text.store.reader()?, text.store.len());
     let mut rows = Rows { segment: Segment::default(), context, arena: Arena::new(), is_parquet };
-    let outcome = match is_parquet {
-        true => parquet::read(window, &mut rows),
-        false => csv::read(window, &mut rows),
+    let is_windows_1252 = OnceCell::new();
+    let ask = || {
+        *is_windows_1252.get_or_init(|| windows_1252::is_encoding_of(&text.store).unwrap_or(false))
     };
+    let outcome = match is_parquet {
+        true => parquet::read(&mut window, &mut rows),
+        false => csv::read(&mut window, &mut rows, &ask),
+    };
+    if rows.segment.form.is_some() && is_windows_1252.get() == Some(&true) {
+        Wrapper::Windows1252.add_to(&mut text.wrappers);
+    }
     let mut segment = rows.segment.finished(outcome, context);
     segment.form = segment
         .form

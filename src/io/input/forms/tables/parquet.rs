@@ -1,6 +1,8 @@
 //! Parquet files, a row at a time.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
 
 use bytes::Bytes;
 use parquet::errors::ParquetError;
@@ -22,9 +24,27 @@ pub(super) fn read(window: &mut Window<'_>, rows: &mut Rows<'_>) -> Result<(), F
     let whole = |cause| Fault { offset: 0, cause };
     let length = window.len().try_into().map_err(|_| whole(Cause::TooLarge(u32::MAX.into())))?;
     let bytes = Bytes::from(window.bytes(Extent { offset: 0, length })?.into_owned());
-    // The crate's reader of rows panics on some corrupt files, and on types that it lacks.
-    let outcome = catch_unwind(AssertUnwindSafe(|| read_rows(bytes, rows)));
-    outcome.unwrap_or_else(|_| Err(broken(ParquetError::General("it cannot be decoded".into()))))
+    let outcome = without_panic(|| read_rows(bytes, rows));
+    outcome.unwrap_or_else(|| Err(broken(ParquetError::General("it cannot be decoded".into()))))
+}
+
+/// The crate's reader of rows panics on some corrupt files, and on types that it lacks. Such a panic
+/// is not printed, since the user gets an error instead. Any other goes to the hook that was set.
+fn without_panic<T>(read: impl FnOnce() -> T) -> Option<T> {
+    thread_local!(static IS_READING: Cell<bool> = const { Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let print = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !IS_READING.get() {
+                print(info);
+            }
+        }));
+    });
+    IS_READING.set(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(read));
+    IS_READING.set(false);
+    outcome.ok()
 }
 
 fn broken(error: ParquetError) -> Fault {
