@@ -38,17 +38,27 @@ impl Reader {
         work: impl Fn(TraceBatch<'_>) -> T + Sync,
         consume: impl FnMut(T) -> Result<ControlFlow<()>, E> + Send,
     ) -> Result<(), E> {
-        self.source.process(
-            |batch| {
+        self.process_in_pieces(|batch, _| work(batch), consume)
+    }
+
+    /// The same, but `work` can pass on the first pieces of a large result before it returns the last.
+    pub(crate) fn process_in_pieces<T: Send, E: From<InputError> + Send>(
+        &self,
+        work: impl Fn(TraceBatch<'_>, &dyn Fn(T)) -> T + Sync,
+        consume: impl FnMut(T) -> Result<ControlFlow<()>, E> + Send,
+    ) -> Result<(), E> {
+        self.source.process_in_pieces(
+            |batch, give| {
                 let stray_logs =
                     batch.stray_logs.iter().filter(|log| resolve::belongs_on_span(log)).count();
-                work(TraceBatch {
+                let batch = TraceBatch {
                     arena: batch.arena,
                     stray_logs: stray_logs as u64,
                     left_out: 0,
                     traces: batch.traces.into_iter(),
                     reader: self,
-                })
+                };
+                work(batch, give)
             },
             consume,
         )

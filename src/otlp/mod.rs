@@ -17,5 +17,5 @@ pub(crate) use request::{Encoding, ExportRequest};
 pub(crate) use span::{
     Event, Link, LogRecord, Origin, Place, Resource, Scope, Span, SpanKind, Status, StatusCode,
 };
-pub(crate) use trace::Trace;
+pub(crate) use trace::{Trace, order_by_origin};
 pub(crate) use value::{Attribute, Attributes, Value};

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::{LogRecord, Resource, Scope, Span, SpanId, TraceId, json_encode};
+use super::{LogRecord, Origin, Resource, Scope, Span, SpanId, TraceId, json_encode};
 use crate::text::json::Json;
 
 #[derive(Clone, Debug, Default)]
@@ -96,6 +96,15 @@ pub(super) fn group_by_origin<'s, 'a>(spans: &'s [Span<'a>]) -> Vec<ResourceGrou
         group_of(scopes, &span.origin.scope).push(span);
     }
     resources
+}
+
+/// The positions of spans with these origins, in the order in which OTLP nests them.
+pub(crate) fn order_by_origin<'a>(origins: impl Iterator<Item = &'a Origin<'a>>) -> Vec<usize> {
+    let mut resources = Vec::new();
+    for (position, origin) in origins.enumerate() {
+        group_of(group_of(&mut resources, &origin.resource), &origin.scope).push(position);
+    }
+    resources.into_iter().flat_map(|(_, scopes)| scopes).flat_map(|(_, spans)| spans).collect()
 }
 
 fn group_of<'g, 'a, K: PartialEq, T>(

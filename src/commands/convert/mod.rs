@@ -4,22 +4,25 @@ mod bill;
 mod drop_source;
 mod not_understood;
 mod orphans;
+mod pieces;
 pub(crate) mod privacy;
 mod report;
 mod run;
+mod translation;
 
 use std::sync::Arc;
 
 pub(crate) use orphans::Orphans;
+use pieces::Spans;
 use privacy::{Privacy, Written};
 pub(crate) use report::Report;
 pub use run::Format;
 pub(crate) use run::convert_all;
+use translation::{Translation, lead_with_session};
 
-use crate::genai::backends::mlflow::pricing;
-use crate::genai::backends::{Draft, Target, WriteOptions, langfuse};
+use crate::genai::backends::Target;
 use crate::genai::conventions::Registry;
-use crate::genai::model::{CallRole, Fact, TraceFacts};
+use crate::genai::model::TraceFacts;
 use crate::genai::prices::Prices;
 use crate::genai::resolve;
 use crate::otlp::Span;
@@ -108,15 +111,15 @@ impl Converter {
         report.roots(trace, was_given);
     }
 
-    /// Leaves in `trace` the facts that were written: with the root filled in and, if asked for,
-    /// the content stripped.
-    fn convert_in_place<'a>(
+    /// Leaves in `trace` the facts that are to be written: with the root filled in and, if asked
+    /// for, the content stripped.
+    fn prepare<'a>(
         &self,
         trace: &mut TraceFacts<'a>,
         registry: &Registry,
         arena: &'a Arena,
         report: &mut Report,
-    ) -> Vec<Span<'a>> {
+    ) {
         let options = &self.options;
         report.read(trace, arena);
         self.give_root(trace, registry, arena, report);
@@ -128,50 +131,20 @@ impl Converter {
             prices.fill(trace);
             report.bill.priced(trace);
         }
-        let mlflow_plan = options.targets.contains(&Target::Mlflow).then(|| pricing::plan(trace));
-        for &index in mlflow_plan.iter().flat_map(|plan| &plan.short) {
-            report.bill.needs_price(&trace.spans[index]);
-        }
-        let names_agents = options
-            .targets
-            .iter()
-            .any(|target| matches!(target, Target::Genai | Target::Databricks));
-        let paid_above = options
-            .targets
-            .contains(&Target::Langfuse)
-            .then(|| langfuse::usage::paid_above(trace, names_agents));
-        let genai_root = trace.root.filter(|_| trace.is_genai());
-        let spans = trace.spans.iter().enumerate().map(|(index, span)| {
-            let is_root = genai_root == Some(index);
-            // A plain span at the top of a subtree holds that subtree's total.
-            let heads_calls = span.parent.index().is_none() && !span.total.is_empty();
-            let mut raw = span.raw;
-            if span.convention.is_some() || is_root || heads_calls {
-                let copied = span.same_call_as.filter(|_| span.role == CallRole::Copy);
-                let write_options = WriteOptions {
-                    is_root,
-                    trace_total: trace.total,
-                    keep_names: options.keep_names,
-                    is_paid_above: paid_above.as_ref().is_some_and(|is_paid| is_paid[index]),
-                    mlflow_2: options.mlflow_2,
-                    mlflow_pricing: mlflow_plan
-                        .as_ref()
-                        .map(|plan| plan.spans[index])
-                        .unwrap_or_default(),
-                    copy_of: copied.map(|call| trace.spans[call].raw.id).filter(|&id| id != raw.id),
-                };
-                let mut draft = Draft::new(span, write_options, arena);
-                draft.root = genai_root.map(|root| &trace.spans[root]);
-                options.targets.iter().for_each(|target| target.write(&mut draft));
-                draft.close();
-                report.derived(draft.derived, &span.raw);
-                if options.drop_source {
-                    drop_source::translated(&mut draft, registry);
-                }
-                raw = draft.into_span();
-            }
-            raw
-        });
+    }
+
+    /// The spans as they are to be written. `trace` is left as [`Self::prepare`] leaves it.
+    fn convert_in_place<'a>(
+        &self,
+        trace: &mut TraceFacts<'a>,
+        registry: &Registry,
+        arena: &'a Arena,
+        report: &mut Report,
+    ) -> Vec<Span<'a>> {
+        let options = &self.options;
+        self.prepare(trace, registry, arena, report);
+        let translation = Translation::new(trace, options, registry, report);
+        let spans = (0..trace.spans.len()).map(|index| translation.span(index, arena, report));
         let mut spans: Vec<_> = spans.collect();
         let has_info = options.format == Format::MlflowTrace;
         let written = Written { spans: &mut spans, trace, has_info, arena };
@@ -181,16 +154,25 @@ impl Converter {
         }
         spans
     }
-}
 
-/// MLflow files a trace under the first session that it meets, and Pydantic AI and others make up one
-/// of their own for the spans beneath the application's.
-fn lead_with_session(trace: &TraceFacts<'_>, spans: &mut [Span<'_>]) {
-    let session = |index: usize| trace.spans[index].facts.text(Fact::Session);
-    let Some((root, own)) = trace.root.and_then(|root| Some((root, session(root)?))) else {
-        return;
-    };
-    if (0..root).filter_map(session).any(|other| other != own) {
-        spans[..=root].rotate_right(1);
+    /// For OTLP output. It puts off the translation of each span, unless a privacy option has to
+    /// see all that the targets write.
+    fn convert_lazily<'t, 'a>(
+        &'t self,
+        trace: &'t mut TraceFacts<'a>,
+        registry: &'t Registry,
+        arena: &'a Arena,
+        report: &mut Report,
+    ) -> Spans<'t, 'a> {
+        let options = &self.options;
+        if options.privacy.is_on() {
+            return Spans::Translated(self.convert_in_place(trace, registry, arena, report));
+        }
+        self.prepare(trace, registry, arena, report);
+        let mut order: Vec<_> = (0..trace.spans.len()).collect();
+        if options.targets.contains(&Target::Mlflow) {
+            lead_with_session(trace, &mut order);
+        }
+        Spans::Pending(Translation::new(trace, options, registry, report), order)
     }
 }

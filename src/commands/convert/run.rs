@@ -4,12 +4,12 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
-use super::{Converter, Report};
+use super::{Converter, Report, pieces};
 use crate::commands::CommandError;
 use crate::commands::reader::{Reader, TraceBatch};
 use crate::genai::backends::mlflow_trace::{self, Schema};
 use crate::io::output::Sink;
-use crate::otlp::{Span, json_encode, proto_encode};
+use crate::otlp::{json_encode, proto_encode};
 
 /// How converted spans are encoded.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -54,10 +54,17 @@ pub(crate) fn convert_all(
     // Fresh memory for each batch would cost a page fault every few spans.
     let spare_buffers = Mutex::new(Vec::new());
     let spares = || spare_buffers.lock().unwrap_or_else(PoisonError::into_inner);
-    reader.process(
-        |batch| {
-            let mut bytes = spares().pop().unwrap_or_default();
-            let report = convert_batch(batch, reader, converter, &mut bytes);
+    reader.process_in_pieces(
+        |batch, give| {
+            let spare = || spares().pop().unwrap_or_default();
+            let flush = |bytes: &mut Vec<u8>| {
+                if bytes.len() >= pieces::PIECE_BYTES {
+                    give((std::mem::take(bytes), Report::default()));
+                    *bytes = spare();
+                }
+            };
+            let mut bytes = spare();
+            let report = convert_batch(batch, reader, converter, &mut bytes, &flush);
             (bytes, report)
         },
         |(mut bytes, more)| {
@@ -82,37 +89,54 @@ fn convert_batch(
     reader: &Reader,
     converter: &Converter,
     out: &mut Vec<u8>,
+    flush: &dyn Fn(&mut Vec<u8>),
 ) -> Report {
-    let format = converter.options.format;
+    let (format, registry) = (converter.options.format, &reader.registry);
     let (mut report, arena) = (Report::default(), batch.arena);
     for mut trace in batch.by_ref() {
-        let spans = converter.convert_in_place(&mut trace, &reader.registry, arena, &mut report);
-        match format {
-            Format::Jsonl => json_line(&spans, out),
-            Format::Json => {
-                out.push(b',');
-                json_encode::resource_spans(&spans, out);
-            }
-            // Protobuf reads messages that follow each other as one.
-            Format::Proto => proto_encode::request(&spans, out),
-            Format::MlflowTrace => {
-                let schema = if converter.options.mlflow_2 { Schema::V2 } else { Schema::V3 };
-                mlflow_trace::trace_json(&trace, &spans, schema, arena).write(out);
+        if format == Format::MlflowTrace {
+            let spans = converter.convert_in_place(&mut trace, registry, arena, &mut report);
+            let schema = if converter.options.mlflow_2 { Schema::V2 } else { Schema::V3 };
+            if !spans.is_empty() {
+                mlflow_trace::write(&trace, &spans, schema, arena, out, flush);
                 out.push(b'\n');
             }
+            continue;
         }
-        if format != Format::MlflowTrace {
-            report.written_as_otlp(&trace);
+        if pieces::is_long(trace.spans.iter().map(|span| &span.raw)) {
+            let spans = converter.convert_lazily(&mut trace, registry, arena, &mut report);
+            if !spans.is_empty() {
+                frame(format, out, |out| spans.write(format, &mut report, out, flush));
+            }
+        } else {
+            let spans = converter.convert_in_place(&mut trace, registry, arena, &mut report);
+            match format {
+                _ if spans.is_empty() => {}
+                Format::Proto => proto_encode::request(&spans, out),
+                _ => frame(format, out, |out| json_encode::resource_spans(&spans, out)),
+            }
         }
+        report.written_as_otlp(&trace);
     }
     report.unjoined_logs += batch.stray_logs;
     report.filtered_out += batch.left_out;
     report
 }
 
-fn json_line(spans: &[Span<'_>], out: &mut Vec<u8>) {
-    out.extend_from_slice(json_encode::REQUEST_START);
-    json_encode::resource_spans(spans, out);
-    out.extend_from_slice(json_encode::REQUEST_END);
-    out.push(b'\n');
+/// Puts around one trace's OTLP what the format needs there.
+fn frame(format: Format, out: &mut Vec<u8>, write: impl FnOnce(&mut Vec<u8>)) {
+    match format {
+        Format::Json => {
+            out.push(b',');
+            write(out);
+        }
+        // Protobuf reads messages that follow each other as one.
+        Format::Proto => write(out),
+        _ => {
+            out.extend_from_slice(json_encode::REQUEST_START);
+            write(out);
+            out.extend_from_slice(json_encode::REQUEST_END);
+            out.push(b'\n');
+        }
+    }
 }

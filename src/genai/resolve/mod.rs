@@ -17,7 +17,7 @@ use crate::genai::conventions::{Registry, is_genai_record};
 use crate::genai::keys::genai::NAMESPACE;
 use crate::genai::model::{CallRole, TraceFacts};
 use crate::otlp::{LogRecord, SpanId, Trace};
-use crate::text::json::Arena;
+use crate::text::json::{Arena, History};
 
 /// Reads every span of a trace, and works out how they stand to each other.
 pub(crate) fn read_trace<'a>(
@@ -25,9 +25,10 @@ pub(crate) fn read_trace<'a>(
     registry: &Registry,
     arena: &'a Arena,
 ) -> TraceFacts<'a> {
-    let logs = Logs::new(raw);
+    let (logs, history) = (Logs::new(raw), &*arena.alloc(History::default()));
+    let spans = raw.spans.iter();
     let mut spans: Vec<_> =
-        raw.spans.iter().map(|span| registry.read(span, logs.of(span.id), arena)).collect();
+        spans.map(|span| registry.read_after(history, span, logs.of(span.id), arena)).collect();
     let tree = tree::link(&mut spans);
     let uncompared_calls = calls::count_once(&mut spans, &tree);
     let mut total = totals::add_up(&mut spans, &tree.order);

@@ -63,17 +63,25 @@ impl dyn Source + '_ {
     pub(crate) fn process<T: Send, E: From<InputError> + Send>(
         &self,
         work: impl for<'a> Fn(DecodedBatch<'a>) -> T + Sync,
+        consume: impl FnMut(T) -> Result<ControlFlow<()>, E> + Send,
+    ) -> Result<(), E> {
+        self.process_in_pieces(|batch, _| work(batch), consume)
+    }
+
+    /// The same, but `work` can pass on the first pieces of a large result before it returns the last.
+    pub(crate) fn process_in_pieces<T: Send, E: From<InputError> + Send>(
+        &self,
+        work: impl for<'a> Fn(DecodedBatch<'a>, &dyn Fn(T)) -> T + Sync,
         mut consume: impl FnMut(T) -> Result<ControlFlow<()>, E> + Send,
     ) -> Result<(), E> {
-        let mut done = 0;
         pipeline::run_in_order(
             self.batch_count(),
-            |memory: &mut BatchMemory, number| {
+            |memory: &mut BatchMemory, number, give| {
                 memory.arena.reset();
-                self.read_batch(number, memory).map(&work)
+                let give = |piece| give((number, Ok(piece)));
+                (number + 1, self.read_batch(number, memory).map(|batch| work(batch, &give)))
             },
-            |result: Result<T, InputError>| {
-                done += 1;
+            |(done, result): (usize, Result<T, InputError>)| {
                 self.batches_done(done);
                 consume(result?)
             },

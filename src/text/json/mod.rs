@@ -4,11 +4,13 @@
 //! copy each one several times, and it refuses what exporters write: `NaN` and lone surrogates.
 
 mod cursor;
+mod history;
 mod scan;
 mod value;
 mod write;
 
 pub(crate) use cursor::{Cursor, DEFAULT_MAX_DEPTH, SyntaxError, parse};
+pub(crate) use history::History;
 pub(crate) use value::{Json, Member, Object};
 pub(crate) use write::{write_real, write_string};
 

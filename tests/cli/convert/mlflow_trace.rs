@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{convert_files, convert_text, words};
-use crate::support::{capture, parsed, piped, spanglish, testdata};
+use crate::support::{capture, parsed, piped, request, span, spanglish, spans, testdata};
 
 const AS_TRACE: &str = "--to mlflow --format mlflow-trace";
 
@@ -123,4 +123,16 @@ fn trace_json_needs_the_mlflow_target() {
     ]);
     assert_eq!(run.code, 2);
     assert!(run.stderr.contains("add mlflow to --to"), "{}", run.stderr);
+}
+
+#[test]
+fn booleans_and_numbers_keep_their_types_through_trace_json() {
+    let attributes =
+        json!({"gen_ai.operation.name": "chat", "app.on": true, "app.count": 3, "app.share": 0.5});
+    let input = request([span(1, 0, "chat", attributes.clone())]);
+    let trace = convert_text(&input, AS_TRACE);
+    let read = &spans(&convert_text(&trace, "--to genai"))[0]["attributes"];
+    for key in ["app.on", "app.count", "app.share"] {
+        assert_eq!(read[key], attributes[key], "{key}");
+    }
 }

@@ -4,6 +4,7 @@ mod control;
 mod counting;
 mod frameworks;
 mod langfuse;
+mod long_traces;
 mod mapping;
 mod mlflow_tables;
 mod mlflow_trace;

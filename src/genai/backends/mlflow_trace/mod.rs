@@ -8,7 +8,7 @@ pub(crate) use info::{lost_in_otlp, without_content};
 use crate::genai::keys::mlflow::{INPUTS, OUTPUTS};
 use crate::genai::model::TraceFacts;
 use crate::otlp::{Attributes, Span};
-use crate::text::json::{Arena, Json, Object};
+use crate::text::json::{Arena, Json};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Schema {
@@ -20,27 +20,36 @@ pub(crate) enum Schema {
     V3,
 }
 
-/// `spans` are the trace's, converted to the `mlflow` target.
-pub(crate) fn trace_json<'a>(
+/// `spans` are the trace's, converted to the `mlflow` target. `flush` is called after each span, and
+/// may take what is in `out`.
+pub(crate) fn write<'a>(
     trace: &TraceFacts<'a>,
     spans: &[Span<'a>],
     schema: Schema,
     arena: &'a Arena,
-) -> Json<'a> {
+    out: &mut Vec<u8>,
+    flush: &dyn Fn(&mut Vec<u8>),
+) {
     let of_root = |key| Some(spans::encoded(spans[trace.root?].attributes.value(key)?, arena));
     let info =
         info::Info { trace, spans, request: of_root(INPUTS), response: of_root(OUTPUTS), arena };
     let request_id = info.request_id(schema);
-    let written = Json::array(
-        arena,
-        trace.order.iter().map(|&index| spans::span(&spans[index], request_id, schema, arena)),
-    );
-    let data = Object::new(arena).with("spans", written);
-    let data = match schema {
-        Schema::V2 => {
-            data.with_nullable("request", info.request).with_nullable("response", info.response)
+    out.extend_from_slice(br#"{"info":"#);
+    info.build(schema).write(out);
+    out.extend_from_slice(br#","data":{"spans":["#);
+    let mut of_span = Arena::new();
+    for (position, &index) in trace.order.iter().enumerate() {
+        out.extend((position > 0).then_some(b','));
+        of_span.reset();
+        spans::span(&spans[index], request_id, schema, &of_span).write(out);
+        flush(out);
+    }
+    out.push(b']');
+    if schema == Schema::V2 {
+        for (key, text) in [(r#","request":"#, info.request), (r#","response":"#, info.response)] {
+            out.extend_from_slice(key.as_bytes());
+            Json::from(text).write(out);
         }
-        Schema::V3 => data,
-    };
-    Object::new(arena).with("info", info.build(schema)).with("data", data).build()
+    }
+    out.extend_from_slice(b"}}");
 }

@@ -8,7 +8,7 @@ use crate::genai::model::{
     Source, SpanFacts, Usage,
 };
 use crate::otlp::{Attributes, Span, Value};
-use crate::text::json::{Arena, Json, List};
+use crate::text::json::{Arena, History, Json, List};
 
 pub(crate) struct Reading<'a> {
     pub(in crate::genai::conventions) facts: Facts<'a>,
@@ -16,6 +16,7 @@ pub(crate) struct Reading<'a> {
     pub(super) keys: &'a mut [ReadKey<'a>],
     pub(super) hints: Hints<'a>,
     built_in: &'static [&'static Convention<'static>],
+    history: &'a History<'a>,
     arena: &'a Arena,
 }
 
@@ -40,6 +41,7 @@ impl<'a> Reading<'a> {
     pub(super) fn new(
         span: &Span<'a>,
         built_in: &'static [&'static Convention<'static>],
+        history: &'a History<'a>,
         arena: &'a Arena,
     ) -> Self {
         let hints = Hints {
@@ -57,7 +59,7 @@ impl<'a> Reading<'a> {
             failed: span.failed(),
         };
         let keys = arena.alloc_slice_fill_default(span.attributes.len());
-        Reading { facts: Facts::new(arena), span: *span, keys, hints, built_in, arena }
+        Reading { facts: Facts::new(arena), span: *span, keys, hints, built_in, history, arena }
     }
 
     pub(super) fn into_span_facts(self, convention: Option<&'a str>) -> SpanFacts<'a> {
@@ -153,7 +155,10 @@ impl<'a> Reading<'a> {
     pub(super) fn payload_at(&mut self, position: usize) -> Json<'a> {
         let key = &mut self.keys[position];
         if key.json.is_none() {
-            let (json, malformed) = payload(self.span.attributes[position].value, self.arena);
+            let value = self.span.attributes[position].value;
+            let shared = value.as_str().and_then(|text| self.history.parse(text, self.arena));
+            let (json, malformed) =
+                shared.map_or_else(|| payload(value, self.arena), |json| (json, false));
             (key.json, key.malformed) = (Some(json), malformed);
         }
         key.json.unwrap_or_default()

@@ -11,7 +11,7 @@ use super::set::ConventionSet;
 use super::{by_shape, coerce, events, fields, interpret, operation};
 use crate::genai::model::{Fact, FactValue, Field, KeyUse, Operation, SpanFacts};
 use crate::otlp::{Attribute, LogRecord, Span};
-use crate::text::json::{Arena, List};
+use crate::text::json::{Arena, History, List};
 
 /// The built-in conventions and the user's mappings. Dropping it frees the mappings.
 #[derive(Debug)]
@@ -164,8 +164,19 @@ impl Registry {
         logs: &[LogRecord<'a>],
         arena: &'a Arena,
     ) -> SpanFacts<'a> {
+        self.read_after(arena.alloc(History::default()), span, logs, arena)
+    }
+
+    /// The same, but the messages that earlier spans have put in `history` are not parsed again.
+    pub(crate) fn read_after<'a>(
+        &self,
+        history: &'a History<'a>,
+        span: &Span<'a>,
+        logs: &[LogRecord<'a>],
+        arena: &'a Arena,
+    ) -> SpanFacts<'a> {
         let tables = self.tables();
-        let mut reading = Reading::new(span, self.built_in, arena);
+        let mut reading = Reading::new(span, self.built_in, history, arena);
         let mut hits = List::with_capacity_in(span.attributes.len(), arena);
         let marked = tables.marked(span, logs, arena, |entry, position| match entry {
             Entry::Namespace => reading.keys[position].key_use = KeyUse::Unread,

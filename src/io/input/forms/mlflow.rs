@@ -6,7 +6,7 @@ use super::fields::{self, AttributeList, text};
 use super::{Converter, Form, Found, Refusal, literal, time};
 use crate::otlp::keys;
 use crate::otlp::{Attribute, Event, Link, Scope, Span, SpanKind, TraceId, Value};
-use crate::text::json::{Arena, Json, Object, collect};
+use crate::text::json::{self, Arena, Json, Object, collect};
 
 pub(super) static CONVERTER: Converter = Converter {
     form: Form::tabular("mlflow-trace-json", "mlflow-csv", "mlflow-parquet"),
@@ -169,12 +169,22 @@ fn span<'a>(json: Json<'a>, arena: &'a Arena) -> Result<Span<'a>, Refusal> {
 
 /// In Trace JSON each value is JSON text. The REST API has decoded them, and lists them as OTLP does.
 fn attributes<'a>(json: Json<'a>, arena: &'a Arena) -> &'a [Attribute<'a>] {
-    if json.is_object() {
-        return fields::attributes(json, arena);
+    let attribute = |&(key, value): &(_, Json<'a>)| match value {
+        Json::String(text) if json.is_object() => Attribute::new(key, decoded(text, arena)),
+        _ if json.is_object() => Attribute::new(key, Value::from_json(value, arena)),
+        _ => Attribute::new(key, decoded(value.encode(arena), arena)),
+    };
+    let members = if json.is_object() { json } else { fields::keyed(json, arena) }.members();
+    collect(arena, members.iter().map(attribute))
+}
+
+/// A boolean or a number gets its type back. All else stays JSON text, as in MLflow's OTLP export.
+fn decoded<'a>(text: &'a str, arena: &'a Arena) -> Value<'a> {
+    let scalar = (!text.starts_with(['{', '[', '"'])).then(|| json::parse(text, arena));
+    match scalar {
+        Some(Ok(scalar @ (Json::Bool(_) | Json::Number(_)))) => Value::from_json(scalar, arena),
+        _ => Value::Str(text),
     }
-    let encoded =
-        |&(key, value): &(_, Json<'a>)| Attribute::new(key, Value::Str(value.encode(arena)));
-    collect(arena, fields::keyed(json, arena).members().iter().map(encoded))
 }
 
 /// Links, and the spans of MLflow 3.5.0, have `tr-HEX` or `trace:/LOCATION/HEX`.
