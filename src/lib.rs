@@ -36,3 +36,18 @@ pub use cli::run_cli;
 pub use commands::convert::Format;
 pub use commands::lint::{Finding, Profile, Severity};
 pub use genai::backends::Target;
+
+/// What the targets in `fuzz/` call. It exists only in their build.
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod checks {
+    /// Declares a public function that calls the crate's own of the same name.
+    macro_rules! export {
+        ($($name:ident),*) => {$(
+            pub fn $name(input: &[u8]) -> bool {
+                crate::io::input::checks::$name(input)
+            }
+        )*};
+    }
+    export!(json, reading, wrapping);
+}

@@ -7,6 +7,8 @@
 
 mod batch;
 mod bytes;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod checks;
 mod dump;
 mod error;
 mod file;

@@ -6,12 +6,9 @@ use opentelemetry_proto::tonic::common::v1::{
 };
 use opentelemetry_proto::tonic::resource::v1::Resource;
 use opentelemetry_proto::tonic::trace::v1::span::{Event, Link};
-use opentelemetry_proto::tonic::trace::v1::{ResourceSpans, ScopeSpans, Span, Status, TracesData};
+use opentelemetry_proto::tonic::trace::v1::{ResourceSpans, ScopeSpans, Span, Status};
 use proptest::collection::vec;
 use proptest::prelude::*;
-use proptest::strategy::ValueTree;
-use proptest::test_runner::TestRunner;
-use prost::Message;
 
 /// Mostly the characters that JSON escapes, or that a scanner could mistake for structure.
 pub(super) fn text() -> impl Strategy<Value = String> + Clone {
@@ -120,13 +117,4 @@ prop_compose! {
         let scope_spans = vec![ScopeSpans { scope, spans, schema_url: scope_schema_url }];
         ResourceSpans { resource: Some(resource), scope_spans, schema_url }
     }
-}
-
-/// So many encoded requests, the same on every run.
-pub(super) fn examples(count: usize) -> Vec<Vec<u8>> {
-    let mut runner = TestRunner::deterministic();
-    let mut example = || resource_spans(3).new_tree(&mut runner).unwrap().current();
-    (0..count)
-        .map(|_| TracesData { resource_spans: vec![example(), example()] }.encode_to_vec())
-        .collect()
 }

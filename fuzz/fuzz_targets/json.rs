@@ -1,0 +1,5 @@
+//! The JSON parser, against `serde_json`.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| _ = spanglish::checks::json(input));

@@ -1,0 +1,5 @@
+//! Log prefixes, envelopes, encodings, compression and archives.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| _ = spanglish::checks::wrapping(input));
