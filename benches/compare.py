@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Time spanglish beside its peers, and print the ratios as Markdown tables.
 
-    compare.py BINARY FOLDER [speed] [scale] [small] [shapes]
+    compare.py BINARY FOLDER [speed] [scale] [small]
 
 FOLDER keeps the dumps between runs. Commands that are compared take turns, and the median counts.
 """
@@ -19,7 +19,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dumps import CAPTURE, HERE, Dumps
-from shapes import SHAPES
 
 Command = Sequence[str | Path]
 TARGETS = ("mlflow", "genai", "openinference", "databricks")
@@ -126,20 +125,8 @@ def small(binary: Command, dumps: Dumps) -> None:
     ratios("Small input", start | many, [("One capture", "`spanglish --version`"), ("10,000 files", "Their bytes in one file")])
 
 
-def shapes(binary: Command, dumps: Dumps) -> None:
-    arguments = {target: ["convert", "--to", target] for target in (*TARGETS, "langfuse")} | {"lint": ["lint"]}
-
-    def row(shape: str) -> Sequence[str]:
-        once, tenfold = dumps.shaped(shape, 1), dumps.shaped(shape, 10)
-        megabytes = tenfold.stat().st_size / 1e6
-        costs = ((run([*binary, *more, once]), run([*binary, *more, tenfold])) for more in arguments.values())
-        return (f"{shape}, {megabytes:.0f} MB", *(f"{b.seconds / a.seconds:.0f}; {b.megabytes / megabytes:.1f}" for a, b in costs))
-
-    table(("Time at ten times the size; memory against the file's size", *arguments), map(row, SHAPES))
-
-
 def main(binary: str, folder: str, *chosen: str) -> None:
-    parts = {"speed": speed, "scale": scale, "small": small, "shapes": shapes}
+    parts = {"speed": speed, "scale": scale, "small": small}
     if set(chosen) - set(parts):
         sys.exit(__doc__)
     if not shutil.which("jq"):

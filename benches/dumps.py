@@ -22,9 +22,6 @@ class Dumps:
         flags = ["--shuffle"] if shuffled else []
         return self._output(f"{megabytes}{''.join(flags)}.jsonl", [sys.executable, HERE / "make_dump.py", str(megabytes), *flags])
 
-    def shaped(self, shape: str, scale: int) -> Path:
-        return self._output(f"{shape}-{scale}.jsonl", [sys.executable, HERE / "shapes.py", shape, str(scale)])
-
     def gzipped(self, megabytes: int) -> Path:
         return self._output(f"{megabytes}.jsonl.gz", ["gzip", "-1", "-c", self.lines(megabytes)])
 

@@ -10,7 +10,7 @@ use super::values::{has_type, is_blank, says_the_same, scalar_value};
 use crate::genai::conventions::{KeyPattern, fact_from_json};
 use crate::genai::keys::{self, spanglish};
 use crate::genai::model::{
-    CallRole, Cost, Fact, FactSet, Facts, Operation, Parent, Source, SpanFacts, Usage,
+    CallRole, Cost, Fact, FactSet, FactValue, Facts, Operation, Parent, Source, SpanFacts, Usage,
 };
 use crate::otlp::{Attribute, Span, SpanId, SpanKind, Value};
 use crate::text::json::{Arena, Json, List, Object, collect};
@@ -323,8 +323,11 @@ impl<'s, 'a> Draft<'s, 'a> {
         };
         let stated = fact_from_json(fact, existing.to_json(self.arena), self.arena);
         // A provider has one standard name, but any other text or list is right as it stands.
-        let is_right =
-            stated.is_some() && fact != Fact::Provider && has_type(existing, fact.kind());
+        let is_right = match stated {
+            // MLflow's SDK puts every text in the quotes of JSON.
+            Some(FactValue::Text(text)) => fact != Fact::Provider && existing == Value::Str(text),
+            _ => stated.is_some() && has_type(existing, fact.kind()),
+        };
         let value = if is_right {
             Some(existing)
         } else {

@@ -15,7 +15,6 @@ const RECEIVED: &[&str] =
 
 /// How far to look into lists, wrappers and encoded strings.
 const MAX_NESTING: usize = 6;
-const LONG_LIST: usize = 4;
 
 /// The messages in a payload that may be anything. `role` is for those that name none.
 pub(crate) fn sniff_messages<'a>(
@@ -45,7 +44,7 @@ pub(crate) fn parts_message<'a>(
     let blocks = if json.is_object() { Json::array(arena, [json]) } else { json };
     let mut reader = Reader::new(role, true, arena);
     reader.push(Message::new(role, known_parts(blocks, arena).filter(|_| are_blocks(blocks))?));
-    Some(reader.into_messages())
+    Some(reader.found.into_bump_slice())
 }
 
 pub(crate) fn text_message<'a>(
@@ -88,7 +87,7 @@ pub(crate) fn event_messages<'a>(
         _ if !body.is_object() => return messages(body, role, arena),
         _ => _ = reader.read(body, 0),
     }
-    reader.into_messages()
+    reader.found.into_bump_slice()
 }
 
 /// The answer at the end of a whole conversation, or else its last message.
@@ -134,29 +133,16 @@ struct Reader<'a> {
     found: List<'a, Message<'a>>,
     /// The last message was made of Responses API items, so the next item may continue it.
     in_items: bool,
-    /// Parts that continue a message, with its position. They are joined to it once, at the end.
-    continued: Vec<(usize, Part<'a>)>,
 }
 
 impl<'a> Reader<'a> {
     fn new(default_role: Role<'a>, trusting: bool, arena: &'a Arena) -> Self {
-        let (found, continued) = (List::new_in(arena), Vec::new());
-        Reader { default_role, trusting, found, in_items: false, continued }
+        Reader { default_role, trusting, found: List::new_in(arena), in_items: false }
     }
 
     fn finish(mut self, json: Json<'a>) -> Option<&'a [Message<'a>]> {
         let recognised = self.read(json, 0);
-        (recognised && !self.found.is_empty()).then(|| self.into_messages())
-    }
-
-    fn into_messages(mut self) -> &'a [Message<'a>] {
-        let arena = self.found.bump();
-        for run in self.continued.chunk_by(|a, b| a.0 == b.0) {
-            let message = &mut self.found[run[0].0];
-            let later = run.iter().map(|entry| entry.1);
-            message.parts = collect(arena, message.parts.iter().copied().chain(later));
-        }
-        self.found.into_bump_slice()
+        (recognised && !self.found.is_empty()).then(|| self.found.into_bump_slice())
     }
 
     /// Adds the messages in `json`, and tells whether it had any known shape.
@@ -183,10 +169,6 @@ impl<'a> Reader<'a> {
 
     fn read_list(&mut self, items: &'a [Json<'a>], depth: usize) -> bool {
         let (start, mut recognised) = (self.found.len(), false);
-        // A list that grows in an arena leaves its earlier copies behind.
-        if items.len() > LONG_LIST && items[0].has("role") {
-            self.found.reserve(items.len());
-        }
         for &item in items {
             if self.read(item, depth + 1) {
                 recognised = true;
@@ -285,26 +267,27 @@ impl<'a> Reader<'a> {
         let finish_reason = stated_reason(fields);
         let message = Message { role, name, parts: parts.into_bump_slice(), finish_reason };
         // In a Responses API output, the reasoning item and the message after it are one answer.
-        match self.open_message().filter(|_| role == Role::Assistant) {
+        match self.found.last_mut().filter(|_| self.in_items && role == Role::Assistant) {
             Some(last) => {
-                self.continued.extend(message.parts.iter().map(|&part| (last, part)));
-                self.found[last].finish_reason = finish_reason.or(self.found[last].finish_reason);
+                last.parts = collect(arena, last.parts.iter().chain(message.parts).copied());
+                last.finish_reason = finish_reason.or(last.finish_reason);
             }
             None => self.push(message),
         }
         self.in_items = role == Role::Assistant && fields.get("type") == Json::String("message");
     }
 
-    /// The position of the message that the next item may continue.
-    fn open_message(&self) -> Option<usize> {
-        self.found.len().checked_sub(1).filter(|_| self.in_items)
-    }
-
     fn add_item(&mut self, item: Part<'a>) {
+        // Each item copies the parts so far, so a message takes only so many.
+        const MAX_PARTS: usize = 256;
         let arena = self.found.bump();
         let is_result = matches!(item, Part::ToolResult { .. });
-        match self.open_message().filter(|_| !is_result) {
-            Some(last) => self.continued.push((last, item)),
+        match self
+            .found
+            .last_mut()
+            .filter(|last| self.in_items && !is_result && last.parts.len() < MAX_PARTS)
+        {
+            Some(last) => last.parts = collect(arena, last.parts.iter().copied().chain([item])),
             None => self.push(Message::new(
                 if is_result { Role::Tool } else { Role::Assistant },
                 arena.alloc([item]),

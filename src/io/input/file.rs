@@ -168,6 +168,8 @@ fn scan_unwrapped(
         if content == Content::Text {
             text.unwrap_lines(false)?;
         }
+    } else if content == Content::Text && wrappers::is_coloured(&text.head) {
+        text.unwrap_lines(true)?;
     }
     loop {
         let segments = scan_content(&text.store, content, context)?;

@@ -126,13 +126,23 @@ fn trace_json_needs_the_mlflow_target() {
 }
 
 #[test]
-fn booleans_and_numbers_keep_their_types_through_trace_json() {
-    let attributes =
-        json!({"gen_ai.operation.name": "chat", "app.on": true, "app.count": 3, "app.share": 0.5});
+fn values_keep_their_types_through_trace_json() {
+    let attributes = json!({"gen_ai.operation.name": "chat", "app.on": true, "app.count": 3, "app.share": 0.5, "app.word": "true"});
     let input = request([span(1, 0, "chat", attributes.clone())]);
     let trace = convert_text(&input, AS_TRACE);
     let read = &spans(&convert_text(&trace, "--to genai"))[0]["attributes"];
-    for key in ["app.on", "app.count", "app.share"] {
+    for key in ["app.on", "app.count", "app.share", "app.word"] {
         assert_eq!(read[key], attributes[key], "{key}");
     }
+}
+
+#[test]
+fn a_text_that_mlflows_sdk_has_quoted_loses_its_quotes() {
+    let attributes =
+        json!({"mlflow.spanType": "\"CHAT_MODEL\"", "gen_ai.request.model": "\"gpt-4o\""});
+    let call = &spans(&convert_text(&request([span(1, 0, "ask", attributes)]), "--to genai"))[0];
+    assert_eq!(
+        [&call["name"], &call["attributes"]["gen_ai.request.model"]],
+        ["chat gpt-4o", "gpt-4o"]
+    );
 }

@@ -56,7 +56,7 @@ fn a_file_that_is_no_trace_is_refused_with_what_it_looks_like() {
         (b"\r\n", "it is empty"),
         (b"<!DOCTYPE html><title>Sign in</title>", "an HTML page"),
         (b"trace_id,name\n1,chat\n", "CSV"),
-        (b"PAR1\x15\x04\x15", "a Parquet file"),
+        (b"PAR1\x15\x04\x15", "the Parquet data is cut off"),
         (br#"{"error": "forbidden"}"#, "some other JSON, whose first key is \"error\""),
         (b"[]", "some other JSON"),
     ];

@@ -170,21 +170,24 @@ fn span<'a>(json: Json<'a>, arena: &'a Arena) -> Result<Span<'a>, Refusal> {
 /// In Trace JSON each value is JSON text. The REST API has decoded them, and lists them as OTLP does.
 fn attributes<'a>(json: Json<'a>, arena: &'a Arena) -> &'a [Attribute<'a>] {
     let attribute = |&(key, value): &(_, Json<'a>)| match value {
-        Json::String(text) if json.is_object() => Attribute::new(key, decoded(text, arena)),
+        Json::String(text) if json.is_object() => decoded(key, text, arena),
         _ if json.is_object() => Attribute::new(key, Value::from_json(value, arena)),
-        _ => Attribute::new(key, decoded(value.encode(arena), arena)),
+        _ => decoded(key, value.encode(arena), arena),
     };
     let members = if json.is_object() { json } else { fields::keyed(json, arena) }.members();
     collect(arena, members.iter().map(attribute))
 }
 
-/// A boolean or a number gets its type back. All else stays JSON text, as in MLflow's OTLP export.
-fn decoded<'a>(text: &'a str, arena: &'a Arena) -> Value<'a> {
-    let scalar = (!text.starts_with(['{', '[', '"'])).then(|| json::parse(text, arena));
-    match scalar {
+/// A boolean, a number or a plain text gets its type back. What has a structure stays JSON text, as in
+/// MLflow's OTLP export, and so do the texts under MLflow's own keys, where its ingest expects that.
+fn decoded<'a>(key: &'a str, text: &'a str, arena: &'a Arena) -> Attribute<'a> {
+    let is_plain = |text: &str| !key.starts_with("mlflow.") && !text.starts_with(['{', '[', '"']);
+    let value = match (!text.starts_with(['{', '['])).then(|| json::parse(text, arena)) {
         Some(Ok(scalar @ (Json::Bool(_) | Json::Number(_)))) => Value::from_json(scalar, arena),
+        Some(Ok(Json::String(inner))) if is_plain(inner) => Value::Str(inner),
         _ => Value::Str(text),
-    }
+    };
+    Attribute::new(key, value)
 }
 
 /// Links, and the spans of MLflow 3.5.0, have `tr-HEX` or `trace:/LOCATION/HEX`.

@@ -51,6 +51,11 @@ pub(super) fn opens_like_records(head: &[u8]) -> bool {
     first == Some(&b'{') && !head.starts_with(docker::OPENING)
 }
 
+/// JSON never holds the codes of colours, but the scan does not look inside the spans.
+pub(super) fn is_coloured(head: &[u8]) -> bool {
+    lines::contains(head, "\x1b[")
+}
+
 impl<'c> Text<'c> {
     pub(super) fn new(opened: Opened, scratch: &'c Scratch) -> Self {
         let Opened { store, head, wrappers, .. } = opened;

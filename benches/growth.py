@@ -1,17 +1,22 @@
 #!/usr/bin/env python3
-"""Write one trace that is large in just one way, as OTLP JSON Lines.
+"""Look for quadratic work, on traces that are each large in just one way.
 
-    shapes.py SHAPE SCALE
+    growth.py BINARY [SHAPE...]
 
-Ten times the scale is about ten times the bytes. Work that is quadratic in a shape shows as a
-hundred times the time or the memory.
+Each shape is run at two sizes, ten times apart. A cell of the table has how many times longer the
+larger took, then its peak memory against its size. Quadratic work shows as about 100 times the time.
 """
 
 import json
 import math
 import sys
+import tempfile
 from collections.abc import Callable, Iterator
+from multiprocessing import Process
+from pathlib import Path
 from typing import Any
+
+from compare import run, table
 
 Json = dict[str, Any]
 Shape = Callable[[int], Iterator[Json]]
@@ -20,6 +25,8 @@ START = 1_790_000_000 * 10**9
 CHAT = {"gen_ai.operation.name": "chat", "gen_ai.provider.name": "openai", "gen_ai.request.model": "gpt-4o"}
 USAGE = {"gen_ai.usage.input_tokens": 100, "gen_ai.usage.output_tokens": 20}
 AGENT = {"gen_ai.operation.name": "invoke_agent", "gen_ai.agent.name": "coder"}
+TARGETS = ("mlflow", "genai", "openinference", "databricks", "langfuse")
+COMMANDS = {target: ["convert", "--to", target] for target in TARGETS} | {"lint": ["lint"]}
 SHAPES: dict[str, Shape] = {}
 
 
@@ -162,8 +169,25 @@ def resources(scale: int) -> Iterator[Json]:
     yield from (request(n + 2, 1, CHAT | USAGE, resource={"process.pid": n}) for n in range(2000 * scale))
 
 
+def write(name: str, scale: int, path: Path) -> None:
+    with path.open("w") as out:
+        out.writelines(f"{json.dumps(line)}\n" for line in SHAPES[name](scale))
+
+
+def row(binary: str, name: str) -> list[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        paths = {scale: Path(folder, f"{scale}.jsonl") for scale in (1, 10)}
+        for scale, path in paths.items():
+            # A child's peak memory starts at its parent's, so this process must stay small.
+            writer = Process(target=write, args=(name, scale, path))
+            writer.start()
+            writer.join()
+        megabytes = paths[10].stat().st_size / 1e6
+        costs = [[run([binary, "--quiet", *more, path]) for path in paths.values()] for more in COMMANDS.values()]
+    return [f"{name}, {megabytes:.0f} MB", *(f"{b.seconds / a.seconds:.0f}; {b.megabytes / megabytes:.1f}" for a, b in costs)]
+
+
 if __name__ == "__main__":
-    if len(sys.argv) != 3 or sys.argv[1] not in SHAPES:
+    if len(sys.argv) < 2 or set(sys.argv[2:]) - set(SHAPES):
         sys.exit(f"{__doc__}\nThe shapes are {', '.join(SHAPES)}.")
-    for line in SHAPES[sys.argv[1]](int(sys.argv[2])):
-        print(json.dumps(line))
+    table(("Shape", *COMMANDS), (row(sys.argv[1], name) for name in sys.argv[2:] or SHAPES))
