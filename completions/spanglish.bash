@@ -40,6 +40,9 @@ _spanglish() {
             spanglish,record)
                 cmd="spanglish__subcmd__record"
                 ;;
+            spanglish,relay)
+                cmd="spanglish__subcmd__relay"
+                ;;
             spanglish,send)
                 cmd="spanglish__subcmd__send"
                 ;;
@@ -70,6 +73,9 @@ _spanglish() {
             spanglish__subcmd__help,record)
                 cmd="spanglish__subcmd__help__subcmd__record"
                 ;;
+            spanglish__subcmd__help,relay)
+                cmd="spanglish__subcmd__help__subcmd__relay"
+                ;;
             spanglish__subcmd__help,send)
                 cmd="spanglish__subcmd__help__subcmd__send"
                 ;;
@@ -83,7 +89,7 @@ _spanglish() {
 
     case "${cmd}" in
         spanglish)
-            opts="-q -j -h -V --quiet --jobs --help --version detect convert lint diff show explain record send generate help"
+            opts="-q -j -h -V --quiet --jobs --help --version detect convert lint diff show explain record send relay generate help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -105,14 +111,14 @@ _spanglish() {
             return 0
             ;;
         spanglish__subcmd__convert)
-            opts="-o -q -j -h --to --output --format --mlflow-schema --keep-names --no-lift --drop-source --strip-content --drop --report --strict --filter --mapping --skip-invalid --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
+            opts="-o -q -j -h --to --output --format --mlflow-schema --keep-names --no-lift --orphans --only-genai --drop-source --drop --price --prices --filter --report --strict --strip-content --strip-unknown --keep --redact --redact-pattern --pseudonymize --max-value-bytes --mapping --config --no-config --skip-invalid --time-zone --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
                 --to)
-                    COMPREPLY=($(compgen -W "genai databricks mlflow openinference" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "genai databricks mlflow openinference langfuse" -- "${cur}"))
                     return 0
                     ;;
                 --output)
@@ -131,11 +137,15 @@ _spanglish() {
                     COMPREPLY=($(compgen -W "2 3" -- "${cur}"))
                     return 0
                     ;;
+                --orphans)
+                    COMPREPLY=($(compgen -W "keep promote adopt" -- "${cur}"))
+                    return 0
+                    ;;
                 --drop)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
-                --report)
+                --prices)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -143,7 +153,31 @@ _spanglish() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --report)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --keep)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --redact-pattern)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-value-bytes)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --mapping)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --config)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --time-zone)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -175,7 +209,7 @@ _spanglish() {
             return 0
             ;;
         spanglish__subcmd__detect)
-            opts="-q -j -h --format --mapping --skip-invalid --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
+            opts="-q -j -h --format --suggest-mapping --mapping --config --no-config --skip-invalid --time-zone --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -186,6 +220,14 @@ _spanglish() {
                     return 0
                     ;;
                 --mapping)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --config)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --time-zone)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -217,7 +259,7 @@ _spanglish() {
             return 0
             ;;
         spanglish__subcmd__diff)
-            opts="-q -j -h --conventions --values --fail-on --format --all --mapping --skip-invalid --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
+            opts="-q -j -h --conventions --values --losses --profile --fail-on --format --all --mapping --config --no-config --skip-invalid --time-zone --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -225,6 +267,10 @@ _spanglish() {
             case "${prev}" in
                 --conventions)
                     COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --profile)
+                    COMPREPLY=($(compgen -W "genai mlflow databricks openinference agent" -- "${cur}"))
                     return 0
                     ;;
                 --fail-on)
@@ -236,6 +282,14 @@ _spanglish() {
                     return 0
                     ;;
                 --mapping)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --config)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --time-zone)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -267,13 +321,17 @@ _spanglish() {
             return 0
             ;;
         spanglish__subcmd__explain)
-            opts="-q -j -h --mapping --quiet --jobs --help"
+            opts="-q -j -h --mapping --config --no-config --quiet --jobs --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
                 --mapping)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --config)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -323,7 +381,7 @@ _spanglish() {
             return 0
             ;;
         spanglish__subcmd__help)
-            opts="detect convert lint diff show explain record send generate help"
+            opts="detect convert lint diff show explain record send relay generate help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -448,6 +506,20 @@ _spanglish() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        spanglish__subcmd__help__subcmd__relay)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         spanglish__subcmd__help__subcmd__send)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
@@ -477,7 +549,7 @@ _spanglish() {
             return 0
             ;;
         spanglish__subcmd__lint)
-            opts="-o -q -j -h --profile --format --output --select --ignore --fail-on --max-warnings --allow-empty --config --no-config --baseline --write-baseline --filter --mapping --skip-invalid --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
+            opts="-o -q -j -h --profile --format --output --select --ignore --fail-on --max-warnings --allow-empty --baseline --write-baseline --filter --mapping --config --no-config --skip-invalid --time-zone --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -515,10 +587,6 @@ _spanglish() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
-                --config)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
                 --baseline)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -532,6 +600,14 @@ _spanglish() {
                     return 0
                     ;;
                 --mapping)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --config)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --time-zone)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -563,7 +639,7 @@ _spanglish() {
             return 0
             ;;
         spanglish__subcmd__record)
-            opts="-o -q -j -h --output --append --force --listen --quiet --jobs --help"
+            opts="-o -q -j -h --output --append --force --listen --linger --quiet --jobs --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -578,6 +654,176 @@ _spanglish() {
                     return 0
                     ;;
                 --listen)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --linger)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --jobs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -j)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        spanglish__subcmd__relay)
+            opts="-H -q -j -h --state --wait --max-wait --remember --max-memory --max-disk --drain-timeout --retries --discard-old-queues --mapping --config --no-config --listen --token --allow-unauthenticated --tls-cert --tls-key --client-timeout --max-request-bytes --max-connections --endpoint --header --to --experiment-id --project --table --protocol --compression --timeout --max-batch-bytes --keep-names --no-lift --orphans --only-genai --drop-source --drop --price --prices --filter --report --strict --strip-content --strip-unknown --keep --redact --redact-pattern --pseudonymize --max-value-bytes --quiet --jobs --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --state)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --wait)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-wait)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --remember)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-disk)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --drain-timeout)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --retries)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --mapping)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --config)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --listen)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --token)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --tls-cert)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --tls-key)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --client-timeout)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-request-bytes)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-connections)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --endpoint)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --header)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -H)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --to)
+                    COMPREPLY=($(compgen -W "genai databricks mlflow openinference langfuse" -- "${cur}"))
+                    return 0
+                    ;;
+                --experiment-id)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --project)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --table)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --protocol)
+                    COMPREPLY=($(compgen -W "http/protobuf http/json grpc" -- "${cur}"))
+                    return 0
+                    ;;
+                --compression)
+                    COMPREPLY=($(compgen -W "none gzip" -- "${cur}"))
+                    return 0
+                    ;;
+                --timeout)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-batch-bytes)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --orphans)
+                    COMPREPLY=($(compgen -W "keep promote adopt" -- "${cur}"))
+                    return 0
+                    ;;
+                --drop)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --prices)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --filter)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --report)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --keep)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --redact-pattern)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-value-bytes)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -597,12 +843,16 @@ _spanglish() {
             return 0
             ;;
         spanglish__subcmd__send)
-            opts="-H -q -j -h --endpoint --header --experiment-id --protocol --compression --timeout --retries --max-batch-bytes --dry-run --mapping --skip-invalid --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
+            opts="-H -q -j -h --retries --fresh-ids --dry-run --endpoint --header --to --experiment-id --project --table --protocol --compression --timeout --max-batch-bytes --keep-names --no-lift --orphans --only-genai --drop-source --drop --price --prices --filter --report --strict --strip-content --strip-unknown --keep --redact --redact-pattern --pseudonymize --max-value-bytes --mapping --config --no-config --skip-invalid --time-zone --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --retries)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --endpoint)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -615,7 +865,19 @@ _spanglish() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --to)
+                    COMPREPLY=($(compgen -W "genai databricks mlflow openinference langfuse" -- "${cur}"))
+                    return 0
+                    ;;
                 --experiment-id)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --project)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --table)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -631,15 +893,51 @@ _spanglish() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
-                --retries)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
                 --max-batch-bytes)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --orphans)
+                    COMPREPLY=($(compgen -W "keep promote adopt" -- "${cur}"))
+                    return 0
+                    ;;
+                --drop)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --prices)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --filter)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --report)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --keep)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --redact-pattern)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-value-bytes)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --mapping)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --config)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --time-zone)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -671,7 +969,7 @@ _spanglish() {
             return 0
             ;;
         spanglish__subcmd__show)
-            opts="-q -j -h --messages --trace --session --errors --limit --all --filter --mapping --skip-invalid --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
+            opts="-q -j -h --messages --trace --session --errors --limit --all --filter --mapping --config --no-config --skip-invalid --time-zone --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -694,6 +992,14 @@ _spanglish() {
                     return 0
                     ;;
                 --mapping)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --config)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --time-zone)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

@@ -111,7 +111,8 @@ impl Console {
         }
     }
 
-    fn to_stderr(&self, line: impl Display) {
+    /// A line that is shown even with `--quiet`.
+    pub(super) fn to_stderr(&self, line: impl Display) {
         self.clear_progress();
         // With standard error gone, there is nobody left to tell.
         let _ = std::io::stderr().write_all(format!("{line}\n").as_bytes());

@@ -30,7 +30,7 @@ impl FilterArgs {
         Ok(())
     }
 
-    fn search(&self) -> miette::Result<Option<Search>> {
+    pub(super) fn search(&self) -> miette::Result<Option<Search>> {
         Ok(self.filter.as_deref().map(Search::parse).transpose()?)
     }
 }

@@ -11,9 +11,11 @@ mod generate;
 mod lint;
 mod reading;
 mod record;
+mod relay;
 mod seconds;
 mod send;
 mod show;
+mod size;
 mod transform;
 
 use std::num::NonZeroUsize;
@@ -59,6 +61,7 @@ enum Command {
     Explain(explain::Args),
     Record(record::Args),
     Send(send::Args),
+    Relay(relay::Args),
     Generate(generate::Args),
 }
 
@@ -98,6 +101,7 @@ fn run(command: Command, console: &Console) -> miette::Result<Outcome> {
         Command::Explain(args) => explain::run(args, console),
         Command::Record(args) => record::run(args, console),
         Command::Send(args) => send::run(args, console),
+        Command::Relay(args) => relay::run(args, console),
         Command::Generate(args) => generate::run(args, console),
     }
 }

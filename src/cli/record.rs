@@ -11,7 +11,7 @@ use miette::miette;
 
 use super::{Console, Outcome, seconds};
 use crate::commands::record::{self, IfExists, Program, RecordEvent, Recording};
-use crate::io::server::{ListenError, Listener};
+use crate::io::server::Listener;
 use crate::otlp::Signal;
 use crate::text::terminal::{counted, printable};
 
@@ -72,6 +72,7 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
         (true, Some(_)) => vec![FREE_ADDRESS],
         (true, None) => STANDARD_ADDRESSES.to_vec(),
     };
+    let bind = |text| Listener::resolve(text).and_then(Listener::bind);
     let listeners = addresses.into_iter().map(bind).collect::<Result<Vec<_>, _>>()?;
     let if_exists = match (args.append, args.force) {
         (true, _) => IfExists::Append,
@@ -102,18 +103,6 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     };
     let exit_code = record::record(listeners, recording, program, |event| status.observe(event))?;
     status.conclude(&name).map(|()| Outcome::Status(exit_code))
-}
-
-fn bind(address: &str) -> miette::Result<Listener> {
-    Listener::bind(address).map_err(|error| {
-        let help = match error {
-            ListenError::NotAnAddress(_) => "write HOST:PORT, such as 127.0.0.1:4318",
-            ListenError::Bind { .. } => {
-                "choose another address with --listen; port 0 takes a free one"
-            }
-        };
-        miette!(help = help, "{error}")
-    })
 }
 
 /// Counts what arrives, and tells the user.

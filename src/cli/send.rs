@@ -57,9 +57,9 @@ Examples:
       --endpoint phoenix=http://localhost:6006 --header \"Authorization=Bearer $PHOENIX_API_KEY\"";
 
 pub(super) fn run(mut args: Args, console: &Console) -> miette::Result<Outcome> {
-    args.transform.add_config(args.read.config()?)?;
     let Args { retries, dry_run, fresh_ids, .. } = args;
     let destinations = args.export.destinations(console)?;
+    args.transform.add_config_for(&destinations, args.read.config()?, console)?;
     let transform = args.transform.options(&args.files)?;
     let options = send::Options {
         max_batch_bytes: args.export.max_batch_bytes.get(),
@@ -93,7 +93,7 @@ pub(super) fn run(mut args: Args, console: &Console) -> miette::Result<Outcome> 
     for (destination, (conversion, report)) in destinations.iter().zip(&reports) {
         if !destination.targets.is_empty()
             || options.transform.privacy.is_on()
-            || conversion.filtered_out > 0
+            || conversion.filtered_out + conversion.dropped_spans > 0
         {
             console.note(format_args!("{}: {}", destination.name(), conversion.summary()));
         }

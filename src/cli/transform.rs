@@ -15,7 +15,8 @@ use crate::commands::config::{Config, TransformTable};
 use crate::commands::convert::privacy::{
     Privacy, PseudonymKey, SMALLEST_LIMIT, Strip, compile_pattern,
 };
-use crate::commands::convert::{Options, Orphans, Report};
+use crate::commands::convert::{OnlyGenai, Options, Orphans, Report};
+use crate::commands::send;
 use crate::genai::prices::Prices;
 use crate::io::output::Destination;
 
@@ -35,6 +36,10 @@ pub(super) struct TransformArgs {
     /// What to do with a trace that has no root [default: keep]
     #[arg(long, value_name = "MODE", value_enum, ignore_case = true)]
     orphans: Option<Orphans>,
+
+    /// Drop HTTP and database spans and reattach their children; drop traces with no GenAI span
+    #[arg(long)]
+    only_genai: bool,
 
     /// Remove the source attributes that were translated in full
     #[arg(long)]
@@ -117,10 +122,46 @@ impl TransformArgs {
             keep_names: self.keep_names,
             no_lift: self.no_lift,
             orphans: self.orphans.unwrap_or_default(),
+            only_genai: self.only_genai.then(OnlyGenai::default),
             drop_source: self.drop_source,
             privacy: Privacy { drop: globs(&self.drop), ..self.privacy.checked()? },
             ..Options::default()
         })
+    }
+
+    /// Adds the config's settings for a command that exports. Some settings act only in a
+    /// conversion, and an endpoint with no target gets none.
+    pub(super) fn add_config_for(
+        &mut self,
+        destinations: &[send::Destination],
+        config: Option<Config>,
+        console: &Console,
+    ) -> miette::Result<()> {
+        const HELP: &str = "write --endpoint TARGET=URL, or add --to TARGET";
+        let plain: Vec<_> = destinations.iter().filter(|it| it.targets.is_empty()).collect();
+        if let Some(flags) = self.needing_target().filter(|_| plain.len() == destinations.len()) {
+            return Err(miette!(help = HELP, "{flags} can do nothing without a target"));
+        }
+        // A config serves other runs too, so it is no mistake that it asks for more.
+        self.add_config(config)?;
+        for (destination, flags) in plain.iter().flat_map(|it| Some(it).zip(self.needing_target()))
+        {
+            let name = destination.name();
+            console.warn(format_args!("{name} has no target, so it gets no {flags}; {HELP}"));
+        }
+        Ok(())
+    }
+
+    fn needing_target(&self) -> Option<String> {
+        let flags = [
+            ("--keep-names", self.keep_names),
+            ("--no-lift", self.no_lift),
+            ("--drop-source", self.drop_source),
+            ("--price", self.price),
+            ("--prices", !self.prices.is_empty()),
+        ];
+        let set: Vec<_> = flags.iter().filter(|flag| flag.1).map(|flag| flag.0).collect();
+        (!set.is_empty()).then(|| set.join(" or "))
     }
 
     /// Adds the config's settings to the flags. Call it before all else.
@@ -130,6 +171,7 @@ impl TransformArgs {
         self.keep_names |= table.keep_names;
         self.no_lift |= table.no_lift;
         self.orphans = self.orphans.or(table.orphans);
+        self.only_genai |= table.only_genai;
         self.drop_source |= table.drop_source;
         self.drop.extend(table.drop);
         self.price |= table.price;
@@ -154,6 +196,14 @@ impl TransformArgs {
     pub(super) fn report_file(&self) -> miette::Result<ReportFile> {
         let create = |path: &Path| Destination::create(Some(path));
         Ok(ReportFile(self.report.as_deref().map(create).transpose()?))
+    }
+
+    /// For a command that outlives a signal. A report file, once created, ends the process on one.
+    pub(super) fn check_report_folder(&self) -> miette::Result<()> {
+        let new = self.report.as_deref().filter(|&path| path != Path::new("-") && !path.exists());
+        let Some(path) = new else { return Ok(()) };
+        let probe = tempfile::tempfile_in(path.with_file_name("."));
+        probe.map(drop).map_err(|cause| miette!("cannot write {}: {cause}", path.display()))
     }
 
     /// Names the free text that is left, and applies `--strict`.

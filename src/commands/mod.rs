@@ -14,6 +14,7 @@ pub(crate) mod filter;
 pub(crate) mod lint;
 pub(crate) mod reader;
 pub(crate) mod record;
+pub(crate) mod relay;
 pub(crate) mod send;
 pub(crate) mod show;
 

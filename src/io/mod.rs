@@ -6,4 +6,5 @@ pub(crate) mod client;
 pub(crate) mod input;
 pub(crate) mod output;
 pub(crate) mod server;
+pub(crate) mod store;
 pub(crate) mod transport;

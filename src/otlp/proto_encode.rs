@@ -25,6 +25,11 @@ pub(crate) fn request(spans: &[Span<'_>], out: &mut Vec<u8>) {
     }
 }
 
+/// Appends an `ExportLogsServiceRequest` with no resource or scope.
+pub(crate) fn log_request(records: &[LogRecord<'_>], out: &mut Vec<u8>) {
+    nested(1, out, |out| nested(2, out, |out| repeated(2, records, log_record, out)));
+}
+
 /// Appends the fields of a `Span`.
 pub(crate) fn span(span: &Span<'_>, out: &mut Vec<u8>) {
     bytes(1, &span.trace_id.0, out);

@@ -23,6 +23,7 @@ pub(crate) struct TransformTable {
     pub keep_names: bool,
     pub no_lift: bool,
     pub orphans: Option<Orphans>,
+    pub only_genai: bool,
     pub drop_source: bool,
     pub drop: Vec<String>,
     pub price: bool,

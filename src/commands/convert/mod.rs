@@ -3,6 +3,7 @@
 mod bill;
 mod drop_source;
 mod not_understood;
+mod only_genai;
 mod orphans;
 mod pieces;
 pub(crate) mod privacy;
@@ -12,6 +13,7 @@ mod translation;
 
 use std::sync::Arc;
 
+pub(crate) use only_genai::OnlyGenai;
 pub(crate) use orphans::Orphans;
 use pieces::Spans;
 use privacy::{Privacy, Written};
@@ -25,7 +27,7 @@ use crate::genai::conventions::Registry;
 use crate::genai::model::TraceFacts;
 use crate::genai::prices::Prices;
 use crate::genai::resolve;
-use crate::otlp::Span;
+use crate::otlp::{Span, SpanId};
 use crate::text::json::Arena;
 
 #[derive(Clone, Debug, Default)]
@@ -35,6 +37,7 @@ pub(crate) struct Options {
     pub keep_names: bool,
     pub no_lift: bool,
     pub orphans: Orphans,
+    pub only_genai: Option<OnlyGenai>,
     pub drop_source: bool,
     pub privacy: Privacy,
     /// Set if the calls that state no cost are to get one.
@@ -77,6 +80,12 @@ impl Converter {
         Ok(Converter { options })
     }
 
+    /// The same converter, except that `--only-genai` spares these spans.
+    pub(crate) fn keeping(&self, kept: Vec<SpanId>) -> Self {
+        let only_genai = self.options.only_genai.as_ref().map(|_| OnlyGenai { kept });
+        Converter { options: Options { only_genai, ..self.options.clone() } }
+    }
+
     /// Without a target, it translates nothing and applies only the privacy options.
     pub(crate) fn convert<'a>(
         &self,
@@ -92,7 +101,7 @@ impl Converter {
         }
         let privacy = &self.options.privacy;
         report.passed_on(&trace);
-        self.give_root(&mut trace, registry, arena, report);
+        self.reshape(&mut trace, registry, arena, report);
         privacy.before_targets(&mut trace, registry, arena, &mut report.privacy);
         let mut spans: Vec<_> = trace.spans.iter().map(|span| span.raw).collect();
         let written = Written { spans: &mut spans, trace: &mut trace, has_info: false, arena };
@@ -100,13 +109,17 @@ impl Converter {
         spans
     }
 
-    fn give_root<'a>(
+    /// Applies the options that change the tree.
+    fn reshape<'a>(
         &self,
         trace: &mut TraceFacts<'a>,
         registry: &Registry,
         arena: &'a Arena,
         report: &mut Report,
     ) {
+        if let Some(only_genai) = &self.options.only_genai {
+            report.dropped_spans += only_genai.apply(trace, arena);
+        }
         let was_given = self.options.orphans.give_root(trace, registry, arena);
         report.roots(trace, was_given);
     }
@@ -122,7 +135,7 @@ impl Converter {
     ) {
         let options = &self.options;
         report.read(trace, arena);
-        self.give_root(trace, registry, arena, report);
+        self.reshape(trace, registry, arena, report);
         options.privacy.before_targets(trace, registry, arena, &mut report.privacy);
         if !options.no_lift {
             resolve::lift(trace, registry, arena);

@@ -89,7 +89,11 @@ fn unused_id(trace: &TraceFacts<'_>, first: SpanId) -> SpanId {
 }
 
 /// Keeps the old parent's id in an attribute.
-fn reparent<'a>(span: &mut SpanFacts<'a>, parent: Option<(usize, SpanId)>, arena: &'a Arena) {
+pub(super) fn reparent<'a>(
+    span: &mut SpanFacts<'a>,
+    parent: Option<(usize, SpanId)>,
+    arena: &'a Arena,
+) {
     let key = spanglish::ORIGINAL_PARENT_ID;
     if let Some(old) = span.raw.parent_id.filter(|_| !span.raw.attributes.has(key)) {
         let note = Attribute::new(key, Value::Str(arena.alloc_str(&old.to_string())));

@@ -51,6 +51,8 @@ pub(crate) struct Report {
     pub unjoined_logs: u64,
     pub skipped_records: u64,
     pub filtered_out: u64,
+    /// By `--only-genai`.
+    pub dropped_spans: u64,
     #[serde(flatten)]
     pub(super) bill: BillReport,
     #[serde(flatten)]
@@ -219,6 +221,7 @@ impl Report {
         self.unjoined_logs += other.unjoined_logs;
         self.skipped_records += other.skipped_records;
         self.filtered_out += other.filtered_out;
+        self.dropped_spans += other.dropped_spans;
         self.privacy.add(other.privacy);
     }
 
@@ -268,6 +271,7 @@ impl Report {
         let remedy = if self.has_several_tops { "adopt" } else { "promote" };
         let done = phrases([
             (self.filtered_out, "trace", " filtered out".to_owned()),
+            (self.dropped_spans, "span", " dropped by --only-genai".to_owned()),
             (self.derived.count(), "value", " derived".to_owned()),
             (self.counted_once.count, "repeated call span", " counted once".to_owned()),
             (self.repeated_spans, "duplicate span", " written once".to_owned()),

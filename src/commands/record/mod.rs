@@ -13,12 +13,12 @@ use std::time::Duration;
 use tokio::sync::Notify;
 use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
 
-use crate::io::server::{Listener, RequestSink, Server};
+use crate::io::server::{Listener, RequestSink, Server, ServerOptions};
 use crate::io::transport::{self, RuntimeError};
 use crate::otlp::{ExportRequest, Signal};
 pub(crate) use child::Program;
 pub(crate) use environment::silencing_variables;
-use process_signals::ProcessSignals;
+pub(crate) use process_signals::ProcessSignals;
 pub(crate) use recording::{IfExists, Recording};
 
 /// How long processes that the command left behind may go on exporting.
@@ -134,7 +134,8 @@ async fn session(
     let mut signals = ProcessSignals::catch().map_err(failed_to("catch signals"))?;
     let address = listeners.first().map(Listener::local_address);
     // Nothing is served before the first `await`.
-    let server = Server::start(listeners, recorder.clone()).map_err(failed_to("listen"))?;
+    let server = Server::start(listeners, recorder.clone(), ServerOptions::default())
+        .map_err(failed_to("listen"))?;
     let linger = program.as_ref().map(|program| program.linger).unwrap_or_default();
     let child =
         program.zip(address).map(|(program, address)| program.spawn(address)).transpose()?;

@@ -1,9 +1,9 @@
 //! Ctrl-C and the like end a recording, or are passed on to the command that it runs.
 
 #[cfg(not(unix))]
-pub(super) use console::ProcessSignals;
+pub(crate) use console::ProcessSignals;
 #[cfg(unix)]
-pub(super) use unix::ProcessSignals;
+pub(crate) use unix::ProcessSignals;
 
 #[cfg(unix)]
 mod unix {

@@ -95,7 +95,7 @@ impl Recording {
         }
     }
 
-    pub(super) fn add(&mut self, line: &[u8]) -> io::Result<()> {
+    pub(crate) fn add(&mut self, line: &[u8]) -> io::Result<()> {
         match &mut self.output {
             Output::Stream(stream) => stream.write_all(line).and_then(|()| stream.flush()),
             Output::File { file, .. } => locked(file, |mut file| {
@@ -106,7 +106,7 @@ impl Recording {
         }
     }
 
-    pub(super) fn finish(&mut self) -> io::Result<()> {
+    pub(crate) fn finish(&mut self) -> io::Result<()> {
         match &self.output {
             Output::File { file, .. } => file.sync_data(),
             Output::Stream(_) => Ok(()),

@@ -54,6 +54,11 @@ impl Target {
         }
     }
 
+    /// Whether the backend replaces a span that it is sent again. The others ignore or double it.
+    pub(crate) fn replaces_spans(self) -> bool {
+        self == Target::Mlflow
+    }
+
     /// Why one span cannot serve both targets, if it cannot.
     pub(crate) fn conflict_with(self, other: Target) -> Option<&'static str> {
         let is_pair = (self.min(other), self.max(other)) == (Target::Genai, Target::Databricks);

@@ -1,10 +1,11 @@
 //! Where an endpoint is, and how it is spoken to.
 
 use std::fmt;
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 
 use hyper::Uri;
 use percent_encoding::percent_decode_str;
-use url::{ParseError, Url};
+use url::{Host, ParseError, Url};
 
 use crate::otlp::{Encoding, Signal};
 
@@ -115,6 +116,18 @@ impl Address {
     /// Whether both have one scheme, host and port, so that a credential for one is for the other.
     pub(crate) fn has_same_origin(&self, other: &Address) -> bool {
         self.url.origin() == other.url.origin()
+    }
+
+    /// Whether a request to this address would plainly arrive at a socket of this machine.
+    pub(crate) fn reaches(&self, socket: SocketAddr) -> bool {
+        let host = match self.url.host() {
+            Some(Host::Ipv4(ip)) => IpAddr::from(ip),
+            Some(Host::Ipv6(ip)) => ip.into(),
+            Some(Host::Domain("localhost")) => Ipv4Addr::LOCALHOST.into(),
+            _ => return false,
+        };
+        self.url.port_or_known_default() == Some(socket.port())
+            && (host == socket.ip() || host.is_loopback() && socket.ip().is_unspecified())
     }
 
     pub(crate) fn port(&self) -> Option<u16> {

@@ -3,7 +3,7 @@
 use crate::otlp::{Encoding, Span, TraceId, json_encode, proto_encode};
 
 /// A backend stores a request before it answers, so very many small spans would outlast the timeout.
-const MOST_SPANS: u64 = 512;
+pub(crate) const MOST_SPANS: u64 = 512;
 
 /// The encoded `ResourceSpans` of one trace, or of part of a trace that fits no request.
 pub(crate) struct Piece {

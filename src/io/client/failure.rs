@@ -50,7 +50,7 @@ pub(crate) enum Remedy {
 }
 
 impl Failure {
-    pub(super) fn new(kind: FailureKind, cause: impl Into<String>) -> Self {
+    pub(crate) fn new(kind: FailureKind, cause: impl Into<String>) -> Self {
         Failure { kind, cause: cause.into(), remedy: None }
     }
 

@@ -19,11 +19,12 @@ use std::time::Duration;
 use hyper::HeaderMap;
 
 pub(crate) use address::{Address, Protocol, TracesPath};
-pub(crate) use batch::{Packer, Piece, SpanBatch};
+pub(crate) use batch::{MOST_SPANS, Packer, Piece, SpanBatch};
 pub(crate) use connector::ConnectorError;
 pub(crate) use export::ExportResult;
-pub(crate) use failure::{FailureKind, Remedy};
+pub(crate) use failure::{Failure, FailureKind, Remedy};
 use headers::Secrets;
+pub(crate) use retry::backoff;
 pub(crate) use tls::TlsFiles;
 
 const USER_AGENT: &str = concat!("spanglish/", env!("CARGO_PKG_VERSION"));

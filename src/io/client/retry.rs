@@ -50,7 +50,7 @@ impl Client {
 }
 
 /// Doubles with each retry, give or take a quarter, so that many senders do not return at once.
-fn backoff(retries: u32) -> Duration {
+pub(crate) fn backoff(retries: u32) -> Duration {
     let wait = FIRST_WAIT.saturating_mul(2u32.saturating_pow(retries)).min(LONGEST_BACKOFF);
     wait.mul_f64(0.75 + fastrand::f64() / 2.0)
 }

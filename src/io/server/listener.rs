@@ -4,11 +4,13 @@ use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs};
 
 use crate::text::terminal::printable;
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub(crate) enum ListenError {
     #[error("`{0}` is not an address")]
+    #[diagnostic(help("write HOST:PORT, such as 127.0.0.1:4318"))]
     NotAnAddress(String),
     #[error("cannot listen on {address}: {cause}")]
+    #[diagnostic(help("choose another address with --listen; port 0 takes a free one"))]
     Bind { address: SocketAddr, cause: std::io::Error },
 }
 
@@ -20,7 +22,7 @@ pub(crate) struct Listener {
 
 impl Listener {
     /// Takes `HOST:PORT`, or a port alone, which is on loopback.
-    pub(crate) fn bind(text: &str) -> Result<Self, ListenError> {
+    pub(crate) fn resolve(text: &str) -> Result<SocketAddr, ListenError> {
         let shown = printable(text);
         let text = text.trim_start_matches("http://").trim_end_matches('/');
         let found = match text.trim_start_matches(':').parse::<u16>() {
@@ -28,8 +30,10 @@ impl Listener {
             // A client that tries only one of a name's addresses tries IPv4.
             Err(_) => text.to_socket_addrs().map(|all| all.min_by_key(SocketAddr::is_ipv6)),
         };
-        let address =
-            found.ok().flatten().ok_or_else(|| ListenError::NotAnAddress(shown.into_owned()))?;
+        found.ok().flatten().ok_or_else(|| ListenError::NotAnAddress(shown.into_owned()))
+    }
+
+    pub(crate) fn bind(address: SocketAddr) -> Result<Self, ListenError> {
         let bound = std::net::TcpListener::bind(address).and_then(|socket| {
             socket.set_nonblocking(true)?;
             Ok(Listener { address: socket.local_addr()?, socket })

@@ -89,7 +89,14 @@ pub(crate) struct RuntimeError(std::io::Error);
 
 /// A runtime on the calling thread. Only the commands that use the network start one.
 pub(crate) fn runtime() -> Result<tokio::runtime::Runtime, RuntimeError> {
+    runtime_with_threads(rayon::current_num_threads())
+}
+
+/// The same, with so many threads for work that blocks.
+pub(crate) fn runtime_with_threads(
+    threads: usize,
+) -> Result<tokio::runtime::Runtime, RuntimeError> {
     let mut builder = tokio::runtime::Builder::new_current_thread();
-    builder.enable_all().max_blocking_threads(rayon::current_num_threads());
+    builder.enable_all().max_blocking_threads(threads);
     builder.build().map_err(RuntimeError)
 }

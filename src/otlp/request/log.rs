@@ -9,7 +9,7 @@ use crate::text::json::{Cursor, Json};
 /// A [`LogRecord`], which is all that translation needs, with the other fields beside it.
 #[derive(Default)]
 pub(crate) struct FullLogRecord<'a> {
-    record: LogRecord<'a>,
+    pub(super) record: LogRecord<'a>,
     /// Zero if the sender gave none. `record.time` then holds the observed time instead.
     time: u64,
     observed_time: u64,

@@ -5,7 +5,7 @@ mod log;
 
 use super::json_encode::Fields;
 use super::proto_decode::{Field, Message};
-use super::{Resource, Scope, Span, json_decode, json_encode, proto_decode};
+use super::{LogRecord, Origin, Resource, Scope, Span, json_decode, json_encode, proto_decode};
 use crate::text::json::{Arena, Cursor, DEFAULT_MAX_DEPTH, SyntaxError};
 use layout::{Member, Signal};
 use log::FullLogRecord;
@@ -49,6 +49,41 @@ impl<'a> ExportRequest<'a> {
             Signal::Logs => decode(encoding, body, arena).map(Self::Logs),
             Signal::Metrics => Ok(Self::Metrics),
         }
+    }
+
+    /// A request that this program encoded. Its depth was checked when it was first read.
+    pub(crate) fn of_own_protobuf(
+        signal: Signal,
+        body: &'a [u8],
+        arena: &'a Arena,
+    ) -> Result<Self> {
+        let message = Message::new(body, arena, usize::MAX);
+        match signal {
+            Signal::Traces => from_protobuf(message).map(Self::Traces),
+            Signal::Logs => from_protobuf(message).map(Self::Logs),
+            Signal::Metrics => Ok(Self::Metrics),
+        }
+    }
+
+    /// Its spans, each with its resource and scope.
+    pub(crate) fn spans(&self, arena: &'a Arena) -> Vec<Span<'a>> {
+        let Self::Traces(resources) = self else { return Vec::new() };
+        let mut spans = Vec::with_capacity(self.item_count() as usize);
+        for outer in resources {
+            let resource = Resource { schema_url: outer.schema_url, ..outer.origin };
+            for inner in &outer.children {
+                let scope = Scope { schema_url: inner.schema_url, ..inner.origin };
+                let origin = &*arena.alloc(Origin { resource, scope });
+                spans.extend(inner.children.iter().map(|&span| Span { origin, ..span }));
+            }
+        }
+        spans
+    }
+
+    pub(crate) fn log_records(&self) -> Vec<LogRecord<'a>> {
+        let Self::Logs(resources) = self else { return Vec::new() };
+        let scopes = resources.iter().flat_map(|resource| &resource.children);
+        scopes.flat_map(|scope| &scope.children).map(|log| log.record).collect()
     }
 
     pub(crate) fn signal(&self) -> Signal {

@@ -9,6 +9,7 @@ mod mapping;
 mod mlflow_tables;
 mod mlflow_trace;
 mod newest_genai;
+mod only_genai;
 mod orphans;
 mod payloads;
 mod properties;

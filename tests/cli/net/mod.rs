@@ -1,4 +1,4 @@
-//! `record` and `send`, against clients and servers of the tests' own on loopback.
+//! `record`, `send` and `relay`, against clients and servers of the tests' own on loopback.
 
 mod backend;
 #[cfg(unix)]
@@ -7,6 +7,8 @@ mod record_files;
 mod record_like_files;
 mod record_requests;
 mod recorder;
+#[cfg(unix)]
+mod relay;
 mod send_backends;
 mod send_credentials;
 mod send_failures;

@@ -1,8 +1,8 @@
-//! A running `spanglish record`, and a client for it.
+//! A running `spanglish record` or `spanglish relay`, and a client for it.
 
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
-use std::process::{Child, ChildStderr, Stdio};
+use std::process::{Child, ChildStderr, Command, Stdio};
 
 use bytes::Bytes;
 use http_body_util::{BodyExt, Full};
@@ -33,6 +33,11 @@ impl Recorder {
     pub fn start(output: &Path, args: &[&str]) -> Self {
         let mut command = isolated();
         command.args(["record", "--listen", "0", "-o"]).arg(output).args(args);
+        Self::listening(command)
+    }
+
+    /// Starts a command, and waits until it says where it listens.
+    pub fn listening(mut command: Command) -> Self {
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let stderr = BufReader::new(child.stderr.take().unwrap());
         let mut recorder = Recorder { url: String::new(), child, stderr, said: String::new() };
@@ -41,7 +46,10 @@ impl Recorder {
             assert!(read > 0, "{}", recorder.said);
         }
         let mut words = recorder.said.split_whitespace();
-        recorder.url = words.find(|word| word.starts_with("http://")).unwrap().to_owned();
+        recorder.url = words
+            .find(|word| word.starts_with("http") && word.contains("://127"))
+            .unwrap()
+            .to_owned();
         recorder
     }
 

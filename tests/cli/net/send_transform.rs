@@ -98,3 +98,28 @@ fn a_filter_holds_traces_back() {
     assert_says(&run, 0, &["1 trace filtered out", "0 spans accepted"]);
     assert!(backend.seen().is_empty());
 }
+
+#[test]
+fn a_flag_that_needs_a_target_is_not_ignored() {
+    let backend = Backend::start([]);
+    for flag in ["--price", "--drop-source", "--keep-names", "--no-lift"] {
+        let run = send(&trace(), &["--endpoint", &backend.url, flag], &[]);
+        assert_says(&run, 2, &[flag, "without a target"]);
+    }
+    assert!(backend.seen().is_empty());
+
+    let converted = format!("--endpoint=genai={}", backend.url);
+    let run = send(&trace(), &[&converted, "--endpoint", &backend.url, "--price"], &[]);
+    assert_says(&run, 0, &["has no target, so it gets no --price"]);
+}
+
+#[test]
+fn the_config_sets_the_flags_and_one_that_needs_a_target_is_a_warning() {
+    let (backend, folder) = (Backend::start([]), tempfile::tempdir().unwrap());
+    let config = folder.path().join("spanglish.toml");
+    fs::write(&config, "[transform]\nonly-genai = true\nprice = true\n").unwrap();
+    let input = trace() + &request([span(2, 1, "POST", json!({"http.method": "POST"}))]);
+    let run =
+        send(&input, &["--endpoint", &backend.url, "--config", config.to_str().unwrap()], &[]);
+    assert_says(&run, 0, &["gets no --price", "1 span dropped by --only-genai", "1 span accepted"]);
+}
