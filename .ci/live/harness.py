@@ -40,7 +40,7 @@ def environment(settings: Mapping[str, str]) -> dict[str, str]:
         if not name.startswith(("OTEL_", "MLFLOW_", "PHOENIX_"))
         and not name.lower().endswith("_proxy")
     }
-    return inherited | dict(settings)
+    return inherited | {"XDG_STATE_HOME": str(CACHE / "state")} | dict(settings)
 
 
 def spanglish(*args: str | Path, **settings: str) -> subprocess.CompletedProcess[str]:

@@ -9,6 +9,7 @@ mod explain;
 mod filtering;
 mod generate;
 mod lint;
+mod pull;
 mod reading;
 mod record;
 mod relay;
@@ -62,6 +63,7 @@ enum Command {
     Record(record::Args),
     Send(send::Args),
     Relay(relay::Args),
+    Pull(pull::Args),
     Generate(generate::Args),
 }
 
@@ -102,6 +104,7 @@ fn run(command: Command, console: &Console) -> miette::Result<Outcome> {
         Command::Record(args) => record::run(args, console),
         Command::Send(args) => send::run(args, console),
         Command::Relay(args) => relay::run(args, console),
+        Command::Pull(args) => pull::run(args, console),
         Command::Generate(args) => generate::run(args, console),
     }
 }

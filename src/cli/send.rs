@@ -12,13 +12,13 @@ use super::transform::TransformArgs;
 use super::{Console, Outcome};
 use crate::commands::convert::Report;
 use crate::commands::reader::Reader;
-use crate::commands::send::{self, DeliveryReport, Destination, SendEvent, Sender};
+use crate::commands::send::{self, DeliveryReport, Destination, Resuming, SendEvent, Sender};
 use crate::text::terminal::counted;
 
 /// Send traces to OTLP backends, converting them for each on the way
 ///
 /// What no flag sets is taken from the standard OTEL_EXPORTER_OTLP_* variables. The exit status
-/// is 2 if any span did not arrive.
+/// is 2 if any span or feedback did not arrive.
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
 pub(super) struct Args {
@@ -33,6 +33,10 @@ pub(super) struct Args {
     /// Give every trace and span a new id, so that a backend which has them already takes them as new
     #[arg(long)]
     fresh_ids: bool,
+
+    /// Send only what an interrupted run with these files and endpoints did not deliver
+    #[arg(long)]
+    resume: bool,
 
     /// Read, convert and count, but send nothing
     #[arg(long)]
@@ -66,6 +70,11 @@ pub(super) fn run(mut args: Args, console: &Console) -> miette::Result<Outcome> 
         retries,
         dry_run,
         fresh_ids,
+        resuming: Resuming {
+            folder: journal_folder(),
+            files: args.files.clone(),
+            is_asked: args.resume,
+        },
         transform,
     };
 
@@ -102,6 +111,13 @@ pub(super) fn run(mut args: Args, console: &Console) -> miette::Result<Outcome> 
             continue;
         }
         console.note(counts(destination, report));
+        if let Some(cause) = &report.feedback.no_api {
+            console.warn(format_args!(
+                "{} has no API for feedback and metadata ({cause}), so they are only on the spans",
+                destination.name()
+            ));
+        }
+        failures.extend(feedback_failure(destination, report));
         match failure(destination, report) {
             Some(failure) => failures.push(failure),
             None => report.problems.iter().for_each(|problem| {
@@ -122,6 +138,13 @@ pub(super) fn run(mut args: Args, console: &Console) -> miette::Result<Outcome> 
     let last = failures.pop();
     failures.iter().for_each(|failure| console.error(failure));
     last.map_or(Ok(outcome), Err)
+}
+
+/// Where the XDG specification keeps a program's state, or else among the temporary files.
+fn journal_folder() -> PathBuf {
+    let named = std::env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|it| it.is_absolute());
+    let state = named.or_else(|| Some(std::env::home_dir()?.join(".local/state")));
+    state.unwrap_or_else(std::env::temp_dir).join("spanglish/send")
 }
 
 fn total(conversions: impl IntoIterator<Item = Report>) -> Report {
@@ -184,9 +207,10 @@ fn plan(destination: &Destination, report: &DeliveryReport) -> String {
     let headers =
         if names.is_empty() { String::new() } else { format!(", with {}", names.join(", ")) };
     format!(
-        "{}: would send {spans} in {requests} ({}){headers}",
+        "{}: would send {spans} in {requests} ({}){headers}{}",
         destination.name(),
-        HumanBytes(report.bytes)
+        HumanBytes(report.bytes),
+        besides(report, "to store")
     )
 }
 
@@ -196,7 +220,29 @@ fn counts(destination: &Destination, report: &DeliveryReport) -> String {
         spans => format!(", {} undelivered", HumanCount(spans)),
     };
     let (accepted, rejected) = (counted(report.accepted, "span"), HumanCount(report.rejected));
-    format!("{}: {accepted} accepted, {rejected} rejected{undelivered}", destination.name())
+    let (name, besides) = (destination.name(), besides(report, "stored"));
+    format!("{name}: {accepted} accepted, {rejected} rejected{undelivered}{besides}")
+}
+
+fn besides(report: &DeliveryReport, stored: &str) -> String {
+    let counts =
+        [(report.feedback.stored, "evaluation", stored), (report.resumed, "span", "sent before")];
+    let counts = counts.into_iter().filter(|entry| entry.0 > 0);
+    counts.map(|(count, noun, rest)| format!("; {} {rest}", counted(count, noun))).collect()
+}
+
+fn feedback_failure(destination: &Destination, report: &DeliveryReport) -> Option<miette::Report> {
+    let traces = Some(report.feedback.failed_traces).filter(|&traces| traces > 0)?;
+    let problems = &report.feedback.problems;
+    let causes: Vec<_> = problems.iter().map(|problem| problem.cause.as_str()).collect();
+    let help = problems.iter().rev().find_map(|problem| problem.remedy).map(advice);
+    Some(miette!(
+        help = help.unwrap_or("--resume tries these again, and --no-feedback sends only spans"),
+        "the feedback or metadata of {} was not stored at {}\n{}",
+        counted(traces, "trace"),
+        destination.name(),
+        causes.join("\n")
+    ))
 }
 
 fn failure(destination: &Destination, report: &DeliveryReport) -> Option<miette::Report> {
@@ -204,7 +250,7 @@ fn failure(destination: &Destination, report: &DeliveryReport) -> Option<miette:
     let causes: Vec<_> = report.problems.iter().map(|problem| problem.cause.as_str()).collect();
     let help = report.problems.iter().rev().find_map(|problem| problem.remedy).map(advice);
     Some(miette!(
-        help = help.unwrap_or("see the server's log, then send the files to this endpoint again"),
+        help = help.unwrap_or("see the server's log, then send again with --resume"),
         "{} of {} did not arrive at {}\n{}",
         HumanCount(lost),
         counted(lost + report.accepted, "span"),

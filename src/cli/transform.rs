@@ -49,6 +49,10 @@ pub(super) struct TransformArgs {
     #[arg(long, value_name = "GLOB")]
     drop: Vec<String>,
 
+    /// Leave out scores, labels and expectations, and make no call of a backend's own API
+    #[arg(long)]
+    no_feedback: bool,
+
     /// Give each call that states no cost its list price
     #[arg(long)]
     price: bool,
@@ -124,7 +128,11 @@ impl TransformArgs {
             orphans: self.orphans.unwrap_or_default(),
             only_genai: self.only_genai.then(OnlyGenai::default),
             drop_source: self.drop_source,
-            privacy: Privacy { drop: globs(&self.drop), ..self.privacy.checked()? },
+            privacy: Privacy {
+                drop: globs(&self.drop),
+                no_feedback: self.no_feedback,
+                ..self.privacy.checked()?
+            },
             ..Options::default()
         })
     }
@@ -174,6 +182,7 @@ impl TransformArgs {
         self.only_genai |= table.only_genai;
         self.drop_source |= table.drop_source;
         self.drop.extend(table.drop);
+        self.no_feedback |= table.no_feedback;
         self.price |= table.price;
         self.prices.extend(table.prices);
         self.strict |= table.strict;
@@ -247,6 +256,7 @@ impl PrivacyArgs {
         Ok(Privacy {
             strip: strips.then(|| Strip { unknown: self.strip_unknown, keep: globs(&self.keep) }),
             drop: Vec::new(),
+            no_feedback: false,
             pseudonym_key: self.pseudonymize.then(pseudonym_key).transpose()?,
             redact: self.redact || !self.redact_pattern.is_empty(),
             redact_patterns: self

@@ -12,6 +12,7 @@ mod error;
 pub(crate) mod explain;
 pub(crate) mod filter;
 pub(crate) mod lint;
+pub(crate) mod pull;
 pub(crate) mod reader;
 pub(crate) mod record;
 pub(crate) mod relay;

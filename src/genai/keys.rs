@@ -91,6 +91,9 @@ pub(crate) mod langfuse {
     pub(crate) const TRACE_NAME: &str = "langfuse.trace.name";
     pub(crate) const TRACE_INPUT: &str = "langfuse.trace.input";
     pub(crate) const TRACE_OUTPUT: &str = "langfuse.trace.output";
+    pub(crate) const TRACE_TAGS: &str = "langfuse.trace.tags";
+    /// An object, or followed by a dot and a key.
+    pub(crate) const TRACE_METADATA: &str = "langfuse.trace.metadata";
     pub(crate) const SESSION: &str = "langfuse.session.id";
     pub(crate) const USER: &str = "langfuse.user.id";
 }
@@ -145,6 +148,8 @@ pub(crate) mod openinference {
     pub(crate) const TOOL_DESCRIPTION: &str = "tool.description";
     pub(crate) const TOOL_PARAMETERS: &str = "tool.parameters";
     pub(crate) const AGENT_NAME: &str = "agent.name";
+    pub(crate) const TAGS: &str = "tag.tags";
+    pub(crate) const METADATA: &str = "metadata";
     pub(crate) const PROMPT_VERSION: &str = "llm.prompt_template.version";
     pub(crate) const INPUT_AUDIO_TOKENS: &str = "llm.token_count.prompt_details.audio";
     pub(crate) const OUTPUT_AUDIO_TOKENS: &str = "llm.token_count.completion_details.audio";

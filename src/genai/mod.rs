@@ -10,4 +10,5 @@ pub(crate) mod model;
 pub(crate) mod payloads;
 pub(crate) mod prices;
 pub(crate) mod resolve;
+pub(crate) mod tags;
 pub(crate) mod transcript;

@@ -2,6 +2,7 @@
 //!
 //! Nothing here knows what a span's attributes mean.
 
+pub(crate) mod api;
 pub(crate) mod client;
 pub(crate) mod input;
 pub(crate) mod output;

@@ -50,6 +50,12 @@ impl<const N: usize> Id<N> {
         Self::from_bytes(&number.to_be_bytes()[16 - N..]).filter(|_| invalid < 16)
     }
 
+    /// The start of the SHA-256 of these bytes.
+    pub(crate) fn digest(bytes: &[u8]) -> Self {
+        let digest = ring::digest::digest(&ring::digest::SHA256, bytes);
+        Id(std::array::from_fn(|index| digest.as_ref()[index]))
+    }
+
     pub(crate) fn non_zero(self) -> Option<Self> {
         (self.0 != [0; N]).then_some(self)
     }

@@ -14,6 +14,9 @@ pub(crate) const EXCEPTION_MESSAGE: &str = "exception.message";
 pub(crate) const ORIGINAL_TRACE_ID: &str = "spanglish.original_trace_id";
 pub(crate) const ORIGINAL_SPAN_ID: &str = "spanglish.original_span_id";
 
+/// Followed by a key, on the root: the metadata that a backend had for the trace.
+pub(crate) const TRACE_METADATA_PREFIX: &str = "spanglish.metadata.";
+
 /// The event that carries a score or a label for a span.
 pub(crate) mod evaluation {
     pub(crate) const EVENT: &str = "gen_ai.evaluation.result";
@@ -21,4 +24,20 @@ pub(crate) mod evaluation {
     pub(crate) const SCORE: &str = "gen_ai.evaluation.score.value";
     pub(crate) const LABEL: &str = "gen_ai.evaluation.score.label";
     pub(crate) const EXPLANATION: &str = "gen_ai.evaluation.explanation";
+    pub(crate) const ERROR_MESSAGE: &str = "error.message";
+
+    /// Feedback that was corrected has its own event, so that no reader counts both.
+    pub(crate) const OVERRIDDEN_EVENT: &str = "spanglish.feedback.overridden";
+    // The fields of `Feedback` say what these hold.
+    pub(crate) const LABEL_TYPE: &str = "spanglish.feedback.label_type";
+    pub(crate) const KIND: &str = "spanglish.feedback.kind";
+    pub(crate) const SUBJECT: &str = "spanglish.feedback.subject";
+    pub(crate) const SOURCE: &str = "spanglish.feedback.source";
+    pub(crate) const AUTHOR: &str = "spanglish.feedback.author";
+    pub(crate) const USER: &str = "spanglish.feedback.user_id";
+    pub(crate) const ID: &str = "spanglish.feedback.id";
+    pub(crate) const OVERRIDES: &str = "spanglish.feedback.overrides";
+    pub(crate) const METADATA: &str = "spanglish.feedback.metadata";
+    /// Only in a backend's metadata: the event's time, where the backend stamps its own.
+    pub(crate) const TIME: &str = "spanglish.feedback.time_unix_nano";
 }

@@ -1,5 +1,7 @@
-//! Spans, values and resources, and their JSON and protobuf codecs. Nothing here knows of GenAI.
+//! Spans, values and resources, and their JSON and protobuf codecs. Of GenAI, it knows
+//! only the event that carries feedback.
 
+mod feedback;
 mod ids;
 pub(crate) mod json_decode;
 pub(crate) mod json_encode;
@@ -11,6 +13,7 @@ mod span;
 mod trace;
 mod value;
 
+pub(crate) use feedback::{Feedback, Judge};
 pub(crate) use ids::{Id, SpanId, TraceId};
 pub(crate) use request::layout::Signal;
 pub(crate) use request::{Encoding, ExportRequest};

@@ -32,6 +32,7 @@ impl Run {
 pub fn command() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_spanglish"));
     command.current_dir(env!("CARGO_MANIFEST_DIR")).env_remove("COLUMNS");
+    command.env("XDG_STATE_HOME", env!("CARGO_TARGET_TMPDIR"));
     command
 }
 
@@ -180,4 +181,16 @@ pub fn request(spans: impl IntoIterator<Item = Value>) -> String {
 /// The names of the captures that have OTLP spans.
 pub fn captures() -> Vec<String> {
     folders("captures").into_iter().filter(|name| !capture(name).is_empty()).collect()
+}
+
+/// The attributes of each evaluation event of a span.
+pub fn evaluations(span: &Value) -> Vec<Value> {
+    let events = span["events"].as_array().into_iter().flatten();
+    let results = events.filter(|event| event["name"] == "gen_ai.evaluation.result");
+    results.map(|event| plain_members(&event["attributes"])).collect()
+}
+
+/// MLflow Trace JSON with tags, metadata and each kind of assessment.
+pub fn judged_trace() -> String {
+    std::fs::read_to_string(testdata("exports/mlflow-judged.json")).unwrap()
 }

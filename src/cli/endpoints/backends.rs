@@ -87,6 +87,21 @@ impl Backend {
         self.parse(&self.server_variable()?.value)
     }
 
+    /// Where the server at this URL takes traces. With no URL, it is the server in the environment.
+    pub(super) fn traces_url(&self, home: &str) -> Option<String> {
+        let named = || Some(self.server_variable()?.value);
+        let home = if home.is_empty() { named()? } else { home.to_owned() };
+        let mut url = url::Url::parse(&home).ok().filter(|url| url.scheme().starts_with("http"))?;
+        // People also give the URL that they send to, or its start.
+        let path = url.path().trim_end_matches('/');
+        let ends =
+            self.traces_path.match_indices('/').skip(1).map(|(at, _)| &self.traces_path[..at]);
+        let base = ends.chain([self.traces_path]).find_map(|start| path.strip_suffix(start));
+        let path = format!("{}{}", base.unwrap_or(path), self.traces_path);
+        url.set_path(&path);
+        Some(url.into())
+    }
+
     fn server_variable(&self) -> Option<Variable> {
         self.server.iter().find_map(|name| Variable::read(name))
     }

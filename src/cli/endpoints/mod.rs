@@ -3,6 +3,7 @@
 
 mod backends;
 mod flags;
+mod source;
 mod standard;
 
 use std::num::NonZeroUsize;
@@ -21,6 +22,7 @@ use crate::io::transport::{ExporterVariable, Variable};
 use crate::otlp::Signal;
 use backends::{Backend, DATABRICKS, MLFLOW, PHOENIX};
 use flags::{EndpointFlags, split_targets};
+pub(super) use source::SourceArgs;
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
 const STANDARD_GRPC_PORT: u16 = 4317;

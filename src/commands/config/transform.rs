@@ -26,6 +26,7 @@ pub(crate) struct TransformTable {
     pub only_genai: bool,
     pub drop_source: bool,
     pub drop: Vec<String>,
+    pub no_feedback: bool,
     pub price: bool,
     pub prices: Vec<PathBuf>,
     pub strict: bool,

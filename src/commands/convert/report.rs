@@ -33,7 +33,7 @@ pub(crate) struct Report {
     unparsed: OccurrencesByName,
     /// By key: attributes in a convention's namespace that nothing read.
     unread: OccurrencesByName,
-    /// What MLflow Trace JSON said of a trace that OTLP has no place for.
+    /// The feedback, tags and metadata that the output or the destination has no place for.
     not_carried: OccurrencesByName,
     /// Spans that record the same model call as another span.
     counted_once: Occurrences,
@@ -194,8 +194,18 @@ impl Report {
 
     pub(super) fn written_as_otlp(&mut self, trace: &TraceFacts<'_>) {
         if let (Some(info), Some(span)) = (trace.info, trace.spans.get(trace.root.unwrap_or(0))) {
-            mlflow_trace::lost_in_otlp(info)
-                .for_each(|name| self.not_carried.note(&name, &span.raw));
+            mlflow_trace::lost_in_otlp(info).for_each(|name| self.no_place_for(name, &span.raw));
+        }
+    }
+
+    pub(crate) fn no_place_for(&mut self, name: &str, span: &Span<'_>) {
+        self.not_carried.note(name, span);
+    }
+
+    /// For what turns out to have no place when its spans are gone.
+    pub(crate) fn no_place_for_many(&mut self, name: &str, count: u64) {
+        if count > 0 {
+            self.not_carried.update(name, |tally| tally.add(count, &[]));
         }
     }
 
@@ -242,7 +252,7 @@ impl Report {
             (
                 self.not_carried.count(),
                 "item",
-                format!(" of Trace JSON with no place in OTLP{}", self.not_carried.named()),
+                format!(" with no place at the destination{}", self.not_carried.named()),
             ),
             (self.skipped_records, "record", " skipped".to_owned()),
         ]);

@@ -12,8 +12,8 @@ const LONGEST_RESTATED_ID: usize = 64;
 pub(super) struct FreshIds([u8; 16]);
 
 impl FreshIds {
-    pub(super) fn random() -> Self {
-        FreshIds(fastrand::u128(..).to_be_bytes())
+    pub(super) fn new(mask: u128) -> Self {
+        FreshIds(mask.to_be_bytes())
     }
 
     pub(super) fn replace<'a>(self, span: &mut Span<'a>, arena: &'a Arena) {

@@ -12,6 +12,7 @@ pub(crate) mod mlflow;
 pub(crate) mod mlflow_trace;
 pub(crate) mod openinference;
 mod shapes;
+mod tags;
 mod values;
 
 pub(crate) use counts::CountKeys;

@@ -52,7 +52,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         ("langfuse.observation.status_message", Note),
         ("langfuse.release", Note),
         ("langfuse.trace.public", Note),
-        ("langfuse.trace.tags", Note),
+        (TRACE_TAGS, Note),
         ("langfuse.version", Note),
     ],
     ..Convention::EMPTY

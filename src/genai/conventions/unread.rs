@@ -3,8 +3,8 @@
 //! A wrong guess here costs a warning and changes no span, so it may go by names.
 
 use super::engine::by_shape::{CONVENTION as BY_SHAPE, is_transport, names, shaped_keys};
-use crate::genai::keys;
 use crate::genai::model::{SpanFacts, TraceFacts};
+use crate::otlp::Feedback;
 use crate::otlp::Span;
 use crate::text::json::Arena;
 
@@ -53,7 +53,7 @@ pub(crate) fn namespace(key: &str) -> Option<&str> {
 
 /// `namespaces` are those in which other spans of the trace had GenAI data, sorted.
 fn looks_like_genai<'a>(span: &Span<'a>, namespaces: &[&str], arena: &'a Arena) -> bool {
-    let events = span.events.iter().filter(|event| event.name != keys::genai::EVALUATION_EVENT);
+    let events = span.events.iter().filter(|event| !Feedback::is_event(event.name));
     let mut likely = 0u16;
     for attribute in span.attributes.iter().chain(events.flat_map(|event| event.attributes)) {
         let key = attribute.key;

@@ -130,6 +130,11 @@ impl Address {
             && (host == socket.ip() || host.is_loopback() && socket.ip().is_unspecified())
     }
 
+    /// Whether it is an HTTP URL that ends in `/v1/traces`. A backend's own API is found from there.
+    pub(crate) fn has_standard_path(&self) -> bool {
+        self.protocol != Protocol::Grpc && self.url.path().ends_with(Signal::Traces.http_path())
+    }
+
     pub(crate) fn port(&self) -> Option<u16> {
         self.url.port()
     }

@@ -10,6 +10,8 @@ pub(crate) struct Failure {
     /// It may quote the server, and so a credential, until the client has masked it.
     pub cause: String,
     pub remedy: Option<Remedy>,
+    /// Set if the server answered by HTTP.
+    pub status: Option<hyper::StatusCode>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -51,7 +53,7 @@ pub(crate) enum Remedy {
 
 impl Failure {
     pub(crate) fn new(kind: FailureKind, cause: impl Into<String>) -> Self {
-        Failure { kind, cause: cause.into(), remedy: None }
+        Failure { kind, cause: cause.into(), remedy: None, status: None }
     }
 
     pub(super) fn with_remedy(self, remedy: Remedy) -> Self {

@@ -63,7 +63,12 @@ fn failure(status: &Status) -> Failure {
         Code::InvalidArgument => (FailureKind::ContentRefused, None),
         _ => (FailureKind::RequestFailed, None),
     };
-    Failure { kind, cause: format!("gRPC {:?}: {}", status.code(), status.message()), remedy }
+    Failure {
+        kind,
+        cause: format!("gRPC {:?}: {}", status.code(), status.message()),
+        remedy,
+        status: None,
+    }
 }
 
 /// `google.rpc.RetryInfo`.

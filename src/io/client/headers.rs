@@ -15,7 +15,7 @@ pub(crate) const TABLE: HeaderName = HeaderName::from_static("x-databricks-uc-ta
 pub(crate) const WORKSPACE: HeaderName = HeaderName::from_static("x-mlflow-workspace");
 
 /// These say where traces go and are no secret, so a server's message may quote them.
-const PLACES: [HeaderName; 4] = [EXPERIMENT_ID, PROJECT, TABLE, WORKSPACE];
+pub(crate) const PLACES: [HeaderName; 4] = [EXPERIMENT_ID, PROJECT, TABLE, WORKSPACE];
 
 /// These describe the body and its framing. The client sets them, so a given value is ignored.
 const RESERVED: [HeaderName; 5] = [

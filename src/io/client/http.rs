@@ -137,7 +137,7 @@ fn failure(status: StatusCode, headers: &HeaderMap, content: &[u8]) -> Failure {
         _ => (FailureKind::RequestFailed, None),
     };
     let cause = if words.is_empty() { status.to_string() } else { format!("{status}: {words}") };
-    Failure { kind, cause, remedy }
+    Failure { kind, cause, remedy, status: Some(status) }
 }
 
 /// The server's own words: a `Status` as the specification says, or whatever text it sent.

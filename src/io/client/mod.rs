@@ -24,6 +24,7 @@ pub(crate) use connector::ConnectorError;
 pub(crate) use export::ExportResult;
 pub(crate) use failure::{Failure, FailureKind, Remedy};
 use headers::Secrets;
+pub(crate) use http::HttpRequest;
 pub(crate) use retry::backoff;
 pub(crate) use tls::TlsFiles;
 
@@ -64,5 +65,10 @@ impl Client {
         let pool = connector::pool(&endpoint.address, &endpoint.tls)?;
         let secrets = Secrets::of(&endpoint.address, &endpoint.headers);
         Ok(Client { endpoint, retries, pool, secrets })
+    }
+
+    /// A server's own words as one short line without credentials.
+    pub(crate) fn mask(&self, words: &str) -> String {
+        self.secrets.mask(words)
     }
 }

@@ -85,6 +85,11 @@ impl Destination {
         }
     }
 
+    /// False for a stream or a device.
+    pub(crate) fn is_file(&self) -> bool {
+        self.temp_file.is_some()
+    }
+
     pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<(), OutputError> {
         let written = match &mut self.writer {
             Writer::Plain(stream) => stream.write_all(bytes),

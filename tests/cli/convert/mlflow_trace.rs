@@ -92,12 +92,12 @@ fn tags_metadata_and_assessments_survive_in_either_version() {
 
 #[test]
 fn the_report_says_what_otlp_has_no_place_for() {
-    let run = piped(
-        ["convert", "-", "--to", "mlflow", "--strict"],
-        with_assessment("mlflow-openai-chat-weather").to_string(),
-    );
+    let mut trace = with_assessment("mlflow-openai-chat-weather");
+    trace["info"]["assessments"] =
+        json!([{"assessment_name": "iss-1", "issue": {"issue_name": "Slow"}}]);
+    let run = piped(["convert", "-", "--to", "mlflow", "--strict"], trace.to_string());
     assert_eq!(run.code, 1);
-    assert!(run.stderr.contains("with no place in OTLP (assessments"), "{}", run.stderr);
+    assert!(run.stderr.contains("with no place at the destination (assessments"), "{}", run.stderr);
 }
 
 #[test]

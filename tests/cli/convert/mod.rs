@@ -2,6 +2,7 @@ mod captures;
 mod cases;
 mod control;
 mod counting;
+mod feedback;
 mod frameworks;
 mod langfuse;
 mod long_traces;

@@ -149,7 +149,7 @@ async fn answer(
     state: Arc<State>,
 ) -> Result<Response<Body>, &'static str> {
     let (head, body) = request.into_parts();
-    let is_grpc = head.headers["content-type"] == GRPC;
+    let is_grpc = head.headers.get("content-type").is_some_and(|it| it == GRPC);
     let sent = body
         .collect()
         .await

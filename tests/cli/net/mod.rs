@@ -1,6 +1,8 @@
 //! `record`, `send` and `relay`, against clients and servers of the tests' own on loopback.
 
 mod backend;
+mod langfuse;
+mod pull;
 #[cfg(unix)]
 mod record_command;
 mod record_files;
@@ -12,6 +14,7 @@ mod relay;
 mod send_backends;
 mod send_credentials;
 mod send_failures;
+mod send_feedback;
 mod send_spans;
 mod send_tls;
 mod send_transform;

@@ -77,3 +77,14 @@ fn a_missing_or_short_key_is_refused() {
         assert!(run.stderr.contains(KEY_VARIABLE), "{}", run.stderr);
     }
 }
+
+#[test]
+fn reviewers_and_the_user_in_a_traces_metadata_get_pseudonyms() {
+    let mut trace: serde_json::Value = crate::support::judged_trace().parse().unwrap();
+    trace["info"]["trace_metadata"]["mlflow.user"] = "zoe".into();
+    for format in ["--format=jsonl", "--format=mlflow-trace"] {
+        let written = run(&trace.to_string(), &[ALL_TARGETS, format, "--pseudonymize"]).ok();
+        assert!(!written.contains("ana@example.com") && !written.contains("zoe"), "{written}");
+        assert!(written.contains("gpt-4o"));
+    }
+}

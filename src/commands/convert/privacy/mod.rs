@@ -8,6 +8,7 @@ mod drop_keys;
 mod edit;
 mod escapes;
 mod key_words;
+mod no_feedback;
 mod pseudonyms;
 mod redact;
 mod report;
@@ -38,6 +39,7 @@ use crate::text::json::Arena;
 pub(crate) struct Privacy {
     pub strip: Option<Strip>,
     pub drop: Vec<WildMatch>,
+    pub no_feedback: bool,
     pub pseudonym_key: Option<PseudonymKey>,
     pub redact: bool,
     /// They apply only with `redact`.
@@ -55,6 +57,10 @@ impl Privacy {
     ) {
         if let Some(strip) = &self.strip {
             report.stripped += strip.apply(trace, registry, arena);
+        }
+        // After stripping, which looks for the repeats of what feedback says.
+        if self.no_feedback {
+            no_feedback::remove(trace, arena);
         }
     }
 
@@ -101,6 +107,7 @@ impl Privacy {
             || !self.drop.is_empty()
             || self.pseudonym_key.is_some()
             || self.redact
+            || self.no_feedback
             || self.max_value_bytes.is_some()
     }
 }

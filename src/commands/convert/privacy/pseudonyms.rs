@@ -11,8 +11,10 @@ use super::escapes::{ends_word, starts_word};
 use super::key_words;
 use super::rewrite::{Rewriter, Rule, replaced};
 use crate::genai::conventions::Registry;
+use crate::genai::keys::spanglish;
 use crate::genai::model::{Fact, TraceFacts};
 use crate::otlp::Span;
+use crate::otlp::keys::TRACE_METADATA_PREFIX;
 use crate::text::json::Arena;
 
 const PREFIX: &str = "anon-";
@@ -110,7 +112,8 @@ fn holds_id(name: &str, registry: &Registry) -> bool {
         "identifier" => before.is_in(&["safety"]),
         _ => false,
     };
-    let name = name.strip_prefix(crate::genai::keys::spanglish::ORIGINAL_PREFIX).unwrap_or(name);
+    let prefixes = [spanglish::ORIGINAL_PREFIX, TRACE_METADATA_PREFIX];
+    let name = prefixes.iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(name);
     is_named || matches!(registry.general_fact(name), Some(Fact::User | Fact::Session))
 }
 

@@ -1,5 +1,6 @@
 //! Writes the attributes that Langfuse's own SDKs emit, which its OTLP ingest reads before any other.
 
+pub(crate) mod feedback;
 pub(crate) mod usage;
 
 use super::Draft;
@@ -22,6 +23,7 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
     }
     draft.keep(LEVEL);
     identity(draft);
+    super::tags::for_langfuse(draft);
 }
 
 fn observation_type(draft: &mut Draft<'_, '_>) {

@@ -1,5 +1,6 @@
 //! Writes MLflow's own span attributes.
 
+pub(crate) mod feedback;
 pub(crate) mod ingest;
 pub(crate) mod pricing;
 
@@ -35,6 +36,7 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
     usage(draft);
     pricing::write(draft);
     identity(draft);
+    super::tags::for_mlflow(draft);
 }
 
 fn span_type(draft: &mut Draft<'_, '_>) {

@@ -5,10 +5,13 @@ use jiff::Timestamp;
 
 use super::Schema;
 use super::spans::{number, text};
+use crate::genai::backends::mlflow::feedback::{Assessment, IdScope, assessments};
 use crate::genai::backends::mlflow::pricing::cost_json;
 use crate::genai::backends::mlflow::token_usage;
 use crate::genai::keys::{self, mlflow};
 use crate::genai::model::{Fact, Role, TraceFacts};
+use crate::genai::tags::Tags;
+use crate::otlp::keys::evaluation;
 use crate::otlp::{Attributes, Span};
 use crate::text::json::{Arena, Json, Member, Object, collect};
 
@@ -79,7 +82,7 @@ impl<'a> Info<'_, 'a> {
         let state = stated.unwrap_or(
             self.root().map_or("IN_PROGRESS", |root| if root.failed() { "ERROR" } else { "OK" }),
         );
-        let assessments = Json::Array(given.get(ASSESSMENTS).items());
+        let assessments = self.assessments(schema);
 
         let info = Object::new(arena);
         match schema {
@@ -131,6 +134,32 @@ impl<'a> Info<'_, 'a> {
         .build()
     }
 
+    /// Those of the input's own `info` as they are, and then any other feedback on the spans.
+    fn assessments(&self, schema: Schema) -> Json<'a> {
+        let given = self.given().get(ASSESSMENTS).items();
+        let identities: HashSet<_> = given
+            .iter()
+            .map(|json| {
+                let first_id = json.get("metadata").get(evaluation::ID).non_null();
+                let id = first_id.unwrap_or(json.get("assessment_id")).as_str();
+                (json.any(&["assessment_name", "name"]).as_str(), id.unwrap_or_default())
+            })
+            .collect();
+        let is_new = |Assessment { feedback, .. }: &Assessment<'a>| {
+            let id = feedback.id.unwrap_or_default();
+            let before_count = id.rsplit_once('#').map_or(id, |(id, _)| id);
+            ![id, before_count].iter().any(|&id| identities.contains(&(Some(feedback.name), id)))
+        };
+        let all = assessments(self.spans, self.request_id(schema), IdScope::Trace, self.arena);
+        let new = all.into_iter().filter(is_new).map(|assessment| assessment.json);
+        Json::array(self.arena, given.iter().copied().chain(new))
+    }
+
+    /// The root, or else the span that a backend's export has put the trace's tags on.
+    fn top(&self) -> Option<&Span<'a>> {
+        self.root().or_else(|| self.spans.iter().min_by_key(|span| span.start))
+    }
+
     fn preview(&self, messages: Fact, role: Role<'_>, whole: Option<&'a str>) -> Option<&'a str> {
         let messages = self.trace.spans[self.trace.root?].facts.messages(messages);
         let words = messages
@@ -163,6 +192,8 @@ impl<'a> Info<'_, 'a> {
                 INPUTS_AND_OUTPUTS[1],
                 self.response.map(|json| shortened(json, METADATA_LENGTH)),
             );
+        let carried = self.top().map(|top| Tags::of(top.attributes, arena)).unwrap_or_default();
+        let shown = shown.with_all(carried.metadata.iter().map(|&(key, it)| (key, it.into())));
         first_of_each(
             [corrected.build(), given, shown.build()].into_iter().flat_map(Json::members).copied(),
             arena,
@@ -171,7 +202,7 @@ impl<'a> Info<'_, 'a> {
 
     /// As in MLflow's ingest, the resource's attributes are tags too.
     fn tags(&self) -> Json<'a> {
-        let top = self.root().or(self.spans.first());
+        let top = self.top();
         let on_root = top
             .into_iter()
             .flat_map(|span| span.attributes)
@@ -196,23 +227,20 @@ fn shortened(text: &str, characters: usize) -> &str {
     text.char_indices().nth(characters).map_or(text, |(end, _)| &text[..end])
 }
 
-/// What an `info` says that spans have no place for, and MLflow would not work out again.
-pub(crate) fn lost_in_otlp(info: Json<'_>) -> impl Iterator<Item = String> {
-    let is_kept = |key: &str| {
-        key.starts_with("mlflow.trace.")
-            || key == SCHEMA_VERSION
-            || INPUTS_AND_OUTPUTS.contains(&key)
+/// The assessments in an `info` that are no feedback, such as a link to one of MLflow's issues.
+pub(crate) fn lost_in_otlp(info: Json<'_>) -> impl Iterator<Item = &'static str> {
+    let is_feedback = |json: &&Json<'_>| {
+        let parts = ["feedback.value", "feedback.error", "error", "expectation", "rationale"];
+        !json.has("issue") && parts.iter().any(|path| !json.at(path).is_empty())
     };
-    let metadata = info
-        .any(&METADATA)
-        .members()
-        .iter()
-        .filter(move |(key, value)| !is_kept(key) && !value.is_empty());
-    let assessments = info.get(ASSESSMENTS).items().iter().map(|_| ASSESSMENTS.to_owned());
-    assessments.chain(metadata.map(|(key, _)| format!("metadata {key}")))
+    info.get(ASSESSMENTS).items().iter().filter(move |json| !is_feedback(json)).map(|_| ASSESSMENTS)
 }
 
-/// Assessments go too: expectations and rationales quote the conversation.
+pub(crate) fn without_assessments<'a>(info: Json<'a>, arena: &'a Arena) -> Json<'a> {
+    Json::Object(collect(arena, info.members().iter().copied().filter(|it| it.0 != ASSESSMENTS)))
+}
+
+/// Assessments go too. They are written anew from what stripping leaves of their events.
 pub(crate) fn without_content<'a>(info: Json<'a>, arena: &'a Arena) -> Json<'a> {
     let without = |object: Json<'a>, keys: &[&str]| {
         collect(arena, object.members().iter().filter(|member| !keys.contains(&member.0)).copied())

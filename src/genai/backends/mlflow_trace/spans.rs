@@ -6,7 +6,8 @@ use bumpalo::format;
 
 use super::Schema;
 use crate::genai::keys::mlflow::REQUEST_ID;
-use crate::otlp::{Event, Link, Span, SpanKind, Value};
+use crate::otlp::keys::TRACE_METADATA_PREFIX;
+use crate::otlp::{Event, Feedback, Link, Span, SpanKind, Value};
 use crate::text::json::{Arena, Json, Object};
 
 pub(super) fn span<'a>(
@@ -15,12 +16,17 @@ pub(super) fn span<'a>(
     schema: Schema,
     arena: &'a Arena,
 ) -> Json<'a> {
-    let own = span.attributes.iter().filter(|attribute| attribute.key != REQUEST_ID);
+    // Metadata and feedback are in the trace's `info`.
+    let is_own = |key: &str| key != REQUEST_ID && !key.starts_with(TRACE_METADATA_PREFIX);
+    let own = span.attributes.iter().filter(|attribute| is_own(attribute.key));
+    let feedback = Feedback::of_span(span, arena);
+    let is_feedback = |place| feedback.binary_search_by_key(&place, |entry| entry.0).is_ok();
+    let others = span.events.iter().enumerate().filter(|&(place, _)| !is_feedback(place));
     let attributes = Object::new(arena)
         .with(REQUEST_ID, Json::String(request_id).encode(arena))
         .with_all(own.map(|attribute| (attribute.key, encoded(attribute.value, arena).into())));
     let events =
-        |time_key| Json::array(arena, span.events.iter().map(|item| event(item, time_key, arena)));
+        |time_key| Json::array(arena, others.clone().map(|(_, item)| event(item, time_key, arena)));
     let object = Object::new(arena).with("name", span.name);
     let object = match schema {
         Schema::V2 => {

@@ -1,5 +1,6 @@
 //! OpenInference, which Phoenix reads.
 
+pub(crate) mod feedback;
 mod indexed;
 pub(crate) mod ingest;
 
@@ -81,6 +82,7 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
     ]);
     draft.scalar(Fact::Session, keys::SESSION_ID);
     draft.scalar(Fact::User, keys::USER_ID);
+    super::tags::for_openinference(draft);
 }
 
 /// OpenInference's own instrumentations pass on Gemini's and LangChain's roles.

@@ -1,11 +1,11 @@
 //! A Langfuse trace with its observations, or observations alone, from its UI, its API or its
 //! export to blob storage. They become the spans that its SDK sends.
 
-use super::evaluation::Evaluation;
+use super::evaluation::{self, given};
 use super::fields::{self, AttributeList, field, hashed_id, text};
 use super::{Converter, Form, Found, Refusal, literal, time};
 use crate::otlp::keys;
-use crate::otlp::{Id, Span, SpanKind, Status, StatusCode};
+use crate::otlp::{Feedback, Id, Judge, Span, SpanKind, Status, StatusCode};
 use crate::text::json::{Arena, Json, Member, collect};
 
 pub(super) static CONVERTER: Converter = Converter {
@@ -68,7 +68,9 @@ fn is_observation(json: Json<'_>) -> bool {
 
 fn is_score(json: Json<'_>) -> bool {
     let has = |name: &&str| !field(json, name).is_null();
-    ["trace_id", "name", "data_type", "source"].iter().all(has) && json.has("value")
+    let is_about_a_trace =
+        has(&"trace_id") || matches!(text(json.at("subject.kind")), "trace" | "observation");
+    is_about_a_trace && ["name", "data_type", "source"].iter().all(has) && json.has("value")
 }
 
 fn read<'a>(record: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
@@ -115,21 +117,41 @@ fn read<'a>(record: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
 }
 
 fn score<'a>(json: Json<'a>, trace_id: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
-    let trace_id = text(field(json, "trace_id").non_null().unwrap_or(trace_id));
-    let judged = field(json, "observation_id").as_str().filter(|id| !id.is_empty());
-    let (value, label) = (json.get("value"), field(json, "string_value"));
-    // A category with no number of its own is stored as 0.
-    let is_filler =
-        text(field(json, "data_type")) == "CATEGORICAL" && field(json, "config_id").is_empty();
-    let evaluation = Evaluation {
-        name: text(json.get("name")),
-        score: if is_filler { Json::Null } else { value },
-        label: if label.is_empty() && value.as_f64().is_none() { value } else { label },
-        explanation: json.get("comment"),
-        time: time::instant(json.get("timestamp"))?,
-        ..Evaluation::default()
+    let (arena, subject) = (found.arena, json.get("subject"));
+    let (own_trace, judged) = match text(subject.get("kind")) {
+        "trace" => (subject.get("id"), Json::Null),
+        "observation" => (field(subject, "trace_id"), subject.get("id")),
+        _ => (field(json, "trace_id"), field(json, "observation_id")),
     };
-    evaluation.add_to(hashed_id(trace_id), judged.map(hashed_id), found);
+    let (value, data_type) = (json.get("value"), text(field(json, "data_type")));
+    let mut feedback = Feedback {
+        name: text(json.get("name")),
+        explanation: given(json.get("comment"), arena),
+        is_expectation: data_type == "CORRECTION",
+        source: match text(json.get("source")) {
+            "ANNOTATION" => Some(Judge::Human),
+            "EVAL" => Some(Judge::Llm),
+            "API" => Some(Judge::Code),
+            _ => None,
+        },
+        author: given(field(json, "author_user_id"), arena),
+        id: Some(text(json.get("id"))),
+        metadata: metadata(json, arena).members(),
+        time: time::instant(json.get("timestamp"))?,
+        ..Feedback::default()
+    };
+    let is_text = matches!(data_type, "CATEGORICAL" | "TEXT" | "CORRECTION");
+    match given(field(json, "string_value"), arena) {
+        // Before version 3 of the API, a text with no number of its own has the value 0.
+        Some(label) => {
+            let is_filler = is_text && field(json, "config_id").is_empty();
+            (feedback.score, feedback.label) = (value.as_f64().filter(|_| !is_filler), Some(label));
+        }
+        None if !is_text && value.as_f64().is_some() => feedback.score = value.as_f64(),
+        None => feedback = feedback.with_value(value, arena),
+    }
+    let trace_id = hashed_id(text(own_trace.non_null().unwrap_or(trace_id)));
+    evaluation::add(feedback, trace_id, given(judged, arena).map(hashed_id), found);
     Ok(())
 }
 

@@ -1,11 +1,11 @@
 //! MLflow's Trace JSON, versions 2 and 3, the replies of its REST API, and the rows of
 //! `search_traces`. Their spans become what MLflow's own OTLP export sends.
 
-use super::evaluation::Evaluation;
+use super::evaluation::{self, given};
 use super::fields::{self, AttributeList, text};
 use super::{Converter, Form, Found, Refusal, literal, time};
 use crate::otlp::keys;
-use crate::otlp::{Attribute, Event, Link, Scope, Span, SpanKind, TraceId, Value};
+use crate::otlp::{Attribute, Event, Feedback, Judge, Link, Scope, Span, SpanKind, TraceId, Value};
 use crate::text::json::{self, Arena, Json, Object, collect};
 
 pub(super) static CONVERTER: Converter = Converter {
@@ -106,27 +106,43 @@ fn read<'a>(record: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
     Ok(())
 }
 
-/// Feedback is a judge's result. An expectation is not, and nor is feedback that was overridden:
-/// those stay in the trace's `info` alone.
+/// A link to one of MLflow's issues is no feedback, and stays in the trace's `info` alone.
 fn assessment<'a>(json: Json<'a>, trace_id: TraceId, found: &mut Found<'a>) -> Result<(), Refusal> {
-    if json.get("valid") == Json::Bool(false) {
+    let arena = found.arena;
+    if json.has("issue") {
         return Ok(());
     }
-    let value = json.at("feedback.value");
-    let (score, label) = match value {
-        Json::Number(_) => (value, Json::Null),
-        _ => (Json::Null, value),
-    };
+    let serialized = json.at("expectation.serialized_value.value").as_str();
+    let expected = serialized.map(|text| json::parse(text, arena).unwrap_or(Json::String(text)));
+    let expected = expected.or(json.at("expectation.value").non_null());
     let error = json.at("feedback.error").non_null().unwrap_or(json.get("error"));
-    let evaluation = Evaluation {
+    let feedback = Feedback {
         name: text(json.any(&["assessment_name", "name"])),
-        score,
-        label,
-        explanation: if json.has("feedback") { json.get("rationale") } else { Json::Null },
-        error: error.get("error_code"),
+        explanation: given(json.get("rationale"), arena),
+        error_type: given(error.get("error_code"), arena),
+        error_message: given(error.get("error_message"), arena),
+        is_expectation: expected.is_some(),
+        source: match text(json.at("source.source_type")) {
+            "HUMAN" => Some(Judge::Human),
+            "LLM_JUDGE" | "AI_JUDGE" => Some(Judge::Llm),
+            "CODE" => Some(Judge::Code),
+            _ => None,
+        },
+        author: given(json.at("source.source_id"), arena).filter(|&id| id != "default"),
+        id: Some(text(json.get("assessment_id"))),
+        overrides: given(json.get("overrides"), arena),
+        is_overridden: json.get("valid") == Json::Bool(false),
+        metadata: json.get("metadata").members(),
         time: time::instant(json.any(&["create_time", "create_time_ms"]))?,
+        ..Feedback::default()
     };
-    evaluation.add_to(trace_id, fields::parent_id(json.get("span_id")).ok().flatten(), found);
+    let feedback = feedback.with_value(expected.unwrap_or(json.at("feedback.value")), arena);
+    evaluation::add(
+        feedback,
+        trace_id,
+        fields::parent_id(json.get("span_id")).ok().flatten(),
+        found,
+    );
     Ok(())
 }
 
@@ -202,14 +218,32 @@ fn describe_trace<'a>(root: &mut Span<'a>, trace: Json<'a>, arena: &'a Arena) {
     let info = trace.get("info");
     let (tags, metadata) = (info.get("tags"), info.any(&["trace_metadata", "request_metadata"]));
     let stated = |key| metadata.get(key).non_null().unwrap_or(tags.get(key));
-    let mut attributes = AttributeList::new(root.attributes, arena);
+    // A tag may have been changed since the span came with it.
+    let is_stale = |item: &&Attribute<'a>| {
+        let tag = item.key.strip_prefix(TAG_PREFIX).filter(|key| is_the_users(key));
+        let value = item.value.to_json(arena);
+        tag.is_some_and(|key| {
+            tags.has(key) && ![value, value.decoded(arena)].contains(&tags.get(key))
+        })
+    };
+    let current = collect(arena, root.attributes.iter().filter(|item| !is_stale(item)).copied());
+    let mut attributes = AttributeList::new(current, arena);
     attributes.offer(keys::SESSION_ID, stated("mlflow.trace.session"));
     attributes.offer(keys::USER_ID, stated("mlflow.trace.user"));
     attributes.offer("mlflow.traceTag.mlflow.traceName", tags.get("mlflow.traceName"));
     attributes.offer("mlflow.spanInputs", trace.at("data.request"));
     attributes.offer("mlflow.spanOutputs", trace.at("data.response"));
-    let is_the_users = |key: &str| !key.starts_with("mlflow.") && key != keys::SERVICE_NAME;
-    attributes
-        .push_texts("mlflow.traceTag.", tags.members().iter().filter(|(key, _)| is_the_users(key)));
+    attributes.push_texts(TAG_PREFIX, tags.members().iter().filter(|(key, _)| is_the_users(key)));
+    // MLflow works these out from the spans.
+    let is_derived = |key: &str| key.starts_with("mlflow.trace");
+    let own =
+        metadata.members().iter().filter(|(key, value)| !is_derived(key) && !value.is_empty());
+    attributes.push_texts(keys::TRACE_METADATA_PREFIX, own);
     root.attributes = attributes.build();
+}
+
+const TAG_PREFIX: &str = "mlflow.traceTag.";
+
+fn is_the_users(tag: &str) -> bool {
+    !tag.starts_with("mlflow.") && tag != keys::SERVICE_NAME
 }

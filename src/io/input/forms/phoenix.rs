@@ -2,10 +2,10 @@
 
 use foldhash::HashSet;
 
-use super::evaluation::Evaluation;
+use super::evaluation::{self, given};
 use super::fields::{self, AttributeList, field, text};
 use super::{Converter, Form, Found, Refusal, literal, otlp_spans, python_console, time};
-use crate::otlp::{Attribute, Attributes, Resource, Scope, Span, SpanKind, Value};
+use crate::otlp::{Attribute, Attributes, Feedback, Judge, Resource, Scope, Span, SpanKind, Value};
 use crate::text::json::{Arena, Json, Member, collect};
 
 const DEEPEST_PATH: usize = 32;
@@ -52,21 +52,42 @@ fn read<'a>(json: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
     let attributes = without_made_up_output(rejoined(span.attributes, arena), arena);
     found.span(Span { attributes, ..span }, Resource::default(), Scope::default());
     for (name, parts) in annotations(json, arena) {
-        let result = parts.get("result").non_null().unwrap_or(parts);
-        let part = |name: &str| {
-            result.get(name).non_null().unwrap_or(parts.get(&format!("result.{name}")))
-        };
-        let evaluation = Evaluation {
-            name,
-            score: part("score"),
-            label: part("label"),
-            explanation: part("explanation"),
-            time: time::instant(field(parts, "created_at"))?.max(span.end),
-            ..Evaluation::default()
-        };
-        evaluation.add_to(span.trace_id, Some(span.id), found);
+        let feedback = annotation(name, parts, &span, arena)?;
+        evaluation::add(feedback, span.trace_id, Some(span.id), found);
+    }
+    for &parts in field(json, "trace_annotations").items() {
+        let feedback = annotation(text(parts.get("name")), parts, &span, arena)?;
+        evaluation::add(feedback, span.trace_id, None, found);
     }
     Ok(())
+}
+
+fn annotation<'a>(
+    name: &'a str,
+    parts: Json<'a>,
+    span: &Span<'a>,
+    arena: &'a Arena,
+) -> Result<Feedback<'a>, Refusal> {
+    let result = parts.get("result").non_null().unwrap_or(parts);
+    let part =
+        |name: &str| result.get(name).non_null().unwrap_or(parts.get(&format!("result.{name}")));
+    Ok(Feedback {
+        name,
+        score: part("score").as_f64(),
+        label: given(part("label"), arena),
+        explanation: given(part("explanation"), arena),
+        source: match text(field(parts, "annotator_kind")) {
+            "HUMAN" => Some(Judge::Human),
+            "LLM" => Some(Judge::Llm),
+            "CODE" => Some(Judge::Code),
+            _ => None,
+        },
+        author: given(field(parts, "user_id"), arena),
+        id: Some(given(parts.get("identifier"), arena).unwrap_or_default()),
+        metadata: literal::decoded(parts.get("metadata"), arena).members(),
+        time: time::instant(field(parts, "created_at"))?.max(span.end),
+        ..Feedback::default()
+    })
 }
 
 /// A span's annotations by name: in a list on it, in a row of `get_span_annotations_dataframe` that

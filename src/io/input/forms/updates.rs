@@ -3,7 +3,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::otlp::{LogRecord, Span, SpanId, Status, Trace, Value};
+use crate::otlp::{Feedback, LogRecord, Span, SpanId, Status, Trace, Value};
 use crate::text::json::{Arena, collect};
 
 /// An update with no span id is for the root. One whose span is missing is not lost: it stands in
@@ -20,6 +20,7 @@ pub(in crate::io::input) fn apply<'a>(
     let root = root.map_or(SpanId::default(), |root| root.id);
     updates.iter_mut().for_each(|update| update.id = update.id.non_zero().unwrap_or(root));
     updates.sort_by_key(|update| update.id);
+    drop_sent_feedback(&updates, trace, arena);
     let places: HashMap<_, _> = trace.spans.iter().map(|span| span.id).zip(0..).collect();
     for parts in updates.chunk_by(|a, b| a.id == b.id) {
         let Span { trace_id, id: span_id, .. } = parts[0];
@@ -41,6 +42,25 @@ pub(in crate::io::input) fn apply<'a>(
                 }));
             }
         }
+    }
+}
+
+/// `send` stores feedback through a backend's API, and leaves it on its span too. When both come
+/// back, the stored one counts, since it may have been changed.
+fn drop_sent_feedback<'a>(updates: &[Span<'a>], trace: &mut Trace<'a>, arena: &'a Arena) {
+    let identity = |span: &Span<'a>, feedback: Feedback<'a>| {
+        ((!feedback.is_about_trace).then_some(span.id), feedback.name, feedback.id)
+    };
+    let each = |span: &Span<'a>| {
+        let all = Feedback::of_span(span, arena).into_iter();
+        all.map(|(place, feedback)| (place, identity(span, feedback))).collect::<Vec<_>>()
+    };
+    let stored: HashSet<_> = updates.iter().flat_map(each).map(|entry| entry.1).collect();
+    for span in trace.spans.iter_mut().filter(|_| !stored.is_empty()) {
+        let sent = each(span).into_iter().filter(|(_, identity)| stored.contains(identity));
+        let sent: HashSet<_> = sent.map(|(place, _)| place).collect();
+        let others = span.events.iter().enumerate().filter(|(place, _)| !sent.contains(place));
+        span.events = collect(arena, others.map(|(_, event)| *event));
     }
 }
 

@@ -9,7 +9,8 @@ use super::vocabulary::{Sense, Senses, is_argument, is_in_payload, is_role};
 use crate::genai::conventions::Registry;
 use crate::genai::keys::spanglish::ORIGINAL_PREFIX;
 use crate::genai::model::Field;
-use crate::otlp::{Attribute, Value};
+use crate::otlp::keys::evaluation;
+use crate::otlp::{Attribute, Feedback, Value};
 use crate::text::json::Arena;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,6 +99,26 @@ pub(super) fn classify<'a>(
         _ => is_near_content && (is_structure(value, arena) || !is_label(value, arena)),
     };
     if is_likely { Class::LikelyContent } else { listed }
+}
+
+/// For the parts of feedback whose key alone does not tell. An expectation is an answer, and a
+/// judge's metadata may hold its whole prompt.
+pub(super) fn of_feedback<'a>(
+    attribute: &Attribute<'a>,
+    event: AttributeList<'a>,
+    arena: &'a Arena,
+) -> Option<Class> {
+    let value = attribute.value;
+    match attribute.key {
+        evaluation::SCORE | evaluation::LABEL if Feedback::is_expectation(event) => {
+            Some(Class::Content)
+        }
+        evaluation::LABEL if !is_label(value, arena) || is_structure(value, arena) => {
+            Some(Class::LikelyContent)
+        }
+        evaluation::METADATA => Some(Class::LikelyContent),
+        _ => None,
+    }
 }
 
 /// What the tables and the list of standard keys say of a key.

@@ -13,7 +13,7 @@ mod shape;
 mod standard_keys;
 mod vocabulary;
 
-use classify::{Class, Place, classify, is_message_event, message_prefixes, own_key};
+use classify::{Class, Place, classify, is_message_event, message_prefixes, of_feedback, own_key};
 pub(super) use free_text::FreeText;
 use quotes::{Caution, Quotes};
 use settings::Others;
@@ -26,7 +26,7 @@ use super::rewrite::{Rewriter, Rule, each_string};
 use crate::genai::backends::mlflow_trace;
 use crate::genai::conventions::Registry;
 use crate::genai::model::{FactValue, Facts, Field, KeyUse, ReadKey, SpanFacts, TraceFacts};
-use crate::otlp::{Attribute, Value};
+use crate::otlp::{Attribute, Feedback, Value};
 use crate::text::json::{Arena, Json, List, collect};
 
 /// What stands where content was cut out of an error or a name.
@@ -106,11 +106,15 @@ impl<'a> Classifier<'_, 'a> {
         let messages = message_prefixes(attributes);
         let is_in_message_event =
             matches!(holder, Holder::Event(name) if is_message_event(name, attributes));
+        let is_feedback = matches!(holder, Holder::Event(name) if Feedback::is_event(name));
         let classes = attributes.iter().enumerate().map(|(at, attribute)| {
             let key = keys.get(at).filter(|_| holder == Holder::Span);
             // No table has a key that was read for its shape.
             if key.and_then(|key| key.field()).is_some_and(Field::is_content) {
                 return Class::Content;
+            }
+            if is_feedback && let Some(class) = of_feedback(attribute, attributes, self.arena) {
+                return class;
             }
             let is_unread = match holder {
                 Holder::Span => key.is_some_and(|key| key.key_use == KeyUse::Unread),

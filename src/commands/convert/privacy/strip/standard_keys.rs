@@ -1,6 +1,7 @@
 //! The keys outside the conventions' tables that are known to hold no content.
 
 use crate::genai::keys::{self, spanglish};
+use crate::otlp::keys::evaluation;
 
 /// The manual lists these, and a test holds it to this list.
 #[rustfmt::skip]
@@ -16,7 +17,8 @@ pub(super) const STANDARD_KEYS: &[&str] = &[
     "rpc.system", "rpc.service", "rpc.method", "rpc.grpc.status_code",
     "db.system", "db.system.name", "db.operation", "db.operation.name", "mcp.method.name",
     keys::EXCEPTION_TYPE, "exception.escaped", "event.name", "role", "finish_reason",
-    "gen_ai.evaluation.name", "gen_ai.evaluation.score.value", "gen_ai.evaluation.score.label",
+    evaluation::NAME, evaluation::SCORE, evaluation::LABEL, evaluation::LABEL_TYPE, evaluation::KIND,
+    evaluation::SUBJECT, evaluation::SOURCE, evaluation::ID, evaluation::OVERRIDES,
     keys::ORIGINAL_TRACE_ID, keys::ORIGINAL_SPAN_ID,
     spanglish::ORIGINAL_NAME, spanglish::ORIGINAL_KIND, spanglish::RESHAPED,
     spanglish::COPY_OF, spanglish::ASSUMED_PROVIDER,
