@@ -69,7 +69,10 @@ fn each_key_gives_the_fact_that_its_row_names() {
             let span = read(convention, &key, &value, &arena);
             let place = format!("{}: {pattern}", convention.name);
             assert!(!matches!(span.keys[0].key_use, KeyUse::Foreign | KeyUse::Unread), "{place}");
-            if let Field::Is(fact) = field {
+            // One part of a cost says nothing without the total or the other part.
+            if let Field::Is(fact) = field
+                && !matches!(fact, Fact::InputCost | Fact::OutputCost)
+            {
                 assert!(span.facts.has(fact), "{place}");
             }
         }

@@ -18,8 +18,20 @@ fn step(id: u64, parent: u64, operation: &str) -> Value {
 /// The root's input tokens for MLflow, and those of each span that the GenAI output calls a chat.
 #[track_caller]
 fn counted(trace: &[Value]) -> (i64, Vec<i64>) {
-    let mlflow = convert(trace.to_vec(), "--to mlflow");
-    let genai = convert(trace.to_vec(), "--to genai");
+    counted_in(&request(trace.to_vec()))
+}
+
+/// The same, where another instrumentation recorded the last span.
+#[track_caller]
+fn counted_with_last_apart(trace: &[Value]) -> (i64, Vec<i64>) {
+    let (last, others) = trace.split_last().unwrap();
+    let apart = request([last.clone()]).replace(r#""spans""#, r#""scope":{"name":"client"},"spans""#);
+    counted_in(&(request(others.to_vec()) + &apart))
+}
+
+#[track_caller]
+fn counted_in(input: &str) -> (i64, Vec<i64>) {
+    let [mlflow, genai] = ["--to mlflow", "--to genai"].map(|args| spans(&convert_text(input, args)));
     let calls = genai
         .iter()
         .map(|span| &span["attributes"])
@@ -54,18 +66,13 @@ fn a_wrapper_of_several_calls_is_an_agent() {
 }
 
 #[test]
-fn siblings_are_one_call_if_they_share_a_response_or_their_content() {
+fn siblings_are_one_call_only_if_two_instrumentations_recorded_them() {
     for shared in
         [json!({"gen_ai.response.id": "r"}), json!({"gen_ai.output.messages": "Because."})]
     {
-        assert_eq!(
-            counted(&[
-                step(1, 0, "invoke_agent"),
-                chat(2, 1, 40, shared.clone()),
-                chat(3, 1, 40, shared)
-            ]),
-            (40, vec![40])
-        );
+        let trace = [step(1, 0, "invoke_agent"), chat(2, 1, 40, shared.clone()), chat(3, 1, 40, shared)];
+        assert_eq!(counted(&trace), (80, vec![40, 40]), "samples of one prompt");
+        assert_eq!(counted_with_last_apart(&trace), (40, vec![40]));
     }
 }
 
@@ -160,7 +167,7 @@ fn a_record_that_leaves_out_the_cache_is_the_same_call() {
     };
     let agent = step(1, 0, "invoke_agent");
     assert_eq!(counted(&[cached(1, 0, 66), bare(2, 1)]), (66, vec![66]));
-    assert_eq!(counted(&[agent.clone(), bare(2, 1), cached(3, 1, 66)]), (66, vec![66]));
-    assert_eq!(counted(&[agent.clone(), cached(2, 1, 66), bare(3, 1)]), (66, vec![66]));
-    assert_eq!(counted(&[agent, bare(2, 1), cached(3, 1, 70)]), (72, vec![2, 70]));
+    assert_eq!(counted_with_last_apart(&[agent.clone(), bare(2, 1), cached(3, 1, 66)]), (66, vec![66]));
+    assert_eq!(counted_with_last_apart(&[agent.clone(), cached(2, 1, 66), bare(3, 1)]), (66, vec![66]));
+    assert_eq!(counted_with_last_apart(&[agent, bare(2, 1), cached(3, 1, 70)]), (72, vec![2, 70]));
 }

@@ -9,7 +9,7 @@ use crate::genai::backends::mlflow::feedback::{Assessment, IdScope, assessments}
 use crate::genai::backends::mlflow::pricing::cost_json;
 use crate::genai::backends::mlflow::token_usage;
 use crate::genai::keys::{self, mlflow};
-use crate::genai::model::{Fact, Role, TraceFacts};
+use crate::genai::model::{Cost, Fact, Role, TraceFacts};
 use crate::genai::tags::Tags;
 use crate::otlp::keys::evaluation;
 use crate::otlp::{Attributes, Span};
@@ -175,8 +175,9 @@ impl<'a> Info<'_, 'a> {
         let total = token_usage(self.trace.total, arena)
             .filter(|&total| !given.get(USAGE).decoded(arena).covers(total));
         let (cost, unknown) = self.trace.cost();
-        let cost = cost.filter(|_| unknown == 0).map(|cost| cost_json(cost, arena));
-        let cost = cost.filter(|&cost| !given.get(COST).decoded(arena).covers(cost));
+        let stated = given.get(COST).decoded(arena).get("total_cost").as_f64();
+        let is_other = |cost: &Cost| stated.is_none_or(|stated| (stated - cost.total).abs() > 1e-12);
+        let cost = cost.filter(|cost| unknown == 0 && is_other(cost)).map(|cost| cost_json(cost, arena));
         let corrected = Object::new(arena)
             .with(SCHEMA_VERSION, version)
             .with(USAGE, total.map(|total| total.encode(arena)))

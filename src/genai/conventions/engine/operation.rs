@@ -52,7 +52,8 @@ pub(super) fn of_span<'a>(
 /// The operation of a span that names none, from the facts that it has.
 fn shown_operation(hits: &[Hit<'_>], reading: &Reading<'_>) -> Option<Operation> {
     let stated = |position: usize| {
-        reading.span.attributes[position].value.to_json(reading.arena()) != Json::String("{}")
+        let value = reading.span.attributes[position].value.to_json(reading.arena());
+        !matches!(value, Json::String("" | "{}"))
     };
     let holds = |fields: &[Field]| {
         hits.iter().any(|&(row, position)| fields.contains(&row.field) && stated(position))
