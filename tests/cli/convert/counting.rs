@@ -25,13 +25,15 @@ fn counted(trace: &[Value]) -> (i64, Vec<i64>) {
 #[track_caller]
 fn counted_with_last_apart(trace: &[Value]) -> (i64, Vec<i64>) {
     let (last, others) = trace.split_last().unwrap();
-    let apart = request([last.clone()]).replace(r#""spans""#, r#""scope":{"name":"client"},"spans""#);
+    let apart =
+        request([last.clone()]).replace(r#""spans""#, r#""scope":{"name":"client"},"spans""#);
     counted_in(&(request(others.to_vec()) + &apart))
 }
 
 #[track_caller]
 fn counted_in(input: &str) -> (i64, Vec<i64>) {
-    let [mlflow, genai] = ["--to mlflow", "--to genai"].map(|args| spans(&convert_text(input, args)));
+    let [mlflow, genai] =
+        ["--to mlflow", "--to genai"].map(|args| spans(&convert_text(input, args)));
     let calls = genai
         .iter()
         .map(|span| &span["attributes"])
@@ -70,7 +72,8 @@ fn siblings_are_one_call_only_if_two_instrumentations_recorded_them() {
     for shared in
         [json!({"gen_ai.response.id": "r"}), json!({"gen_ai.output.messages": "Because."})]
     {
-        let trace = [step(1, 0, "invoke_agent"), chat(2, 1, 40, shared.clone()), chat(3, 1, 40, shared)];
+        let trace =
+            [step(1, 0, "invoke_agent"), chat(2, 1, 40, shared.clone()), chat(3, 1, 40, shared)];
         assert_eq!(counted(&trace), (80, vec![40, 40]), "samples of one prompt");
         assert_eq!(counted_with_last_apart(&trace), (40, vec![40]));
     }
@@ -167,7 +170,13 @@ fn a_record_that_leaves_out_the_cache_is_the_same_call() {
     };
     let agent = step(1, 0, "invoke_agent");
     assert_eq!(counted(&[cached(1, 0, 66), bare(2, 1)]), (66, vec![66]));
-    assert_eq!(counted_with_last_apart(&[agent.clone(), bare(2, 1), cached(3, 1, 66)]), (66, vec![66]));
-    assert_eq!(counted_with_last_apart(&[agent.clone(), cached(2, 1, 66), bare(3, 1)]), (66, vec![66]));
+    assert_eq!(
+        counted_with_last_apart(&[agent.clone(), bare(2, 1), cached(3, 1, 66)]),
+        (66, vec![66])
+    );
+    assert_eq!(
+        counted_with_last_apart(&[agent.clone(), cached(2, 1, 66), bare(3, 1)]),
+        (66, vec![66])
+    );
     assert_eq!(counted_with_last_apart(&[agent, bare(2, 1), cached(3, 1, 70)]), (72, vec![2, 70]));
 }

@@ -176,8 +176,10 @@ impl<'a> Info<'_, 'a> {
             .filter(|&total| !given.get(USAGE).decoded(arena).covers(total));
         let (cost, unknown) = self.trace.cost();
         let stated = given.get(COST).decoded(arena).get("total_cost").as_f64();
-        let is_other = |cost: &Cost| stated.is_none_or(|stated| (stated - cost.total).abs() > 1e-12);
-        let cost = cost.filter(|cost| unknown == 0 && is_other(cost)).map(|cost| cost_json(cost, arena));
+        let is_other =
+            |cost: &Cost| stated.is_none_or(|stated| (stated - cost.total).abs() > 1e-12);
+        let cost =
+            cost.filter(|cost| unknown == 0 && is_other(cost)).map(|cost| cost_json(cost, arena));
         let corrected = Object::new(arena)
             .with(SCHEMA_VERSION, version)
             .with(USAGE, total.map(|total| total.encode(arena)))
