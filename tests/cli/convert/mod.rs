@@ -13,6 +13,7 @@ mod newest_genai;
 mod only_genai;
 mod orphans;
 mod payloads;
+mod prices;
 mod properties;
 mod report;
 mod root;

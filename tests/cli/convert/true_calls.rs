@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use super::convert_text;
+use super::{TARGETS, convert_text};
 use crate::support::{key_values, parsed, spans};
 
 const MILLISECOND: u64 = 1_000_000;
@@ -246,6 +246,15 @@ fn shown(target: &str, output: &str) -> (Totals, Option<usize>) {
             ),
             cost(&|span| parsed(&span["mlflow.llm.cost"])["total_cost"].clone()),
         ),
+        "langfuse" => {
+            let usage = all().map(|span| parsed(&span["langfuse.observation.usage_details"]));
+            let usage = usage.filter(|usage| !usage["input"].is_null());
+            let used = usage.clone().map(|usage| tokens(&usage, ["input", "output"])).sum();
+            (
+                (used, Some(usage.count())),
+                cost(&|span| parsed(&span["langfuse.observation.cost_details"])["total"].clone()),
+            )
+        }
         _ => ((tokens(root, standard), None), cost(&|span| span["gen_ai.usage.cost"].clone())),
     };
     (Totals { cost, ..used }, calls)
@@ -256,7 +265,7 @@ fn every_target_shows_the_true_calls_and_a_second_conversion_changes_nothing() {
     let cases = std::env::var("PROPTEST_CASES").map_or(25, |cases| cases.parse().unwrap());
     for seed in 1..=cases {
         let (input, used, calls) = trace(seed);
-        for target in ["genai", "openinference", "mlflow", "databricks"] {
+        for target in TARGETS {
             let args = format!("--to {target}");
             let once = convert_text(&input, &args);
             let (totals, seen) = shown(target, &once);
