@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Time spanglish beside its peers, and print the ratios as Markdown tables.
 
-    compare.py BINARY FOLDER [speed] [scale] [small]
+    compare.py BINARY FOLDER [speed] [mlflow] [shapes] [scale] [small]
 
 FOLDER keeps the dumps between runs. Commands that are compared take turns, and the median counts.
 """
@@ -21,7 +21,7 @@ from pathlib import Path
 from dumps import CAPTURE, HERE, Dumps
 
 Command = Sequence[str | Path]
-TARGETS = ("mlflow", "genai", "openinference", "databricks")
+TARGETS = ("mlflow", "genai", "openinference", "databricks", "langfuse")
 
 
 @dataclass
@@ -66,7 +66,7 @@ def speed(binary: Command, dumps: Dumps) -> None:
     dump, mlflow = dumps.lines(100), ["--to", "mlflow"]
     commands: dict[str, Command] = {f"`convert --to {to}`": [*binary, "convert", dump, "--to", to] for to in TARGETS}
     commands["`convert --to mlflow -o FILE`"] = [*binary, "convert", dump, *mlflow, "-o", dumps.folder / "out.jsonl"]
-    commands |= {f"`{name}`": [*binary, name, dump] for name in ("lint", "detect")}
+    commands |= {f"`{name}`": [*binary, name, dump] for name in ("lint", "stats", "detect")}
     pairs = [(name, "`jq -c .`") for name in commands]
     commands["`jq -c .`"] = ["jq", "-c", ".", dump]
     commands |= {f"`convert --jobs {n}`": [*binary, "convert", dump, *mlflow, "--jobs", n] for n in ("1", "2")}
@@ -76,25 +76,51 @@ def speed(binary: Command, dumps: Dumps) -> None:
         commands[f"`convert --to mlflow {flag}`"] = [*binary, "convert", dump, *mlflow, flag]
         pairs.append(("`convert --to mlflow`", f"`convert --to mlflow {flag}`"))
     pairs += [("`convert --jobs 2`", "`convert --jobs 1`"), ("protobuf in and out", "JSON in and out")]
+    commands["From gzip"] = [*binary, "convert", dumps.gzipped(100), *mlflow]
+    commands["From a pipe"] = ["sh", "-c", 'file=$1; shift; cat "$file" | "$@"', "sh", dump, *binary, "convert", "-", *mlflow]
+    pairs += [(name, "`convert --to mlflow`") for name in ("From gzip", "From a pipe")]
     ratios("100 MB", race(commands, 7), pairs)
-    against_mlflow(commands["`convert --to mlflow`"], dump)
 
 
-def against_mlflow(convert: Command, dump: Path) -> None:
+def against_mlflow(binary: Command, dumps: Dumps) -> None:
     """MLflow takes long enough for the machine's speed to drift, so ours is timed before and after each of its runs."""
+    dump = dumps.lines(100)
+    convert: Command = [*binary, "convert", dump, "--to", "mlflow"]
     ours, theirs = [run(convert).seconds for _ in range(3)], []
-    for _ in range(5):
+    for _ in range(3):
         theirs.append(json.loads(subprocess.check_output([sys.executable, HERE / "mlflow_translate.py", dump]))["seconds"])
         ours += [run(convert).seconds for _ in range(3)]
     seconds = {"`convert --to mlflow`": statistics.median(ours), "MLflow's translator": statistics.median(theirs)}
     ratios("100 MB", seconds, [("`convert --to mlflow`", "MLflow's translator")])
 
 
+def shapes(binary: Command, dumps: Dumps) -> None:
+    files = {
+        "The ordinary dump": dumps.lines(100),
+        "One agent trace of 400 calls": dumps.shape("agent", 400),
+        "200,000 tiny spans": dumps.shape("tiny", 200_000),
+        "Mostly HTTP and database spans": dumps.shape("http", 8_000),
+        "100 inline images": dumps.shape("images", 100),
+        "10,000 parallel calls in one trace": dumps.shape("parallel", 10_000),
+        "100,000 parallel calls in one trace": dumps.shape("parallel", 100_000),
+    }
+    commands: dict[str, Command] = {name: [*binary, "convert", file, "--to", "mlflow"] for name, file in files.items()}
+    seconds = race(commands, 5)
+    sizes = {name: file.stat().st_size / 1e6 for name, file in files.items()}
+    rates = {name: sizes[name] / seconds[name] for name in files}
+
+    def row(name: str) -> Sequence[str]:
+        ratio, memory = rates[name] / rates["The ordinary dump"], run(commands[name]).megabytes
+        return name, f"{sizes[name]:.0f}", f"{seconds[name]:.3g}", f"{ratio:.2f}", f"{memory:.0f}"
+
+    table(("`convert --to mlflow`", "MB", "Seconds", "Bytes a second, against the first row", "Peak MB"), map(row, files))
+
+
 def scale(binary: Command, dumps: Dumps) -> None:
     small, large = dumps.lines(100), dumps.lines(1000)
 
     def commands(file: str | Path, other: Path) -> dict[str, Command]:
-        arguments: dict[str, Command] = {"convert": ["--to", "mlflow"], "lint": [], "detect": [], "diff": [other]}
+        arguments: dict[str, Command] = {"convert": ["--to", "mlflow"], "lint": [], "stats": [], "detect": [], "diff": [other]}
         return {name: [*binary, name, file, *more] for name, more in arguments.items()}
 
     names = list(commands(large, large))
@@ -126,7 +152,7 @@ def small(binary: Command, dumps: Dumps) -> None:
 
 
 def main(binary: str, folder: str, *chosen: str) -> None:
-    parts = {"speed": speed, "scale": scale, "small": small}
+    parts = {"speed": speed, "mlflow": against_mlflow, "shapes": shapes, "scale": scale, "small": small}
     if set(chosen) - set(parts):
         sys.exit(__doc__)
     if not shutil.which("jq"):

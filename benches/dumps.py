@@ -22,6 +22,9 @@ class Dumps:
         flags = ["--shuffle"] if shuffled else []
         return self._output(f"{megabytes}{''.join(flags)}.jsonl", [sys.executable, HERE / "make_dump.py", str(megabytes), *flags])
 
+    def shape(self, name: str, size: int) -> Path:
+        return self._output(f"{name}-{size}.jsonl", [sys.executable, HERE / "make_shape.py", name, str(size)])
+
     def gzipped(self, megabytes: int) -> Path:
         return self._output(f"{megabytes}.jsonl.gz", ["gzip", "-1", "-c", self.lines(megabytes)])
 
