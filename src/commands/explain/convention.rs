@@ -40,6 +40,7 @@ pub(super) fn mark_text(marker: Marker) -> Text {
         Marker::Prefix(prefix) => Text::of_code(format!("{prefix}*")),
         Marker::Value(key, value) => Text::of_code(format!("{key}={value}")),
         Marker::Name(prefix) => Text::from("the span name ").code(format!("{prefix}*")),
+        Marker::Event(name) => Text::from("the event ").code(name),
         Marker::Scope(prefix) => Text::from("the scope ").code(format!("{prefix}*")),
     }
 }

@@ -4,6 +4,9 @@ use super::prelude::*;
 use crate::genai::keys::genai::{INPUT_MESSAGES, OUTPUT_MESSAGES};
 use crate::genai::model::{FactValue, Family, Role};
 use crate::genai::payloads;
+use crate::otlp::Value;
+
+const RESPONSE: &str = "gemini_cli.api_response";
 
 pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "gemini-cli",
@@ -23,6 +26,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         ],
     )],
     keys: &[("gen_ai.tool.call_id", Is(Fact::ToolCallId))],
+    records: &[(RESPONSE, &[("*", Field::Usage)])],
     read: Some(read),
     ..Convention::EMPTY
 };
@@ -32,6 +36,13 @@ fn read(span: &mut Reading<'_>) {
     match span.family() {
         Some(Family::ModelCall) => {
             span.suggest_provider("google");
+            // The span's output count leaves out the thoughts.
+            if let Some(response) = span.record(RESPONSE) {
+                span.has_provider_usage(
+                    Value::Map(response.attributes).to_json(arena),
+                    Source::Event(RESPONSE),
+                );
+            }
             // Each chunk of the stream is an entry of its own.
             let chunks = payloads::messages(span.payload(OUTPUT_MESSAGES), Role::Assistant, arena);
             if !chunks.is_empty() {

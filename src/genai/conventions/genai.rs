@@ -1,8 +1,10 @@
 //! The OpenTelemetry GenAI conventions in all their generations, and common misspellings of their keys.
 //! Their span events and log records are read for every convention, in `engine::events`.
 
+use super::engine::{DETAILS, Record};
 use super::prelude::*;
 use crate::genai::keys::genai::*;
+use crate::otlp::{Attributes, LogRecord, Span};
 
 pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "genai",
@@ -123,8 +125,36 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         ("gen_ai.usage.text.*", Note),
         ("gen_ai.server.*", Note),
     ],
+    place_records: Some(place_details),
     ..Convention::EMPTY
 };
+
+/// Details that are logged once a streamed call's span has ended carry its parent's id. They name the response.
+fn place_details(spans: &[Span<'_>], records: &mut [LogRecord<'_>]) {
+    let mut details =
+        records.iter_mut().filter(|log| Record::of_log(log).name == DETAILS).peekable();
+    if details.peek().is_none() {
+        return;
+    }
+    let answered =
+        || spans.iter().filter_map(|span| Some((span, span.attributes.text(RESPONSE_ID)?)));
+    let mut calls: foldhash::HashMap<_, _> = foldhash::HashMap::default();
+    for (span, response) in answered() {
+        // Local servers reuse ids, and then an id tells nothing.
+        calls
+            .entry((span.parent_id, response))
+            .and_modify(|call| *call = None)
+            .or_insert(Some(span.id));
+    }
+    answered().for_each(|(span, response)| _ = calls.insert((Some(span.id), response), None));
+    for log in details {
+        let call = log
+            .attributes
+            .text(RESPONSE_ID)
+            .and_then(|response| *calls.get(&(Some(log.span_id), response))?);
+        log.span_id = call.unwrap_or(log.span_id);
+    }
+}
 
 const OPERATIONS: &[(&str, Operation)] = &[
     ("chat", Operation::Chat),

@@ -30,6 +30,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         (keys::genai::OUTPUT_MESSAGES, Is(Fact::OutputMessages)),
         ("lmnr.association.properties.session_id", Is(Fact::Session)),
         ("lmnr.association.properties.user_id", Is(Fact::User)),
+        ("gen_ai.request.instructions", Is(Fact::SystemInstructions)),
         ("gen_ai.request.base_url", Field::Host),
         ("lmnr.association.properties.*", Note),
         ("lmnr.span.ids_path", Note),

@@ -55,5 +55,10 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         (TRACE_TAGS, Note),
         ("langfuse.version", Note),
     ],
+    read: Some(|span| {
+        if span.text(LEVEL) == Some("ERROR") {
+            span.shows_failure();
+        }
+    }),
     ..Convention::EMPTY
 };

@@ -7,11 +7,27 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     title: "LangSmith",
     kind: ConventionKind::Dialect,
     extends: Some(&super::genai::CONVENTION),
+    operations: &[(
+        "langsmith.span.kind",
+        &[
+            ("llm", Operation::Llm),
+            ("tool", Operation::ExecuteTool),
+            ("retriever", Operation::Retrieval),
+            ("embedding", Operation::Embeddings),
+            ("chain", Operation::Chain),
+            ("prompt", Operation::Prompt),
+            ("parser", Operation::Parser),
+        ],
+    )],
     keys: &[
+        ("langsmith.metadata.tool_call_id", Is(Fact::ToolCallId)),
+        ("langsmith.metadata.ls_provider", Is(Fact::Provider)),
+        ("langsmith.metadata.ls_model_name", Field::Model),
         ("langsmith.metadata.session_id", Is(Fact::Session)),
         ("langsmith.metadata.thread_id", Is(Fact::Session)),
         ("langsmith.metadata.user_id", Is(Fact::User)),
         ("gen_ai.serialized.name", Note),
     ],
+    placeholders: &[(Fact::Provider, "langchain")],
     ..Convention::EMPTY
 };

@@ -7,19 +7,38 @@ mod mapping;
 mod tests;
 mod unread;
 
+mod ag2;
+mod agent_framework;
+mod agentcore;
+mod anthropic_sdk;
+mod any_agent;
+mod autogen;
+mod beeai;
 mod claude_code;
+mod codex;
 mod gemini_cli;
 mod genai;
+mod genkit;
 mod google_adk;
+mod haystack;
+mod ioa_observe;
+mod koog;
 mod laminar;
 mod langfuse;
 mod langsmith;
+mod litellm;
 mod livekit;
+mod llamaindex;
+mod logfire;
 mod mastra;
 mod mlflow;
+mod monocle;
 mod openinference;
 mod openlit;
+mod promptflow;
 mod pydantic_ai;
+mod semantic_kernel;
+mod sentry;
 mod spring_ai;
 mod strands;
 mod traceloop;
@@ -29,12 +48,11 @@ mod voltagent;
 use std::path::Path;
 
 pub(crate) use engine::by_shape::{CONVENTION as BY_SHAPE, is_transport, shaped_keys};
-pub(crate) use engine::{
-    Checked, Convention, KeyPattern, Marker, Registry, is_genai_record, provider_name,
-};
+pub(crate) use engine::{Checked, Convention, KeyPattern, Marker, Registry, provider_name};
 pub(crate) use unread::{namespace, unread_spans};
 
 use crate::genai::model::{Fact, FactValue};
+use crate::otlp::{LogRecord, Span};
 use crate::text::json::{Arena, Json};
 use crate::text::settings_file::SettingsError;
 
@@ -44,9 +62,16 @@ pub(crate) const NO_CONVENTION: &str = "none";
 /// The most specific first: it names the span, and the others only fill its gaps.
 pub(crate) static BUILT_IN: &[&Convention<'_>] = &[
     &claude_code::CONVENTION,
+    &codex::CONVENTION,
     &gemini_cli::CONVENTION,
     &strands::CONVENTION,
     &pydantic_ai::CONVENTION,
+    &logfire::CONVENTION,
+    &genkit::CONVENTION,
+    &haystack::CONVENTION,
+    &llamaindex::CONVENTION,
+    &monocle::CONVENTION,
+    &promptflow::CONVENTION,
     &spring_ai::CONVENTION,
     &google_adk::CONVENTION,
     &livekit::CONVENTION,
@@ -54,6 +79,9 @@ pub(crate) static BUILT_IN: &[&Convention<'_>] = &[
     &vercel_ai::CONVENTION,
     &laminar::CONVENTION,
     &langfuse::CONVENTION,
+    &ioa_observe::CONVENTION,
+    // Some of its keys would pass for Traceloop's.
+    &litellm::CONVENTION,
     &traceloop::CONVENTION,
     &mlflow::CONVENTION,
     &openinference::CONVENTION,
@@ -62,7 +90,53 @@ pub(crate) static BUILT_IN: &[&Convention<'_>] = &[
     &openlit::CONVENTION,
     &langsmith::CONVENTION,
     &mastra::CONVENTION,
+    &sentry::CONVENTION,
+    &anthropic_sdk::CONVENTION,
+    &semantic_kernel::CONVENTION,
+    &agent_framework::CONVENTION,
+    &ag2::CONVENTION,
+    &autogen::CONVENTION,
+    &any_agent::CONVENTION,
+    &koog::CONVENTION,
+    &beeai::CONVENTION,
+    &agentcore::CONVENTION,
 ];
+
+/// The names that no mapping may have. The list never grows: a mapping that someone wrote for an emitter
+/// keeps its name when that emitter's convention is built in.
+const RESERVED_NAMES: &[&str] = &[
+    NO_CONVENTION,
+    "claude-code",
+    "gemini-cli",
+    "strands",
+    "pydantic-ai",
+    "spring-ai",
+    "google-adk",
+    "livekit",
+    "voltagent",
+    "vercel-ai",
+    "laminar",
+    "langfuse",
+    "traceloop",
+    "mlflow",
+    "openinference",
+    "genai",
+];
+
+/// Whether a log record belongs on a span.
+pub(crate) fn is_genai_record(log: &LogRecord<'_>) -> bool {
+    engine::is_known_record(log, BUILT_IN)
+}
+
+/// Gives each log record the id of the span that it speaks of.
+pub(crate) fn place_records(spans: &[Span<'_>], records: &mut [LogRecord<'_>]) {
+    if !records.is_empty() {
+        BUILT_IN
+            .iter()
+            .filter_map(|known| known.place_records)
+            .for_each(|place| place(spans, records));
+    }
+}
 
 impl Default for Registry {
     fn default() -> Self {
@@ -73,11 +147,8 @@ impl Default for Registry {
 impl Registry {
     /// The conventions in these mapping files, and after them the built-in ones.
     pub(crate) fn with_mappings(paths: &[impl AsRef<Path>]) -> Result<Self, SettingsError> {
-        // A dialect's name is never reported for a span, so a mapping may have it.
-        let reported = BUILT_IN.iter().filter(|known| !known.is_dialect());
-        let taken: Vec<_> = reported.map(|known| known.name).chain([NO_CONVENTION]).collect();
         Registry::load(BUILT_IN, |arena| {
-            paths.iter().map(|path| mapping::load(path.as_ref(), &taken, arena)).collect()
+            paths.iter().map(|path| mapping::load(path.as_ref(), RESERVED_NAMES, arena)).collect()
         })
     }
 }

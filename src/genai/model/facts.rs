@@ -1,6 +1,6 @@
 //! One span's facts, each with the place it came from.
 
-use super::{Document, Fact, Message, Operation, Part, ToolDefinition, Usage};
+use super::{Document, Fact, FactSet, Message, Operation, Part, ToolDefinition, Usage};
 use crate::text::json::{Arena, Json, List};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,6 +48,8 @@ pub(crate) struct Facts<'a> {
     /// For each fact, one more than its index in `entries`, or zero.
     slots: [u8; Fact::ALL.len()],
     entries: List<'a, (FactValue<'a>, Source<'a>)>,
+    /// The facts that the span's attributes state wrongly or only in part.
+    corrected: FactSet,
 }
 
 /// Defines a getter for the facts of one kind.
@@ -72,7 +74,11 @@ macro_rules! getter {
 
 impl<'a> Facts<'a> {
     pub(crate) fn new(arena: &'a Arena) -> Self {
-        Facts { slots: [0; Fact::ALL.len()], entries: List::new_in(arena) }
+        Facts {
+            slots: [0; Fact::ALL.len()],
+            entries: List::new_in(arena),
+            corrected: FactSet::default(),
+        }
     }
 
     fn entry(&self, fact: Fact) -> Option<&(FactValue<'a>, Source<'a>)> {
@@ -119,6 +125,27 @@ impl<'a> Facts<'a> {
                 *slot = self.entries.len() as u8;
             }
         }
+    }
+
+    /// Records a fact that is to replace what a target's own key says of it.
+    pub(crate) fn correct(&mut self, fact: Fact, value: FactValue<'a>, source: Source<'a>) {
+        self.set(fact, value, source);
+        self.corrected.insert(fact);
+    }
+
+    /// The same, for a fact that is known and keeps its source.
+    pub(crate) fn amend(&mut self, fact: Fact, value: FactValue<'a>) {
+        let source = self.source(fact).map_or(Source::Derived, Source::inside);
+        self.correct(fact, value, source);
+    }
+
+    /// Says that the span's key for this fact holds something else, which a better value may replace.
+    pub(crate) fn reject(&mut self, fact: Fact) {
+        self.corrected.insert(fact);
+    }
+
+    pub(crate) fn is_corrected(&self, fact: Fact) -> bool {
+        self.corrected.contains(fact)
     }
 
     pub(crate) fn remove(&mut self, fact: Fact) {

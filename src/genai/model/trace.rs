@@ -12,6 +12,8 @@ pub(crate) struct SpanFacts<'a> {
     pub name: &'a str,
     /// The name of the most specific convention on the span.
     pub convention: Option<&'a str>,
+    /// The name of the dialect that adds to it.
+    pub dialect: Option<&'a str>,
     pub facts: Facts<'a>,
     /// One for each of the span's attributes, in the same order.
     pub keys: &'a [ReadKey<'a>],

@@ -2,7 +2,7 @@
 
 use super::shape::Shape;
 use super::stream::{by_index, joined, last};
-use super::{label, media, tool_call};
+use super::{label, media, server_tools, tool_call};
 use crate::genai::model::{MediaSource, Part};
 use crate::text::json::{Arena, Json, Object};
 
@@ -16,7 +16,14 @@ pub(super) const SHAPE: Shape = Shape {
 
 fn part<'a>(kind: &'a str, block: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
     match kind {
-        "thinking" => block.get("thinking").as_str().map(Part::Reasoning),
+        "thinking" => match block.get("thinking") {
+            // Mistral's block of that name holds a list of text chunks.
+            Json::Array(chunks) => joined(chunks, "text", arena).as_str().map(Part::Reasoning),
+            text => text.as_str().map(Part::Reasoning),
+        },
+        "server_tool_use" => {
+            Some(server_tools::call(block, block.get("name").as_str()?, "id", arena))
+        }
         "tool_use" | "mcp_tool_use" => {
             tool_call(block.get("id"), block.get("name"), block.get("input"), arena)
         }
@@ -28,7 +35,12 @@ fn part<'a>(kind: &'a str, block: Json<'a>, arena: &'a Arena) -> Option<Part<'a>
         }),
         "image" => file("image", block.get("source")),
         "document" => file("document", block.get("source")),
-        _ => None,
+        _ => Some(server_tools::response(
+            block,
+            kind.strip_suffix("_tool_result")?,
+            "tool_use_id",
+            arena,
+        )),
     }
 }
 

@@ -28,6 +28,7 @@ pub(crate) fn request_facts<'a>(
         | "kwargs"
         | "model_settings"
         | "model_request_parameters"
+        | "generation_kwargs"
         | "model_kwargs" = key
         {
             request_facts(value, arena, found);
@@ -56,6 +57,8 @@ pub(crate) fn request_fact(key: &str) -> Option<Fact> {
         | "max_completion_tokens"
         | "max_output_tokens"
         | "num_output"
+        | "num_predict"
+        | "max_new_tokens"
         | "maxTokens"
         | "maxOutputTokens" => Fact::MaxTokens,
         "frequency_penalty" | "frequencyPenalty" => Fact::FrequencyPenalty,
@@ -84,6 +87,12 @@ pub(crate) fn is_response(json: Json<'_>) -> bool {
         "stopReason",
         "finish_reason",
         "model_version",
+        "finishReason",
+        "done_reason",
+        "eval_count",
+        "promptFeedback",
+        "prompt_feedback",
+        "replies",
         "object",
         "lc",
     ];
@@ -134,6 +143,10 @@ pub(crate) fn response_facts<'a>(
             }
             "model_provider" | "provider_name" => found(Fact::Provider, value),
             "stopReason" => found(Fact::FinishReasons, value),
+            "status" if value == Json::String("failed") => {
+                found(Fact::FinishReasons, "error".into());
+                found(Fact::ErrorType, error_class(body.get("error")));
+            }
             "incomplete_details" => found(Fact::FinishReasons, value.get("reason")),
             "usage" | "token_usage" | "usage_metadata" | "usageMetadata" if usage.is_null() => {
                 usage = value
@@ -144,14 +157,89 @@ pub(crate) fn response_facts<'a>(
     usage
 }
 
+fn error_class(error: Json<'_>) -> Json<'_> {
+    label(error.any(&["code", "type", "status"])).unwrap_or(crate::genai::keys::OTHER_ERROR).into()
+}
+
+/// The class of the error, if this is the body that providers send in place of a response.
+pub(crate) fn error_in_body(body: Json<'_>) -> Option<Json<'_>> {
+    let is_bare =
+        body.members().iter().all(|(key, _)| matches!(*key, "error" | "type" | "request_id"));
+    let error = body.get("error");
+    (is_bare && error.has("message") && !error.any(&["code", "type"]).is_null())
+        .then(|| error_class(error))
+}
+
+/// If this is a response in which the model said nothing, the reasons that it gives.
+pub(crate) fn reasons_for_no_answer<'a>(response: Json<'a>, arena: &'a Arena) -> Option<Json<'a>> {
+    let feedback = response.any(&["promptFeedback", "prompt_feedback"]);
+    if !feedback.any(&["blockReason", "block_reason"]).is_null() {
+        return Some("content_filter".into());
+    }
+    let answers = response.any(&["choices", "candidates", "output", "content"]);
+    let Json::Array(answers) = answers else { return None };
+    let is_blank = |answer: &Json<'_>| {
+        let said = answer.any(&["message", "content", "delta", "text"]);
+        let is_unset = |(key, value): &(&str, Json<'_>)| *key == "role" || value.is_empty();
+        stated_reason(*answer).is_some()
+            && (said.is_empty() || said.is_object() && said.members().iter().all(is_unset))
+    };
+    let reasons = answers.iter().chain([&response]).filter_map(|&answer| stated_reason(answer));
+    (is_response(response) && answers.iter().all(is_blank))
+        .then(|| Json::array(arena, reasons.map(Json::String)))
+}
+
+/// The reasons in a text that may list several, as `stop, length`, `[Stop]` and `['stop']` do.
+pub(crate) fn finish_reasons(text: &str) -> impl Iterator<Item = &str> {
+    let reasons =
+        text.split(',').map(|reason| reason.trim_matches([' ', '[', ']', '(', ')', '\'', '"']));
+    reasons.filter(|reason| !matches!(*reason, "" | "None")).map(finish_reason)
+}
+
 /// A finish reason as the GenAI conventions spell it, or as it is if they have no word for it.
-pub(crate) fn finish_reason(reason: &str) -> &str {
+fn finish_reason(reason: &str) -> &str {
     const SPELLINGS: [(&str, &[&str]); 4] = [
-        ("stop", &["stop", "end_turn", "stop_sequence", "complete"]),
-        ("tool_call", &["tool_call", "tool_calls", "tool-calls", "tool_use", "function_call"]),
-        ("length", &["length", "max_tokens", "max_output_tokens"]),
-        ("content_filter", &["content_filter", "content-filter", "content_filtered", "safety"]),
+        ("stop", &["stop", "end_turn", "stop_sequence", "complete", "endturn", "eos", "eos_token"]),
+        (
+            "tool_call",
+            &[
+                "tool_call",
+                "tool_calls",
+                "tool-calls",
+                "tool_use",
+                "function_call",
+                "toolcalls",
+                "tooluse",
+            ],
+        ),
+        (
+            "length",
+            &[
+                "length",
+                "max_tokens",
+                "max_output_tokens",
+                "model_length",
+                "model_context_window_exceeded",
+                "maxtokens",
+            ],
+        ),
+        (
+            "content_filter",
+            &[
+                "content_filter",
+                "content-filter",
+                "content_filtered",
+                "safety",
+                "contentfilter",
+                "guardrail_intervened",
+                "prohibited_content",
+                "blocklist",
+                "blocked",
+            ],
+        ),
     ];
+    // Python prints a member of an enum after its class.
+    let reason = reason.split_once("Reason.").map_or(reason, |(_, member)| member);
     let spells =
         |spellings: &[&str]| spellings.iter().any(|known| known.eq_ignore_ascii_case(reason));
     SPELLINGS.iter().find(|(_, spellings)| spells(spellings)).map_or(reason, |entry| entry.0)
@@ -159,7 +247,10 @@ pub(crate) fn finish_reason(reason: &str) -> &str {
 
 /// The finish reason in a message or a choice, or in the metadata beside it.
 pub(super) fn stated_reason(json: Json<'_>) -> Option<&str> {
-    const KEYS: &[&str] = &["finish_reason", "finishReason", "stop_reason", "stopReason"];
-    let places = [json, json.get("generation_info"), json.get("response_metadata")];
-    places.iter().find_map(|place| label(place.any(KEYS))).map(finish_reason)
+    const KEYS: &[&str] =
+        &["finish_reason", "finishReason", "stop_reason", "stopReason", "done_reason"];
+    const BESIDE: &[&str] = &["generation_info", "generationInfo", "response_metadata", "meta"];
+    let beside =
+        json.members().iter().filter(|member| BESIDE.contains(&member.0)).map(|member| member.1);
+    std::iter::once(json).chain(beside).find_map(|place| label(place.any(KEYS))).map(finish_reason)
 }

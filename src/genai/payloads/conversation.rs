@@ -3,18 +3,23 @@
 use super::bodies::stated_reason;
 use super::content::{are_blocks, content_parts, known_parts, unwrapped_contents};
 use super::shape::{Entry, Listed};
-use super::{SHAPES, is_ignored, label, openai_chat, wrappers};
+use super::{SHAPES, is_ignored, label, openai_chat, opened, wrappers};
 use crate::genai::model::{Message, Part, Role};
-use crate::text::json::{Arena, Json, List, collect};
+use crate::text::json::{Arena, DEFAULT_MAX_DEPTH, Json, List, collect};
 
 /// The members under which requests, responses and graph states keep their messages.
 const SENT: &[&str] =
     &["messages", "contents", "items", "input", "prompt", "request", "new_message", "chat_history"];
-const RECEIVED: &[&str] =
-    &["choices", "candidates", "generations", "output", "messages", "update", "response"];
-
-/// How far to look into lists, wrappers and encoded strings.
-const MAX_NESTING: usize = 6;
+const RECEIVED: &[&str] = &[
+    "choices",
+    "candidates",
+    "generations",
+    "output",
+    "messages",
+    "update",
+    "response",
+    "replies",
+];
 
 /// The messages in a payload that may be anything. `role` is for those that name none.
 pub(crate) fn sniff_messages<'a>(
@@ -44,7 +49,7 @@ pub(crate) fn parts_message<'a>(
     let blocks = if json.is_object() { Json::array(arena, [json]) } else { json };
     let mut reader = Reader::new(role, true, arena);
     reader.push(Message::new(role, known_parts(blocks, arena).filter(|_| are_blocks(blocks))?));
-    Some(reader.found.into_bump_slice())
+    Some(reader.into_messages())
 }
 
 pub(crate) fn text_message<'a>(
@@ -87,7 +92,7 @@ pub(crate) fn event_messages<'a>(
         _ if !body.is_object() => return messages(body, role, arena),
         _ => _ = reader.read(body, 0),
     }
-    reader.found.into_bump_slice()
+    reader.into_messages()
 }
 
 /// The answer at the end of a whole conversation, or else its last message.
@@ -133,28 +138,49 @@ struct Reader<'a> {
     found: List<'a, Message<'a>>,
     /// The last message was made of Responses API items, so the next item may continue it.
     in_items: bool,
+    /// The parts that continue the last message. They join it in one step, when it is complete.
+    further_parts: List<'a, Part<'a>>,
 }
 
 impl<'a> Reader<'a> {
     fn new(default_role: Role<'a>, trusting: bool, arena: &'a Arena) -> Self {
-        Reader { default_role, trusting, found: List::new_in(arena), in_items: false }
+        Reader {
+            default_role,
+            trusting,
+            found: List::new_in(arena),
+            in_items: false,
+            further_parts: List::new_in(arena),
+        }
     }
 
     fn finish(mut self, json: Json<'a>) -> Option<&'a [Message<'a>]> {
         let recognised = self.read(json, 0);
-        (recognised && !self.found.is_empty()).then(|| self.found.into_bump_slice())
+        (recognised && !self.found.is_empty()).then(|| self.into_messages())
+    }
+
+    fn into_messages(mut self) -> &'a [Message<'a>] {
+        self.close_message();
+        self.found.into_bump_slice()
+    }
+
+    fn close_message(&mut self) {
+        let arena = self.found.bump();
+        if let Some(last) = self.found.last_mut().filter(|_| !self.further_parts.is_empty()) {
+            last.parts =
+                collect(arena, last.parts.iter().copied().chain(self.further_parts.drain(..)));
+        }
+        self.in_items = false;
     }
 
     /// Adds the messages in `json`, and tells whether it had any known shape.
     fn read(&mut self, json: Json<'a>, depth: usize) -> bool {
         let arena = self.found.bump();
         match json {
-            _ if depth > MAX_NESTING => false,
-            Json::String(text) => {
-                text.starts_with(['{', '[']) && {
-                    let decoded = json.decoded(arena);
-                    decoded.as_str().is_none() && self.read(decoded, depth + 1)
-                }
+            // Strings within strings may nest further than one JSON text can. What is deeper stays text.
+            _ if depth > DEFAULT_MAX_DEPTH => false,
+            Json::String(_) => {
+                let opened = opened(json, arena);
+                opened.as_str().is_none() && self.read(opened, depth + 1)
             }
             Json::Array(&[Json::String(name), content]) if known_role(name).is_some() => {
                 let parts = content_parts(content, arena).into_bump_slice();
@@ -191,16 +217,25 @@ impl<'a> Reader<'a> {
             let is_body = |key: &str| {
                 matches!(
                     key,
-                    "content" | "contents" | "parts" | "blocks" | "tool_calls" | "function_call"
+                    "content"
+                        | "contents"
+                        | "parts"
+                        | "blocks"
+                        | "tool_calls"
+                        | "function_call"
+                        | "function_call_name"
                 )
             };
-            json.members().iter().any(|(key, _)| is_body(key))
+            let is_spoken = |key: &str| {
+                key == "text" && matches!(role, Some(Role::User | Role::Assistant | Role::System))
+            };
+            json.members().iter().any(|(key, _)| is_body(key) || is_spoken(key))
         };
         let parts = json.get("parts");
         let has_parts = || matches!(parts, Json::Array(_)) && known_parts(parts, arena).is_some();
         let is_generation = || {
             json.has("text")
-                && ["finish_reason", "generation_info", "tool_calls"]
+                && ["finish_reason", "generation_info", "generationInfo", "tool_calls", "toolCalls"]
                     .iter()
                     .any(|key| json.has(key))
         };
@@ -244,6 +279,10 @@ impl<'a> Reader<'a> {
         let is_blank = matches!(content, Json::String("\"\"" | "null")) && fields.has("tool_calls");
         let mut parts = content_parts(if is_blank { Json::Null } else { content }, arena);
         let mut name = label(fields.get("name"));
+        // Some SDKs give the model's calls the role of their results.
+        let is_call = |part: &Part<'_>| matches!(part, Part::ToolCall { .. });
+        let holds_calls = role == Role::Tool && !parts.is_empty() && parts.iter().all(is_call);
+        let role = if holds_calls { Role::Assistant } else { role };
         let holds_results = parts.iter().any(|part| matches!(part, Part::ToolResult { .. }));
         let call_id = fields.any(&["tool_call_id", "toolCallId"]);
         if !holds_results && (role == Role::Tool || !call_id.is_empty() && role == Role::User) {
@@ -252,7 +291,7 @@ impl<'a> Reader<'a> {
                 id: label(call_id)
                     .or(label(fields.at("additional_kwargs.tool_call_id")))
                     .or(label(fields.get("id"))),
-                name: name.take(),
+                name: name.take().or(label(fields.get("tool_name"))),
                 result: wrappers::sole_block(unwrapped_contents(content, arena)),
                 failed: fields.get("status") == Json::String("error"),
             });
@@ -264,41 +303,41 @@ impl<'a> Reader<'a> {
                 openai_chat::add_side_parts(place, &mut parts);
             }
         }
+        // Flattened messages have an empty text beside their tool calls.
+        if parts.iter().any(is_call) {
+            parts.retain(|part| part.text() != Some(""));
+        }
         let finish_reason = stated_reason(fields);
         let message = Message { role, name, parts: parts.into_bump_slice(), finish_reason };
         // In a Responses API output, the reasoning item and the message after it are one answer.
         match self.found.last_mut().filter(|_| self.in_items && role == Role::Assistant) {
             Some(last) => {
-                last.parts = collect(arena, last.parts.iter().chain(message.parts).copied());
+                self.further_parts.extend_from_slice_copy(message.parts);
                 last.finish_reason = finish_reason.or(last.finish_reason);
             }
             None => self.push(message),
         }
-        self.in_items = role == Role::Assistant && fields.get("type") == Json::String("message");
+        if role == Role::Assistant && fields.get("type") == Json::String("message") {
+            self.in_items = true;
+        } else {
+            self.close_message();
+        }
     }
 
     fn add_item(&mut self, item: Part<'a>) {
-        // Each item copies the parts so far, so a message takes only so many.
-        const MAX_PARTS: usize = 256;
-        let arena = self.found.bump();
         let is_result = matches!(item, Part::ToolResult { .. });
-        match self
-            .found
-            .last_mut()
-            .filter(|last| self.in_items && !is_result && last.parts.len() < MAX_PARTS)
-        {
-            Some(last) => last.parts = collect(arena, last.parts.iter().copied().chain([item])),
-            None => self.push(Message::new(
-                if is_result { Role::Tool } else { Role::Assistant },
-                arena.alloc([item]),
-            )),
+        if self.in_items && !is_result {
+            self.further_parts.push(item);
+        } else {
+            let role = if is_result { Role::Tool } else { Role::Assistant };
+            self.push(Message::new(role, self.found.bump().alloc([item])));
         }
         self.in_items = !is_result;
     }
 
     /// Tool results get a message of their own: several providers send them as the user's.
     fn push(&mut self, message: Message<'a>) {
-        self.in_items = false;
+        self.close_message();
         let is_result = |part: &Part<'_>| matches!(part, Part::ToolResult { .. });
         if message.role == Role::Assistant || !message.parts.iter().any(is_result) {
             return self.found.push(message);
@@ -328,6 +367,10 @@ fn known_role(name: &str) -> Option<Role<'static>> {
     NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|entry| entry.1)
 }
 
-fn role_named(name: &str) -> Role<'_> {
+pub(crate) fn is_role(name: &str) -> bool {
+    known_role(name).is_some()
+}
+
+pub(crate) fn role_named(name: &str) -> Role<'_> {
     known_role(name).unwrap_or(Role::Other(name))
 }

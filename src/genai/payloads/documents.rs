@@ -1,5 +1,6 @@
 //! Retrieved documents. Few conventions give them a schema, so most are an application's own.
 
+use super::stream::joined;
 use super::{label, unwrapped};
 use crate::genai::model::Document;
 use crate::text::json::{Arena, Json, collect};
@@ -13,6 +14,7 @@ const SCORE: &[&str] = &["score", "relevance_score", "similarity"];
 
 /// The documents in a retriever's output, if every item of it is one.
 pub(crate) fn documents<'a>(json: Json<'a>, arena: &'a Arena) -> Option<&'a [Document<'a>]> {
+    let json = super::opened(json, arena);
     let Json::Array(items) = (if json.is_object() { json.any(LISTS) } else { json }) else {
         return None;
     };
@@ -36,14 +38,20 @@ fn document<'a>(item: Json<'a>, arena: &'a Arena) -> Option<Document<'a>> {
     let nested = Some(item.any(&["document", "node"])).filter(|nested| nested.is_object());
     let body = unwrapped(nested.unwrap_or(item), |shape| shape.unwrap_document, arena);
     let metadata = body.any(&["metadata", "meta"]).decoded(arena);
-    let (id, content) = (label(body.any(ID)), body.any(CONTENT).as_str());
+    let (id, content) = (label(body.any(ID)), body.any(CONTENT));
+    // Some frameworks give a document the same parts as a message.
+    let has_parts = matches!(content, Json::Array([_, ..]))
+        && content.items().iter().all(|part| part.has("text"));
+    let content = if has_parts { joined(content.items(), "text", arena) } else { content }.as_str();
     let stated_score = || [body, item, metadata].iter().find_map(|place| place.any(SCORE).as_f64());
 
     // Whatever else the document says of itself is kept as metadata.
     let is_extra = |&&(key, value): &&(&str, Json<'a>)| {
         let is_read = label(value).is_some_and(|text| Some(text) == id || Some(text) == content);
-        let is_structure =
-            key == "type" || key == "meta" || key == "metadata" && metadata.is_object();
+        let is_structure = key == "type"
+            || key == "meta"
+            || key == "metadata" && metadata.is_object()
+            || has_parts && CONTENT.contains(&key);
         !(value.is_empty() || is_read || is_structure || SCORE.contains(&key))
     };
     let members = collect(

@@ -2,7 +2,7 @@
 
 use super::shape::Shape;
 use super::stream::{joined, last};
-use super::{label, media, tool_call};
+use super::{label, media, server_tools, tool_call};
 use crate::genai::model::{MediaSource, Part};
 use crate::text::json::{Arena, Json, Object};
 
@@ -11,6 +11,8 @@ pub(super) const SHAPE: Shape = Shape {
     stream: Some(|first, chunks, arena| first.has("candidates").then(|| assemble(chunks, arena))),
     ..Shape::EMPTY
 };
+
+const CODE_TOOL: &str = "code_execution";
 
 fn part<'a>(kind: &'a str, part: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
     let stated = part.members().iter().filter(|(_, body)| kind.is_empty() && !body.is_null());
@@ -29,6 +31,12 @@ fn part<'a>(kind: &'a str, part: Json<'a>, arena: &'a Arena) -> Option<Part<'a>>
                 result: body.get("response"),
                 failed: false,
             }),
+            "executableCode" | "executable_code" => {
+                Some(server_tools::call(body, CODE_TOOL, "id", arena))
+            }
+            "codeExecutionResult" | "code_execution_result" => {
+                Some(server_tools::response(body, CODE_TOOL, "id", arena))
+            }
             "inlineData" | "inline_data" => {
                 body.get("data").as_str().map(MediaSource::Base64).map(file)
             }

@@ -8,11 +8,14 @@ mod anthropic;
 mod autogen;
 mod bedrock;
 mod bodies;
+mod call_ids;
 mod content;
 mod conversation;
 mod documents;
 mod gemini;
 mod genai;
+mod genkit;
+mod haystack;
 mod langchain;
 mod langfuse;
 mod livekit;
@@ -22,6 +25,7 @@ mod openai_chat;
 mod openai_responses;
 mod openinference;
 mod pydantic_ai;
+mod server_tools;
 mod shape;
 mod smolagents;
 mod stream;
@@ -32,11 +36,13 @@ mod vercel;
 mod wrappers;
 
 pub(crate) use bodies::{
-    embeddings, finish_reason, is_response, request_fact, request_facts, response_facts, vectors,
+    embeddings, error_in_body, finish_reasons, is_response, reasons_for_no_answer, request_fact,
+    request_facts, response_facts, vectors,
 };
+pub(crate) use call_ids::{lacks_call_ids, with_call_ids};
 pub(crate) use conversation::{
-    answer_of, event_messages, instructions, join_chunks, messages, parts_message, sniff_messages,
-    text_message, tool_calls,
+    answer_of, event_messages, instructions, is_role, join_chunks, messages, parts_message,
+    role_named, sniff_messages, text_message, tool_calls,
 };
 pub(crate) use documents::documents;
 pub(crate) use stream::assembled;
@@ -48,7 +54,7 @@ pub(crate) use wrappers::{
 
 use self::shape::{Shape, Unwrap};
 use crate::genai::model::Part;
-use crate::text::json::{Arena, Json};
+use crate::text::json::{Arena, Json, parse_repr};
 
 /// The first shape that knows a value reads it.
 const SHAPES: &[Shape] = &[
@@ -68,11 +74,23 @@ const SHAPES: &[Shape] = &[
     pydantic_ai::SHAPE,
     traceloop::SHAPE,
     smolagents::SHAPE,
+    genkit::SHAPE,
+    haystack::SHAPE,
 ];
 
 fn part<'a>(json: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
     let kind = json.get("type").as_str().unwrap_or_default();
     SHAPES.iter().find_map(|shape| shape.part?(kind, json, arena))
+}
+
+/// The list or object that a string holds, as JSON or as Python prints it. Any other value as it is.
+pub(crate) fn opened<'a>(json: Json<'a>, arena: &'a Arena) -> Json<'a> {
+    let Json::String(text) = json else { return json };
+    let is_listed = text.starts_with(['{', '[']);
+    let decoded = if is_listed { json.decoded(arena) } else { json };
+    let may_be_printed = decoded.as_str().is_some()
+        && text.ends_with(if is_listed { &['}', ']'][..] } else { &[')'] });
+    may_be_printed.then(|| parse_repr(text, arena)).flatten().map_or(decoded, |repr| repr.value)
 }
 
 /// Whether items of this `type` are no part of the conversation.

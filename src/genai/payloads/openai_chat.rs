@@ -28,6 +28,7 @@ fn part<'a>(kind: &'a str, part: Json<'a>, arena: &'a Arena) -> Option<Part<'a>>
             let mime_type = format.map(|format| media::mime_type("audio", format, arena));
             media::part(Some("audio"), mime_type, MediaSource::Base64(audio.get("data").as_str()?))
         }
+        "function" if part.get("function").has("arguments") => listed_call(part, arena),
         "file" => return file(None, part.get("file")),
         _ => return None,
     })
@@ -42,7 +43,7 @@ pub(super) fn file<'a>(modality: Option<&'a str>, file: Json<'a>) -> Option<Part
 
 /// The reasoning that compatible APIs put beside the content.
 pub(super) fn reasoning(message: Json<'_>) -> Option<Part<'_>> {
-    let text = message.any(&["reasoning_content", "reasoning"]).as_str();
+    let text = message.any(&["reasoning_content", "reasoning", "thinking"]).as_str();
     text.filter(|text| !text.is_empty()).map(Part::Reasoning)
 }
 
@@ -56,11 +57,13 @@ pub(super) fn add_side_parts<'a>(message: Json<'a>, parts: &mut List<'a, Part<'a
     if parts.iter().any(|part| matches!(part, Part::ToolCall { .. })) {
         return;
     }
-    let calls = message.any(&["tool_calls", "toolCalls"]).decoded(arena);
+    let calls = super::opened(message.any(&["tool_calls", "toolCalls"]), arena);
     parts.extend(calls.items().iter().map(|&item| listed_call(item, arena)));
     let legacy = message.get("function_call");
     let arguments = legacy.any(&["arguments", "arguments_json"]);
     parts.extend(tool_call(Json::Null, legacy.get("name"), arguments, arena));
+    let flattened = message.get("function_call_arguments_json");
+    parts.extend(tool_call(Json::Null, message.get("function_call_name"), flattened, arena));
 }
 
 /// One item of a list of tool calls. Frameworks flatten, rename or wrap OpenAI's fields.
@@ -68,9 +71,9 @@ pub(super) fn listed_call<'a>(item: Json<'a>, arena: &'a Arena) -> Part<'a> {
     let item = item.decoded(arena);
     let call = item.get("tool_call").non_null().unwrap_or(item);
     let function = call.any(&["function", "custom"]).non_null().unwrap_or(call);
-    let id = call.any(&["call_id", "toolCallId", "id"]);
+    let id = call.any(&["call_id", "toolCallId", "tool_call_id", "id"]);
     let arguments = function.any(&["arguments", "args", "input"]);
-    tool_call(id, function.any(&["name", "toolName"]), arguments, arena)
+    tool_call(id, function.any(&["name", "toolName", "tool_name"]), arguments, arena)
         .unwrap_or(Part::Other(item))
 }
 

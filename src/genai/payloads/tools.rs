@@ -7,12 +7,18 @@ const FUNCTION: &str = ToolDefinition::FUNCTION;
 
 pub(crate) fn tool_definitions<'a>(json: Json<'a>, arena: &'a Arena) -> &'a [ToolDefinition<'a>] {
     let mut tools = List::new_in(arena);
+    let unwrapped = |item| super::unwrapped(item, |shape| shape.unwrap_tool, arena).decoded(arena);
+    let json = super::opened(json, arena);
     let items = if json.is_object() { arena.alloc([json]) } else { json.items() };
     for item in items {
-        let item = super::unwrapped(*item, |shape| shape.unwrap_tool, arena).decoded(arena);
-        match item.any(&["functionDeclarations", "function_declarations"]) {
-            Json::Array(functions) => {
-                tools.extend(functions.iter().filter_map(|&f| definition(f, arena)))
+        let item = unwrapped(*item);
+        match item
+            .any(&["functionDeclarations", "function_declarations"])
+            .non_null()
+            .unwrap_or(item)
+        {
+            Json::Array(set) => {
+                tools.extend(set.iter().filter_map(|&tool| definition(unwrapped(tool), arena)))
             }
             _ => tools.extend(definition(item, arena)),
         }

@@ -33,8 +33,12 @@ pub(crate) fn sole_text(json: Json<'_>) -> Option<&str> {
 
 /// The text of a model call's input or output that has no messages.
 pub(crate) fn prompt_text<'a>(json: Json<'a>, role: Role<'_>) -> Option<&'a str> {
-    let named =
-        || json.any(&["prompt", "input", "contents"]).as_str().filter(|_| role == Role::User);
+    let named = || match role {
+        Role::User => json.any(&["prompt", "input", "contents"]).as_str(),
+        // Ollama's and Haystack's text completions.
+        _ if json.has("done") => json.get("response").as_str(),
+        _ => sole_text(json.get("replies")),
+    };
     json.as_str().or_else(named)
 }
 
@@ -64,6 +68,8 @@ pub(super) fn sole_block(content: Json<'_>) -> Json<'_> {
     match content.items() {
         [Json::Object([("text" | "json", value)])]
         | [Json::Object([("type", Json::String("text")), ("text", value)])]
+        | [Json::Object([("type", Json::String("text")), ("content", value)])]
+        | [Json::Object([("block_type", Json::String("text")), ("text", value)])]
         | [Json::Object([("text", value), ("type", Json::String("text"))])] => *value,
         _ => content,
     }

@@ -2,6 +2,7 @@
 
 mod agents;
 mod billing;
+mod call_ids;
 mod calls;
 mod evaluations;
 mod lift;
@@ -13,7 +14,7 @@ mod tree;
 pub(crate) use calls::MOST_COMPARED;
 pub(crate) use lift::lift;
 
-use crate::genai::conventions::{Registry, is_genai_record};
+use crate::genai::conventions::{Registry, is_genai_record, place_records};
 use crate::genai::keys::genai::NAMESPACE;
 use crate::genai::model::{CallRole, TraceFacts};
 use crate::otlp::{LogRecord, SpanId, Trace};
@@ -40,8 +41,9 @@ pub(crate) fn read_trace<'a>(
     let shared_ids = later.filter(|&index| spans[index].role != CallRole::Copy).collect();
     agents::name_wrappers(&mut spans);
     agents::take_provider(&mut spans, &tree.order);
-    tools::hand_down_tools(&mut spans, &tree.order, arena);
     registry.complete_trace(&mut spans, &tree.order, arena);
+    tools::hand_down_tools(&mut spans, &tree.order, arena);
+    call_ids::take_from_next_prompt(&mut spans, &tree.order, arena);
     let unjoined_evaluations = evaluations::attach(&mut spans, &raw.logs, arena);
     TraceFacts {
         id: raw.id,
@@ -80,6 +82,7 @@ pub(crate) struct Logs<'a>(Vec<LogRecord<'a>>);
 impl<'a> Logs<'a> {
     pub(crate) fn new(trace: &Trace<'a>) -> Self {
         let mut records: Vec<_> = trace.logs.iter().copied().filter(is_genai_record).collect();
+        place_records(&trace.spans, &mut records);
         // The sort is stable: SDKs give a call's messages one timestamp, in the order of the prompt.
         records.sort_by_key(|record| (record.span_id, record.time));
         let runs = records.chunk_by(|a, b| (a.span_id, a.time) == (b.span_id, b.time));

@@ -184,7 +184,8 @@ fn structured<'a>(
     if draft.facts.operation() == Some(Operation::FetchResponse) && existing.at("0").has("parts") {
         return draft.keep(key);
     }
-    let is_source = draft.facts.source(fact) == Some(Source::Key(key));
+    let is_source =
+        draft.facts.source(fact) == Some(Source::Key(key)) || draft.facts.is_corrected(fact);
     let stated = if is_source { known } else { fact_from_json(fact, existing, draft.arena) };
     match stated.and_then(|stated| shape(draft, fact, stated)) {
         Some(right) if !existing.covers(right) => draft.set_json(key, right),

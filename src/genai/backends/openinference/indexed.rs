@@ -58,7 +58,45 @@ fn list<'s, 'a, T>(
 }
 
 pub(super) fn messages(draft: &mut Draft<'_, '_>, side: Side, pattern: &'static str) {
-    list(draft, pattern, one_result_each(side.conversation(draft.facts, draft.arena)), message);
+    let messages = side.conversation(draft.facts, draft.arena);
+    if draft.facts.is_corrected(side.messages_fact()) && draft.keep_list(pattern) {
+        return add_call_ids(draft, messages, pattern.trim_end_matches('N'));
+    }
+    list(draft, pattern, one_result_each(messages), message);
+}
+
+/// Adds the ids that the span's own list lacks, where that list has the same call or result.
+fn add_call_ids<'a>(draft: &mut Draft<'_, 'a>, messages: &'a [Message<'a>], path: &'a str) {
+    let stated: foldhash::HashMap<_, _> =
+        draft.slots.iter().map(|slot| (slot.attribute.key, slot.attribute.value)).collect();
+    let add = |out: &mut Branch<'_, '_, 'a>,
+               (key, id): (&str, Option<&'a str>),
+               (witness, text): (&str, &str)| {
+        let stated = |name| stated.get(joined(&[out.path, name], out.draft.arena));
+        if stated(key).is_none()
+            && stated(witness).is_some_and(|value| value.as_str() == Some(text))
+        {
+            out.text(key, id);
+        }
+    };
+    let mut all = Branch { draft, path };
+    for (index, message) in one_result_each(messages).enumerate() {
+        let mut out = all.item("", index);
+        if let [Part::ToolResult { id, .. }] = *message.parts {
+            add(&mut out, ("message.tool_call_id", id), ("message.role", "tool"));
+        }
+        let calls = message.parts.iter().filter_map(|part| match *part {
+            Part::ToolCall { id, name, .. } => Some((id, name)),
+            _ => None,
+        });
+        for (index, (id, name)) in calls.enumerate() {
+            add(
+                &mut out.item("message.tool_calls.", index),
+                ("tool_call.id", id),
+                ("tool_call.function.name", name),
+            );
+        }
+    }
 }
 
 fn message<'a>(out: &mut Branch<'_, '_, 'a>, message: Message<'a>) {

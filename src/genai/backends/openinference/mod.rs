@@ -116,6 +116,11 @@ fn span_kind(draft: &mut Draft<'_, '_>) {
 fn value(draft: &mut Draft<'_, '_>, side: Side) {
     let (key, mime_type_key) = (ingest::content_key(side), ingest::mime_type_key(side));
     let (span, arena) = (draft.span, draft.arena);
+    if span.facts.is_corrected(side.pick(Fact::Input, Fact::Output))
+        && span.facts.has(side.messages_fact())
+    {
+        draft.retire(key);
+    }
     let mut mime_type = "text/plain";
     let written = draft.fill(key, |draft| {
         let plain = plain_text(draft, side);

@@ -13,24 +13,25 @@ pub(crate) fn fact<'a>(
     conventions: &[&Convention<'_>],
     arena: &'a Arena,
 ) -> Option<FactValue<'a>> {
+    if is_placeholder(fact, json, conventions, arena) {
+        return None;
+    }
     Some(match fact.kind() {
         FactKind::Operation => return None,
         FactKind::Text => FactValue::Text(match (fact, text(json, arena)?) {
-            stated if conventions.iter().any(|known| known.placeholders.contains(&stated)) => {
-                return None;
-            }
             (Fact::Provider, name) => providers::provider_name(name),
             (_, text) => text,
         }),
         FactKind::Texts => {
             let json = json.decoded(arena);
             let items = if let Json::Array(items) = json { items } else { arena.alloc([json]) };
-            let spelled = |text| {
-                if fact == Fact::FinishReasons { payloads::finish_reason(text) } else { text }
-            };
             let texts =
                 items.iter().filter_map(|item| item.as_str()).filter(|text| !text.is_empty());
-            FactValue::Texts(some(collect(arena, texts.map(spelled)))?)
+            FactValue::Texts(some(if fact == Fact::FinishReasons {
+                collect(arena, texts.flat_map(payloads::finish_reasons))
+            } else {
+                collect(arena, texts)
+            })?)
         }
         FactKind::Integer => FactValue::Integer(
             json.decoded(arena).as_i64().filter(|&n| n >= 0 || fact == Fact::Seed)?,
@@ -48,6 +49,21 @@ pub(crate) fn fact<'a>(
         FactKind::Tools => FactValue::Tools(some(payloads::tool_definitions(json, arena))?),
         FactKind::Documents => FactValue::Documents(payloads::documents(json, arena)?),
     })
+}
+
+pub(super) fn is_placeholder<'a>(
+    fact: Fact,
+    json: Json<'a>,
+    conventions: &[&Convention<'_>],
+    arena: &'a Arena,
+) -> bool {
+    /// No placeholder is longer, and a prompt need not be looked at.
+    const LONGEST: usize = 64;
+    let may_be_one = matches!(fact.kind(), FactKind::Text | FactKind::Payload)
+        && json.as_str().is_some_and(|text| text.len() <= LONGEST);
+    may_be_one
+        && text(json, arena)
+            .is_some_and(|text| conventions.iter().any(|known| known.is_placeholder(fact, text)))
 }
 
 /// A name or an id. Some SDKs write every value as JSON, so it may come quoted.

@@ -1,8 +1,9 @@
 //! The description of a convention. The same tables drive reading, `explain`, `diff` and the docs.
 
+use super::events::Record;
 use super::reading::Reading;
 use crate::genai::model::{Fact, Field, Operation, SpanFacts};
-use crate::otlp::Span;
+use crate::otlp::{LogRecord, Span};
 use crate::text::json::Arena;
 
 /// The values of a key that names the operation, each with the operation that it names.
@@ -33,12 +34,19 @@ pub(crate) struct Convention<'t> {
     pub operations: &'t [(&'t str, OperationNames<'t>)],
     /// Each key, written as a [`KeyPattern`], and what it holds. An earlier row wins.
     pub keys: &'t [(&'t str, Field)],
-    /// Texts that the emitter writes in place of a fact that it does not know.
+    /// The emitter's own span events and log records, by name, each with its keys as in `keys`.
+    /// There, `prefix.*` stands for the object that the keys with that prefix were flattened from.
+    pub records: &'t [(&'t str, &'t [(&'t str, Field)])],
+    /// Texts that the emitter writes in place of a fact that it does not know. One may end in `*`.
     pub placeholders: &'t [(Fact, &'t str)],
     /// Hook: the operation of a marked span that no table gives one.
     pub guess_operation: Option<fn(&Reading<'_>) -> Option<Operation>>,
     /// Hook: reads what a table cannot say from a marked span, before the tables are applied.
     pub read: Option<fn(&mut Reading<'_>)>,
+    /// Hook: tells a log record of its own that has no fixed name. Such a record marks its span.
+    pub knows_record: Option<fn(&Record<'_>) -> bool>,
+    /// Hook: gives a log record the id of the span that it speaks of, where it came with another's.
+    pub place_records: Option<fn(&[Span<'_>], &mut [LogRecord<'_>])>,
     /// Hook: fills in what the emitter wrote on another span, once the trace's calls are counted.
     /// It runs on each trace that has a span of this convention.
     pub complete_trace: Option<TraceHook>,
@@ -50,7 +58,8 @@ pub(crate) enum ConventionKind {
     Own,
     /// The GenAI conventions. Their keys are read on any span, and their events mark a span.
     Standard,
-    /// Keys that an emitter adds to the standard. They are read on any span, and never name one.
+    /// What an emitter adds to another convention, which its spans are counted under. If it has no
+    /// markers, its keys are read on any span.
     Dialect,
 }
 
@@ -66,14 +75,30 @@ impl<'t> Convention<'t> {
         namespaces: &[],
         operations: &[],
         keys: &[],
+        records: &[],
         placeholders: &[],
         guess_operation: None,
         read: None,
+        knows_record: None,
+        place_records: None,
         complete_trace: None,
     };
 
     pub(crate) fn is_dialect(&self) -> bool {
         self.kind == ConventionKind::Dialect
+    }
+
+    /// The keys of a record, if it is one of the convention's own.
+    pub(super) fn keys_of(&self, record: &Record<'_>) -> Option<&'t [(&'t str, Field)]> {
+        self.records.iter().find(|(name, _)| record.is(name)).map(|entry| entry.1)
+    }
+
+    /// Whether the emitter writes this text in place of a fact.
+    pub(super) fn is_placeholder(&self, fact: Fact, text: &str) -> bool {
+        self.placeholders.iter().any(|&(of, known)| {
+            of == fact
+                && known.strip_suffix('*').map_or(text == known, |start| text.starts_with(start))
+        })
     }
 
     /// Every key with what it holds, those that name the operation first.
@@ -91,6 +116,11 @@ impl<'t> Convention<'t> {
                 }
                 Marker::Scope(prefix) if span.origin.scope.name.starts_with(prefix) => {
                     Some(format!("scope {prefix}"))
+                }
+                Marker::Event(name)
+                    if super::events::of_span(span, &[]).any(|record| record.is(name)) =>
+                {
+                    Some(format!("event {name}"))
                 }
                 _ => None,
             };
@@ -157,7 +187,10 @@ pub(crate) enum Marker<'t> {
     Value(&'t str, &'t str),
     /// A span name with this prefix.
     Name(&'t str),
-    /// An instrumentation scope with this prefix, on a span that has a GenAI attribute.
+    /// A span event or a log record with this name.
+    Event(&'t str),
+    /// An instrumentation scope with this prefix, on a span that has a GenAI attribute or one of the
+    /// convention's records.
     Scope(&'t str),
 }
 

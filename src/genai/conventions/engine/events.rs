@@ -1,8 +1,11 @@
-//! The GenAI conventions' span events and log records.
+//! Span events and log records: those of the GenAI conventions, and those that an emitter's table lists.
 
+use foldhash::HashMap;
+
+use super::convention::{Convention, KeyPattern};
 use super::fields;
 use super::index::Index;
-use super::reading::{Reading, payload};
+use super::reading::{Reading, nested, payload};
 use crate::genai::model::{Fact, FactValue, Family, Field, Message, Role, Source};
 use crate::genai::payloads;
 use crate::otlp::{Attribute, Attributes, LogRecord, Span, Value};
@@ -16,36 +19,47 @@ const MESSAGE_EVENTS: [(&str, Role<'static>); 5] = [
     ("gen_ai.tool.message", Role::Tool),
     (CHOICE, Role::Assistant),
 ];
+const NAME: &str = "event.name";
 const CHOICE: &str = "gen_ai.choice";
 
 /// Events whose attributes are those that a span would have.
-const DETAIL_EVENTS: [&str; 3] = [
-    "gen_ai.client.inference.operation.details",
-    "gen_ai.content.prompt",
-    "gen_ai.content.completion",
-];
+const DETAIL_EVENTS: [&str; 3] = [DETAILS, "gen_ai.content.prompt", "gen_ai.content.completion"];
+
+pub(crate) const DETAILS: &str = "gen_ai.client.inference.operation.details";
 
 /// A span event or a log record.
 #[derive(Clone, Copy)]
-struct Record<'a> {
-    name: &'a str,
-    body: Value<'a>,
-    attributes: &'a [Attribute<'a>],
+pub(crate) struct Record<'a> {
+    pub name: &'a str,
+    pub body: Value<'a>,
+    pub attributes: &'a [Attribute<'a>],
 }
 
 impl<'a> Record<'a> {
-    fn of_log(log: &LogRecord<'a>) -> Self {
+    pub(crate) fn of_log(log: &LogRecord<'a>) -> Self {
         // Before OTLP had a field for the name, it was an attribute.
         let name = Some(log.event_name).filter(|name| !name.is_empty());
-        let name = name.or_else(|| log.attributes.text("event.name")).unwrap_or_default();
+        let name = name.or_else(|| log.attributes.text(NAME)).unwrap_or_default();
         Record { name, body: log.body, attributes: log.attributes }
+    }
+
+    /// Logging libraries may give a record a name of their own, and the emitter's as an attribute or as the body.
+    pub(crate) fn is(&self, name: &str) -> bool {
+        self.name == name
+            || self.body.as_str() == Some(name)
+            || self.attributes.text(NAME) == Some(name)
+    }
+
+    /// An attribute's value, parsed if it is JSON text. Null if there is none.
+    pub(crate) fn get(&self, key: &str, arena: &'a Arena) -> Json<'a> {
+        self.attributes.value(key).map_or(Json::Null, |value| payload(value, arena).0)
     }
 
     fn role(&self) -> Option<Role<'static>> {
         MESSAGE_EVENTS.iter().find(|(name, _)| *name == self.name).map(|event| event.1)
     }
 
-    fn is_genai(&self) -> bool {
+    pub(super) fn is_genai(&self) -> bool {
         self.role().is_some() || DETAIL_EVENTS.contains(&self.name)
     }
 
@@ -58,27 +72,54 @@ impl<'a> Record<'a> {
     }
 }
 
-/// Whether a log record belongs on a span.
-pub(crate) fn is_genai_record(log: &LogRecord<'_>) -> bool {
-    Record::of_log(log).is_genai()
+/// Whether one of these conventions reads a log record.
+pub(crate) fn is_known_record(log: &LogRecord<'_>, conventions: &[&Convention<'_>]) -> bool {
+    let record = Record::of_log(log);
+    let knows = |known: &&Convention<'_>| {
+        known.keys_of(&record).is_some() || known.knows_record.is_some_and(|knows| knows(&record))
+    };
+    record.is_genai() || conventions.iter().any(knows)
 }
 
-fn of_span<'a>(span: &Span<'a>) -> impl Iterator<Item = Record<'a>> + use<'a> {
-    span.events.iter().map(|event| Record {
+/// A span's events, and then its log records.
+pub(super) fn of_span<'l, 'a>(
+    span: &Span<'a>,
+    logs: &'l [LogRecord<'a>],
+) -> impl Iterator<Item = Record<'a>> + use<'l, 'a> {
+    let events = span.events.iter().map(|event| Record {
         name: event.name,
         body: Value::Empty,
         attributes: event.attributes,
-    })
+    });
+    events.chain(logs.iter().map(Record::of_log))
 }
 
-pub(super) fn any(span: &Span<'_>, logs: &[LogRecord<'_>]) -> bool {
-    of_span(span).any(|record| record.is_genai()) || logs.iter().any(is_genai_record)
-}
-
-pub(super) fn read<'a>(reading: &mut Reading<'a>, logs: &[LogRecord<'a>], index: &Index<'_>) {
+pub(super) fn read(reading: &mut Reading<'_>, index: &Index<'_>) {
     // An SDK may send each message both ways, so logs only fill what the events left.
-    read_records(reading, of_span(&reading.span), index);
-    read_records(reading, logs.iter().map(Record::of_log), index);
+    read_records(reading, of_span(&reading.span, &[]), index);
+    read_records(reading, reading.logs.iter().map(Record::of_log), index);
+}
+
+/// Reads the records that a convention's table lists.
+pub(super) fn read_own(reading: &mut Reading<'_>, convention: &Convention<'_>) {
+    let arena = reading.arena();
+    for record in reading.records().filter(|_| !convention.records.is_empty()) {
+        for &(pattern, field) in convention.keys_of(&record).unwrap_or_default() {
+            let json = match KeyPattern::parse(pattern) {
+                KeyPattern::Exact(key) if fields::kind_of(field).is_scalar() => {
+                    record.attributes.value(key).map_or(Json::Null, |value| value.to_json(arena))
+                }
+                KeyPattern::Exact(key) => record.get(key, arena),
+                KeyPattern::Member(key, path) => record.get(key, arena).at(path),
+                KeyPattern::Indexed(prefix) | KeyPattern::Prefix(prefix) => {
+                    nested(record.attributes, prefix, arena)
+                }
+            };
+            if !json.is_null() {
+                fields::read(reading, field, json, Source::Event(record.name));
+            }
+        }
+    }
 }
 
 fn read_records<'a>(
@@ -121,8 +162,12 @@ fn read_records<'a>(
             let fact = if is_choice { Fact::Output } else { Fact::Input };
             reading.offer(fact, body.any(&["content", "message"]).decoded(arena), source);
         } else {
-            let side = if is_choice { &mut received } else { &mut sent };
-            side.add(payloads::event_messages(body, role, arena), source);
+            let messages = payloads::event_messages(body, role, arena);
+            match (is_choice, body.get("index").as_i64(), messages) {
+                (true, Some(index), &[choice]) => received.add_choice(index, choice, source),
+                (true, ..) => received.add(messages, source),
+                (false, ..) => sent.add(messages, source),
+            }
         }
     }
     sent.finish(reading);
@@ -132,24 +177,44 @@ fn read_records<'a>(
 /// The messages of one direction, gathered from several records.
 struct Side<'a> {
     fact: Fact,
-    messages: List<'a, Message<'a>>,
+    /// Each message or chunk, after the position of the first chunk of its message.
+    messages: List<'a, (usize, Message<'a>)>,
+    /// That position for each choice that has not finished, by the choice's index.
+    unfinished: HashMap<i64, usize>,
     source: Option<Source<'a>>,
 }
 
 impl<'a> Side<'a> {
     fn new(fact: Fact, arena: &'a Arena) -> Self {
-        Side { fact, messages: List::new_in(arena), source: None }
+        Side { fact, messages: List::new_in(arena), unfinished: HashMap::default(), source: None }
     }
 
     fn add(&mut self, messages: &[Message<'a>], source: Source<'a>) {
-        self.messages.extend_from_slice_copy(messages);
+        self.messages.extend((self.messages.len()..).zip(messages.iter().copied()));
         self.source.get_or_insert(source);
     }
 
-    fn finish(self, reading: &mut Reading<'a>) {
+    /// Some SDKs log each chunk of a stream as a choice. Only the last has a finish reason.
+    fn add_choice(&mut self, index: i64, choice: Message<'a>, source: Source<'a>) {
+        let start = self.unfinished.remove(&index).unwrap_or(self.messages.len());
+        if choice.finish_reason.is_none() {
+            self.unfinished.insert(index, start);
+        }
+        self.messages.push((start, choice));
+        self.source.get_or_insert(source);
+    }
+
+    fn finish(mut self, reading: &mut Reading<'a>) {
         let arena = reading.arena();
-        let messages = self.messages.into_bump_slice();
         let Some(source) = self.source else { return };
+        self.messages.sort_by_key(|entry| entry.0);
+        let whole = |chunks: &[(usize, Message<'a>)]| match chunks {
+            [(_, only)] => *only,
+            _ => {
+                payloads::join_chunks(collect(arena, chunks.iter().map(|entry| entry.1)), arena)[0]
+            }
+        };
+        let messages = collect(arena, self.messages.chunk_by(|a, b| a.0 == b.0).map(whole));
         // With content capture off, a choice still tells why the model stopped.
         if messages.iter().any(|message| !message.parts.is_empty()) {
             reading.facts.fill(self.fact, FactValue::Messages(messages), source);

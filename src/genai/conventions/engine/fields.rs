@@ -26,7 +26,7 @@ pub(super) fn apply(reading: &mut Reading<'_>, hits: &[Hit<'_>]) {
         let key = reading.span.attributes[first].key;
         let key_use = match row.pattern {
             KeyPattern::Prefix(_) => KeyUse::Holds(row.field),
-            KeyPattern::Exact(key) if reading.hints.passed_over == Some(key) => {
+            KeyPattern::Exact(key) if reading.hints.passed_over.contains(&key) => {
                 KeyUse::Holds(Field::Note)
             }
             KeyPattern::Exact(_) => {
@@ -63,7 +63,7 @@ pub(super) fn apply(reading: &mut Reading<'_>, hits: &[Hit<'_>]) {
     }
 }
 
-fn kind_of(field: Field) -> FactKind {
+pub(super) fn kind_of(field: Field) -> FactKind {
     match field {
         Field::Is(fact) => fact.kind(),
         Field::Name | Field::AnswerText | Field::AnswerReasoning | Field::Model | Field::Host => {
@@ -94,7 +94,9 @@ pub(super) fn read<'a>(
             let fact = if fact == Fact::InputMessages { Fact::Input } else { Fact::Output };
             reading.offer(fact, carried.unwrap_or(json), source);
         }
-        Field::Is(fact) => return reading.offer(fact, json, source),
+        Field::Is(fact) => {
+            return reading.offer(fact, json, source) || reading.is_placeholder(fact, json);
+        }
         Field::Name => {
             let fact = match family {
                 Some(Family::Tool) => Fact::ToolName,
@@ -103,6 +105,7 @@ pub(super) fn read<'a>(
             };
             reading.offer(fact, json, source);
         }
+        Field::AnswerText if reading.is_placeholder(Fact::Output, json) => {}
         Field::AnswerText | Field::AnswerReasoning => {
             let part = if field == Field::AnswerText { Part::Text } else { Part::Reasoning };
             add_to_answer(reading, (!json.is_empty()).then(|| part(json.to_text(arena))), source);

@@ -53,13 +53,14 @@ impl<'t> Index<'t> {
                     Marker::Value(key, value) => {
                         index.add(KeyPattern::Exact(key), Entry::ValueMarker(position, value));
                     }
-                    Marker::Name(_) | Marker::Scope(_) => {}
+                    Marker::Name(_) | Marker::Event(_) | Marker::Scope(_) => {}
                 }
             }
             for namespace in convention.namespaces {
                 index.add(KeyPattern::Prefix(namespace), Entry::Namespace);
             }
-            let is_general = convention.kind != ConventionKind::Own;
+            let is_general = convention.kind == ConventionKind::Standard
+                || convention.is_dialect() && convention.markers.is_empty();
             for (written, field) in convention.rows() {
                 let in_namespace = namespaces.iter().any(|&&prefix| written.starts_with(prefix));
                 let everywhere = position >= custom && (in_namespace || is_general);

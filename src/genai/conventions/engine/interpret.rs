@@ -63,10 +63,13 @@ fn model_call(reading: &mut Reading<'_>) {
     }
     request_and_response(reading);
     conversation(reading, false);
+    call_ids(reading);
+    let says_nothing = lacks_answer(reading);
     // A payload of no known shape is still what was sent or received.
     for (whole, fact, role) in SIDES {
         if let Some(json) = reading.facts.payload(whole).filter(|json| !json.is_empty())
             && !reading.facts.has(fact)
+            && !(says_nothing && role == Role::Assistant)
             && payloads::sniff_messages(json, role, arena).is_none()
         {
             let message = payloads::text_message(json.to_text(arena), role, arena);
@@ -100,6 +103,35 @@ fn model_call(reading: &mut Reading<'_>) {
             source,
         );
     }
+}
+
+/// Takes the ids of tool calls from the whole payload, where the flattened messages lack them.
+fn call_ids(reading: &mut Reading<'_>) {
+    let arena = reading.arena();
+    for (whole, fact, role) in SIDES {
+        let known = reading.facts.messages(fact);
+        if matches!(reading.facts.source(fact), Some(Source::Key(_)))
+            && let Some(json) =
+                reading.facts.payload(whole).filter(|_| payloads::lacks_call_ids(known))
+            && let Some(other) = payloads::sniff_messages(json, role, arena)
+            && let Some(completed) = payloads::with_call_ids(known, other, arena)
+        {
+            reading.facts.amend(fact, FactValue::Messages(completed));
+        }
+    }
+}
+
+/// Whether the output is an error, or a response in which the model said nothing. Reads why.
+fn lacks_answer(reading: &mut Reading<'_>) -> bool {
+    let Some((output, source)) =
+        payload(reading, Fact::Output).filter(|_| !reading.facts.has(Fact::OutputMessages))
+    else {
+        return false;
+    };
+    let error = payloads::error_in_body(output).map(|class| (Fact::ErrorType, class));
+    let reasons =
+        || Some((Fact::FinishReasons, payloads::reasons_for_no_answer(output, reading.arena())?));
+    error.or_else(reasons).map(|(fact, why)| reading.offer(fact, why, source.inside())).is_some()
 }
 
 /// An agent, a chain or any other span whose input and output may be a conversation.

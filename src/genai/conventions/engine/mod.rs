@@ -19,7 +19,7 @@ mod usage;
 pub(super) use coerce::fact as fact_from_json;
 pub(super) use convention::ConventionKind;
 pub(crate) use convention::{Checked, Convention, KeyPattern, Marker};
-pub(crate) use events::is_genai_record;
+pub(super) use events::{DETAILS, Record, is_known_record};
 pub(crate) use providers::provider_name;
 pub(super) use reading::Reading;
 pub(crate) use registry::Registry;

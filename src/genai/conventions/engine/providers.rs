@@ -6,12 +6,21 @@ const PROVIDERS: [(&str, &[&str], &[&str]); 15] = [
     ("anthropic", &[], &["api.anthropic.com"]),
     (
         "gcp.gemini",
-        &["gemini", "google.generative-ai", "google_genai", "google-gla"],
+        &["gemini", "google.generative-ai", "google_genai", "google-gla", "googleai", "google_ai"],
         &["generativelanguage.googleapis.com"],
     ),
     (
         "gcp.vertex_ai",
-        &["vertex_ai", "vertexai", "vertex", "google.vertex", "google_vertexai", "google-vertex"],
+        &[
+            "vertex_ai",
+            "vertexai",
+            "vertex",
+            "google.vertex",
+            "google_vertexai",
+            "google-vertex",
+            "google-cloud",
+            "vertex_ai_beta",
+        ],
         &["aiplatform.googleapis.com"],
     ),
     ("gcp.gen_ai", &["google"], &[]),
@@ -50,11 +59,20 @@ const APIS: [&str; 6] =
 /// The standard name of a provider, or an unknown one's name as it is.
 pub(crate) fn provider_name(name: &str) -> &str {
     let bare = APIS.iter().find_map(|api| name.strip_suffix(api)).unwrap_or(name);
-    let is_named = |known: &str| known.eq_ignore_ascii_case(bare);
+    // Whatever follows a provider's name is its API or its model's maker, as in `bedrock.anthropic`.
+    // A company's name alone does not tell: `aws.sagemaker` is not Bedrock.
+    let starts = name.rmatch_indices('.').map(|(dot, _)| &name[..dot]);
+    let mut starts =
+        starts.filter(|start| !matches!(*start, "aws" | "amazon" | "azure" | "google"));
+    named(bare).or_else(|| of_host(name)).or_else(|| starts.find_map(named)).unwrap_or(bare)
+}
+
+fn named(name: &str) -> Option<&'static str> {
+    let is_named = |known: &str| known.eq_ignore_ascii_case(name);
     let known = PROVIDERS.iter().find(|(standard, others, _)| {
         is_named(standard) || others.iter().any(|other| is_named(other))
     });
-    known.map(|provider| provider.0).or_else(|| of_host(name)).unwrap_or(bare)
+    known.map(|provider| provider.0)
 }
 
 /// The provider that serves a host or a URL.

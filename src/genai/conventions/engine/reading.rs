@@ -1,18 +1,22 @@
 //! A span while its facts are being read: what a convention's own code works with.
 
 use super::convention::Convention;
-use super::{coerce, providers};
+use super::events::{self, Record};
+use super::unflatten::unflatten;
+use super::{coerce, fields, providers};
 use crate::genai::keys;
 use crate::genai::model::{
-    Billing, CallRole, Fact, FactKind, FactValue, Facts, Family, Operation, Parent, Part, ReadKey,
-    Source, SpanFacts, Usage,
+    Billing, CallRole, Fact, FactKind, FactValue, Facts, Family, Field, Operation, Parent, Part,
+    ReadKey, Source, SpanFacts, Usage,
 };
-use crate::otlp::{Attributes, Span, Value};
+use crate::otlp::{Attribute, Attributes, LogRecord, Span, Value};
 use crate::text::json::{Arena, History, Json, List};
 
 pub(crate) struct Reading<'a> {
     pub(in crate::genai::conventions) facts: Facts<'a>,
     pub(super) span: Span<'a>,
+    /// The log records that belong to the span, in the order of time.
+    pub(super) logs: &'a [LogRecord<'a>],
     pub(super) keys: &'a mut [ReadKey<'a>],
     pub(super) hints: Hints<'a>,
     built_in: &'static [&'static Convention<'static>],
@@ -29,8 +33,8 @@ pub(super) struct Hints<'a> {
     pub conversation: Option<(Json<'a>, Source<'a>)>,
     pub response: Option<(Json<'a>, Source<'a>)>,
     pub provider_usage: Option<(Json<'a>, Source<'a>)>,
-    /// A key whose value says nothing on this span.
-    pub passed_over: Option<&'static str>,
+    /// Keys that the tables are not to read on this span.
+    pub passed_over: List<'a, &'static str>,
     pub zero_cost_is_unknown: bool,
     pub cache_is_apart: bool,
     pub usage_adjusted: bool,
@@ -40,6 +44,7 @@ pub(super) struct Hints<'a> {
 impl<'a> Reading<'a> {
     pub(super) fn new(
         span: &Span<'a>,
+        logs: &[LogRecord<'a>],
         built_in: &'static [&'static Convention<'static>],
         history: &'a History<'a>,
         arena: &'a Arena,
@@ -52,14 +57,23 @@ impl<'a> Reading<'a> {
             conversation: None,
             response: None,
             provider_usage: None,
-            passed_over: None,
+            passed_over: List::new_in(arena),
             zero_cost_is_unknown: false,
             cache_is_apart: false,
             usage_adjusted: false,
             failed: span.failed(),
         };
         let keys = arena.alloc_slice_fill_default(span.attributes.len());
-        Reading { facts: Facts::new(arena), span: *span, keys, hints, built_in, history, arena }
+        Reading {
+            facts: Facts::new(arena),
+            span: *span,
+            logs: arena.alloc_slice_copy(logs),
+            keys,
+            hints,
+            built_in,
+            history,
+            arena,
+        }
     }
 
     pub(super) fn into_span_facts(self, convention: Option<&'a str>) -> SpanFacts<'a> {
@@ -67,6 +81,7 @@ impl<'a> Reading<'a> {
             name: self.name(),
             raw: self.span,
             convention,
+            dialect: None,
             facts: self.facts,
             keys: self.keys,
             by_shape: &[],
@@ -120,6 +135,41 @@ impl<'a> Reading<'a> {
             || self.coerce(fact, json).map(|value| self.facts.set(fact, value, source)).is_some()
     }
 
+    /// Reads a value as a table's row would. False if it has no shape that the field can have.
+    pub(crate) fn read(&mut self, field: Field, json: Json<'a>, source: Source<'a>) -> bool {
+        fields::read(self, field, json, source)
+    }
+
+    /// Replaces the operation that the span's keys name.
+    pub(crate) fn set_operation(&mut self, operation: Operation) {
+        // What an earlier conversion found stands.
+        if self.facts.source(Fact::Operation) != Some(Source::Key(keys::spanglish::OPERATION)) {
+            self.facts.set(Fact::Operation, FactValue::Operation(operation), Source::Derived);
+        }
+    }
+
+    pub(crate) fn scope(&self) -> &'a str {
+        self.span.origin.scope.name
+    }
+
+    /// The span's events, and then its log records.
+    pub(crate) fn records(&self) -> impl Iterator<Item = Record<'a>> + use<'a> {
+        events::of_span(&self.span, self.logs)
+    }
+
+    pub(crate) fn record(&self, name: &str) -> Option<Record<'a>> {
+        self.records().find(|record| record.is(name))
+    }
+
+    /// The list or object that the attributes with this prefix were flattened from.
+    pub(crate) fn nested(&self, prefix: &str) -> Json<'a> {
+        nested(self.span.attributes, prefix, self.arena)
+    }
+
+    pub(super) fn is_placeholder(&self, fact: Fact, json: Json<'a>) -> bool {
+        coerce::is_placeholder(fact, json, self.built_in, self.arena)
+    }
+
     /// Names the provider to assume if the span states none.
     pub(crate) fn suggest_provider(&mut self, name: &'a str) {
         self.hints.provider = self.hints.provider.or(Some(providers::provider_name(name)));
@@ -130,9 +180,9 @@ impl<'a> Reading<'a> {
         self.hints.cache_is_apart = true;
     }
 
-    /// Says that a key of the tables holds no fact on this span.
+    /// Says that a key of the tables holds no fact on this span, or that the hook has read it.
     pub(crate) fn pass_over(&mut self, key: &'static str) {
-        self.hints.passed_over = Some(key);
+        self.hints.passed_over.push(key);
     }
 
     /// Says that the span failed, whatever the span's status.
@@ -172,6 +222,13 @@ impl<'a> Reading<'a> {
             self.payload_at(position)
         }
     }
+}
+
+pub(super) fn nested<'a>(attributes: &[Attribute<'a>], prefix: &str, arena: &'a Arena) -> Json<'a> {
+    let entry =
+        |item: &Attribute<'a>| Some((item.key.strip_prefix(prefix)?, payload(item.value, arena).0));
+    let mut entries = List::from_iter_in(attributes.iter().filter_map(entry), arena);
+    if entries.is_empty() { Json::Null } else { unflatten(&mut entries, arena) }
 }
 
 /// A value as JSON, and whether it was text that starts as JSON but does not parse.

@@ -50,8 +50,9 @@ impl<'t> Tables<'t> {
         let conventions = [mappings, built_in].concat();
         let span_markers = conventions.iter().enumerate().flat_map(|(position, convention)| {
             let markers = convention.markers.iter();
-            let of_span =
-                markers.filter(|marker| matches!(marker, Marker::Name(_) | Marker::Scope(_)));
+            let of_span = markers.filter(|marker| {
+                matches!(marker, Marker::Name(_) | Marker::Event(_) | Marker::Scope(_))
+            });
             of_span.map(move |&marker| (position, marker))
         });
         Tables {
@@ -64,10 +65,10 @@ impl<'t> Tables<'t> {
 
     /// The conventions that a span follows. Calls `visit` with each entry for each attribute.
     #[inline]
-    fn marked<'i, 'a>(
+    fn marked<'i, 's, 'a>(
         &'i self,
-        span: &Span<'_>,
-        logs: &[LogRecord<'_>],
+        span: &Span<'s>,
+        logs: &[LogRecord<'s>],
         arena: &'a Arena,
         mut visit: impl FnMut(&'i Entry<'t>, usize),
     ) -> ConventionSet<'a> {
@@ -88,16 +89,31 @@ impl<'t> Tables<'t> {
                 visit(entry, position);
             });
         }
-        if let Some(standard) = self.standard.filter(|_| events::any(span, logs)) {
+        let records = || events::of_span(span, logs);
+        if let Some(standard) = self.standard.filter(|_| records().any(|record| record.is_genai()))
+        {
             marked.insert(standard);
+        }
+        for record in logs.iter().map(events::Record::of_log) {
+            let knows =
+                |known: &&Convention<'_>| known.knows_record.is_some_and(|knows| knows(&record));
+            self.conventions
+                .iter()
+                .position(knows)
+                .into_iter()
+                .for_each(|position| marked.insert(position));
         }
         let is_genai = !marked.is_empty();
         for &(convention, marker) in &self.span_markers {
             let applies = match marker {
                 Marker::Name(prefix) => span.name.starts_with(prefix),
+                Marker::Event(name) => records().any(|record| record.is(name)),
                 Marker::Scope(prefix) => {
-                    (is_genai || with_known_key.contains(convention))
-                        && span.origin.scope.name.starts_with(prefix)
+                    let is_own = |record| self.conventions[convention].keys_of(&record).is_some();
+                    span.origin.scope.name.starts_with(prefix)
+                        && (is_genai
+                            || with_known_key.contains(convention)
+                            || records().any(is_own))
                 }
                 _ => false,
             };
@@ -110,7 +126,8 @@ impl<'t> Tables<'t> {
 
     /// The convention that a span with these markers is counted under.
     fn most_specific(&self, marked: &ConventionSet<'_>) -> Option<&'t Convention<'t>> {
-        marked.iter().next().map(|position| self.conventions[position])
+        let first = self.conventions[marked.iter().next()?];
+        first.extends.filter(|_| first.is_dialect()).or(Some(first))
     }
 }
 
@@ -147,10 +164,10 @@ impl Registry {
     }
 
     /// The most specific convention that a span follows.
-    pub(crate) fn detect(
+    pub(crate) fn detect<'a>(
         &self,
-        span: &Span<'_>,
-        logs: &[LogRecord<'_>],
+        span: &Span<'a>,
+        logs: &[LogRecord<'a>],
         arena: &Arena,
     ) -> Option<&Convention<'_>> {
         let tables = self.tables();
@@ -176,7 +193,7 @@ impl Registry {
         arena: &'a Arena,
     ) -> SpanFacts<'a> {
         let tables = self.tables();
-        let mut reading = Reading::new(span, self.built_in, history, arena);
+        let mut reading = Reading::new(span, logs, self.built_in, history, arena);
         let mut hits = List::with_capacity_in(span.attributes.len(), arena);
         let marked = tables.marked(span, logs, arena, |entry, position| match entry {
             Entry::Namespace => reading.keys[position].key_use = KeyUse::Unread,
@@ -197,7 +214,10 @@ impl Registry {
         let (direct, compound) =
             hits.split_at(hits.partition_point(|(row, _)| fields::phase(row) == 0));
         fields::apply(&mut reading, direct);
-        events::read(&mut reading, logs, &tables.index);
+        events::read(&mut reading, &tables.index);
+        marked
+            .iter()
+            .for_each(|position| events::read_own(&mut reading, tables.conventions[position]));
         fields::apply(&mut reading, compound);
         let convention = tables.most_specific(&marked);
         let by_shape = by_shape::read(&mut reading, convention);
@@ -205,7 +225,10 @@ impl Registry {
         // The name is copied so that a span's facts do not borrow from the registry.
         let name = convention.map(|convention| &*arena.alloc_str(convention.name));
         let name = name.or((!by_shape.is_empty()).then_some(by_shape::CONVENTION.name));
-        SpanFacts { by_shape, ..reading.into_span_facts(name) }
+        let mut followed = marked.iter().map(|position| tables.conventions[position]);
+        let dialect = followed.find(|known| known.is_dialect());
+        let dialect = dialect.map(|known| &*arena.alloc_str(known.name));
+        SpanFacts { by_shape, dialect, ..reading.into_span_facts(name) }
     }
 
     /// Runs the `complete_trace` hook of each convention that the trace has a span of.
@@ -217,7 +240,9 @@ impl Registry {
     ) {
         for convention in self.built_in {
             if let Some(complete) = convention.complete_trace
-                && spans.iter().any(|span| span.convention == Some(convention.name))
+                && spans
+                    .iter()
+                    .any(|span| [span.convention, span.dialect].contains(&Some(convention.name)))
             {
                 complete(spans, order, arena);
             }
