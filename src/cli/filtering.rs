@@ -30,6 +30,10 @@ impl FilterArgs {
         Ok(())
     }
 
+    pub(super) fn is_set(&self) -> bool {
+        self.filter.is_some()
+    }
+
     pub(super) fn search(&self) -> miette::Result<Option<Search>> {
         Ok(self.filter.as_deref().map(Search::parse).transpose()?)
     }

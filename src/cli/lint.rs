@@ -6,6 +6,7 @@ use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use super::filtering::FilterArgs;
 use super::reading::{ReadArgs, refuse_to_overwrite};
 use super::{Console, Outcome};
+use crate::commands::config::Config;
 use crate::commands::lint::{self, Baseline, FailOn, Format, Profile, Selector, Settings};
 use crate::commands::reader::Reader;
 use crate::io::output::{Destination, OutputError, Sink};
@@ -18,6 +19,7 @@ Exit status: 0 passed, 1 failed or no GenAI span, 2 could not do the job.
 
 Examples:
   spanglish lint traces.jsonl
+  spanglish lint traces.jsonl --converted --profile mlflow
   spanglish lint traces/ --profile agent --fail-on warning --format github
   spanglish lint traces.jsonl --ignore span-name,span-kind --format sarif -o lint.sarif
   spanglish lint traces.jsonl --write-baseline baseline.json
@@ -30,6 +32,10 @@ pub(super) struct Args {
     /// The requirements to check [default: genai,mlflow]
     #[arg(long, value_name = "NAME", value_enum, ignore_case = true, value_delimiter = ',')]
     profile: Vec<Profile>,
+
+    /// Judge what the backend would get after `convert`, so that only gaps in the source are left
+    #[arg(long)]
+    converted: bool,
 
     /// How to write the report
     #[arg(long, value_enum, ignore_case = true, default_value_t = Format::Human)]
@@ -100,9 +106,8 @@ impl TypedValueParser for RuleParser {
 
 impl Args {
     /// The file's settings, overridden by the flags.
-    fn settings(&self) -> miette::Result<Settings> {
-        let config = self.read.config()?;
-        let mut settings = config.as_ref().map(lint::settings_of).transpose()?.unwrap_or_default();
+    fn settings(&self, config: Option<&Config>) -> miette::Result<Settings> {
+        let mut settings = config.map(lint::settings_of).transpose()?.unwrap_or_default();
         if !self.profile.is_empty() {
             settings.profiles.clone_from(&self.profile);
         }
@@ -118,6 +123,9 @@ impl Args {
         settings.max_warnings = self.max_warnings.or(settings.max_warnings);
         settings.allow_empty |= self.allow_empty;
         settings.baseline = self.baseline.clone().or(settings.baseline);
+        settings.is_filtered = self.filter.is_set();
+        settings.converted |= self.converted;
+        settings.check_conversion()?;
         Ok(settings)
     }
 
@@ -129,7 +137,8 @@ impl Args {
 }
 
 pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
-    let settings = args.settings()?;
+    let config = args.read.config()?;
+    let settings = args.settings(config.as_ref())?;
     args.refuse_to_overwrite(&settings)?;
     for (rule, profile) in settings.idle_rules() {
         console.warn(format_args!(
@@ -163,6 +172,16 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     if args.format != Format::Human || args.output.is_some() {
         let verdict = failure.as_ref().map_or("passed".to_owned(), |why| format!("failed: {why}"));
         console.note(format_args!("{}; {verdict}", summary.line(&settings)));
+    }
+    if failure.is_some()
+        && summary.genai_spans > 0
+        && config.is_none()
+        && settings.baseline.is_none()
+    {
+        console.note(
+            "to accept what your SDK does today and fail only when something breaks, run \
+             `spanglish init` on these traces",
+        );
     }
     Ok(if failure.is_some() { Outcome::Findings } else { Outcome::Fine })
 }

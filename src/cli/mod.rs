@@ -8,6 +8,7 @@ mod endpoints;
 mod explain;
 mod filtering;
 mod generate;
+mod init;
 mod lint;
 mod pull;
 mod reading;
@@ -49,6 +50,7 @@ Exit status: 0 fine, 1 findings or differences, 2 could not do the job.
 Examples:
   spanglish detect traces.jsonl
   spanglish convert traces.jsonl --to mlflow -o mlflow.json
+  spanglish init traces.jsonl
   spanglish lint traces.jsonl
   spanglish diff before.jsonl after.jsonl";
 
@@ -56,6 +58,7 @@ Examples:
 enum Command {
     Detect(detect::Args),
     Convert(convert::Args),
+    Init(init::Args),
     Lint(lint::Args),
     Diff(diff::Args),
     Show(show::Args),
@@ -97,6 +100,7 @@ fn run(command: Command, console: &Console) -> miette::Result<Outcome> {
     match command {
         Command::Convert(args) => convert::run(args, console),
         Command::Detect(args) => detect::run(args, console),
+        Command::Init(args) => init::run(args, console),
         Command::Lint(args) => lint::run(args, console),
         Command::Diff(args) => diff::run(args, console),
         Command::Show(args) => show::run(args, console),

@@ -83,6 +83,7 @@ impl SpanCategory {
                     &[RequestModel, ResponseModel, Provider, FinishReasons, ResponseId, ErrorType],
                     &Fact::SETTINGS,
                     &Usage::FACTS,
+                    &[Cost],
                 ],
                 &[
                     Topic::AnswerText,

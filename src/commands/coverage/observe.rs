@@ -4,7 +4,7 @@
 use super::category::Topic;
 use super::placeholder::is_placeholder;
 use crate::genai::conventions::Registry;
-use crate::genai::model::{CallRole, Fact, Part, Role, Source, SpanFacts, TraceFacts};
+use crate::genai::model::{CallRole, Fact, Family, Part, Role, Source, SpanFacts, TraceFacts};
 
 /// Where a span keeps a fact. The first four come with the name of a key or an event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
@@ -122,8 +122,11 @@ pub(crate) fn in_trace<'a>(
         }
         Fact::Input | Fact::Output => {
             let of_root = trace.root.and_then(|root| in_span(&trace.spans[root], topic, wrappers));
-            of_root
-                .or_else(|| spans.find_map(|span| in_span(span, topic, wrappers)).map(|_| IMPLIED))
+            // What a memory or a guardrail returns is not the trace's answer.
+            let mut telling = spans.filter(|span| span.family() != Some(Family::Other));
+            of_root.or_else(|| {
+                telling.find_map(|span| in_span(span, topic, wrappers)).map(|_| IMPLIED)
+            })
         }
         _ => spans.clone().find_map(|span| in_span(span, topic, wrappers)).or_else(|| {
             let mut keys = spans.next()?.raw.origin.resource.attributes.iter().map(|held| held.key);

@@ -4,9 +4,9 @@ use foldhash::HashMap;
 
 use super::bounded::{general_key, general_name};
 use super::inventory::{Inventory, KeyCount, ParentKind, SpanCount};
-use super::{own_keys, shown};
+use super::own_keys;
 use crate::commands::coverage::{self, Presence, SpanCategory, Topic, WrapperSources};
-use crate::commands::lint::Profile;
+use crate::commands::lint::{Profile, shown};
 use crate::genai::conventions::{NO_CONVENTION, Registry};
 use crate::genai::keys;
 use crate::genai::model::{CallRole, Fact, KeyUse, Parent, SpanFacts, TraceFacts};

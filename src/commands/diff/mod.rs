@@ -8,7 +8,6 @@ mod inventory;
 mod json;
 mod matrix;
 mod own_keys;
-mod shown;
 mod sides;
 mod values;
 mod verdict;

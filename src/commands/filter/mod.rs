@@ -1,6 +1,7 @@
 //! Chooses whole traces by a search string, as MLflow's `search_traces` writes them.
 
 mod condition;
+mod doubts;
 mod operand;
 mod syntax;
 
@@ -10,34 +11,51 @@ use crate::genai::conventions::Registry;
 use crate::genai::model::{SpanFacts, TraceFacts};
 use crate::text::json::Arena;
 use condition::Condition;
+use doubts::Sightings;
 use operand::Operand;
 
 /// A search whose keys were looked up in the conventions' tables.
 pub(crate) struct Filter {
     /// Any span may meet each of these.
-    of_trace: Vec<(Operand, Condition)>,
+    of_trace: Vec<Clause>,
     /// As in MLflow, one span must meet all of these.
-    of_span: Vec<(Operand, Condition)>,
+    of_span: Vec<Clause>,
+}
+
+struct Clause {
+    operand: Operand,
+    condition: Condition,
+    sightings: Sightings,
 }
 
 impl Filter {
     pub(crate) fn new(search: &Search, registry: &Registry) -> Self {
-        let clauses = search.clauses.iter();
-        let (of_trace, of_span) = clauses
-            .map(|(field, condition)| (Operand::new(field, registry), condition.clone()))
-            .partition(|(operand, _)| operand.belongs_to_trace());
+        let clauses = search.clauses.iter().map(|(field, condition)| {
+            let operand = Operand::new(field, registry);
+            let sightings = Sightings::new(&operand, condition, registry);
+            Clause { operand, condition: condition.clone(), sightings }
+        });
+        let (of_trace, of_span) = clauses.partition(|clause| clause.operand.belongs_to_trace());
         Filter { of_trace, of_span }
     }
 
     pub(crate) fn matches<'a>(&self, trace: &TraceFacts<'a>, arena: &'a Arena) -> bool {
-        let meets = |span: &SpanFacts<'a>, (operand, condition): &(Operand, Condition)| {
-            condition.holds_for(&operand.values(trace, span, arena))
+        self.clauses().for_each(|clause| clause.look_at(trace, arena));
+        let meets = |span: &SpanFacts<'a>, clause: &Clause| {
+            clause.condition.holds_for(&clause.operand.values(trace, span, arena))
         };
-        let holds_anywhere = |clause: &(Operand, Condition)| {
-            let looked_at = if clause.0.is_same_on_every_span() { 1 } else { usize::MAX };
-            trace.spans.iter().take(looked_at).any(|span| meets(span, clause))
-        };
+        let holds_anywhere =
+            |clause: &Clause| clause.operand.spans(trace).iter().any(|span| meets(span, clause));
         self.of_trace.iter().all(holds_anywhere)
             && trace.spans.iter().any(|span| self.of_span.iter().all(|clause| meets(span, clause)))
+    }
+
+    /// A sentence for each clause that the traces so far show to be a likely mistake.
+    pub(crate) fn doubts(&self) -> Vec<String> {
+        self.clauses().filter_map(Clause::doubt).collect()
+    }
+
+    fn clauses(&self) -> impl Iterator<Item = &Clause> {
+        self.of_trace.iter().chain(&self.of_span)
     }
 }

@@ -43,7 +43,13 @@ impl Operand {
             || matches!(self, Operand::Attribute(_, KeyMeaning::TraceFact(..)))
     }
 
-    pub(super) fn is_same_on_every_span(&self) -> bool {
+    /// The spans that need to be looked at.
+    pub(super) fn spans<'t, 'a>(&self, trace: &'t TraceFacts<'a>) -> &'t [SpanFacts<'a>] {
+        let most = if self.is_same_on_every_span() { 1 } else { usize::MAX };
+        &trace.spans[..most.min(trace.spans.len())]
+    }
+
+    fn is_same_on_every_span(&self) -> bool {
         matches!(self, Operand::TraceStatus | Operand::TraceMilliseconds)
     }
 

@@ -45,7 +45,7 @@ pub(crate) struct SearchError {
     #[label("here")]
     span: SourceSpan,
     #[help]
-    help: String,
+    pub help: String,
 }
 
 impl Search {

@@ -2,15 +2,19 @@
 
 use std::collections::BTreeSet;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::rule::Violation;
+use super::project::Seen;
+use super::rule::{NO_VALUE, Violation, WRONG_KEY};
+use super::rules::{OTHER_CONVENTION, UNTRANSLATED_ATTRIBUTE};
+use crate::genai::keys;
 use crate::text::settings_file::{SettingsError, SettingsFile};
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
+/// This format has no causes, so each of its kinds accepts a finding of any cause.
+const FIRST_VERSION: u32 = 1;
 
 /// What one instrumentation bug has in common over all its traces. Span names and values are left
 /// out: they hold ids, and change with the model.
@@ -21,6 +25,8 @@ pub(super) struct Kind {
     #[serde(default, skip_serializing_if = "String::is_empty")]
     attribute: String,
     #[serde(default, skip_serializing_if = "String::is_empty")]
+    cause: String,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
     operation: String,
     #[serde(default, skip_serializing_if = "String::is_empty")]
     scope: String,
@@ -30,44 +36,43 @@ pub(super) struct Kind {
 
 impl Kind {
     pub(super) fn of(violation: &Violation<'_>) -> Self {
-        Self::with_parts(violation, |parts| {
-            let [rule, attribute, operation, scope, service] = parts.map(str::to_owned);
-            Kind { rule, attribute, operation, scope, service }
-        })
+        let attribute = violation.attribute_pattern();
+        let parts = parts([violation.rule.name, &attribute, violation.cause], violation);
+        let [rule, attribute, cause, operation, scope, service] = parts.map(str::to_owned);
+        Kind { rule, attribute, cause, operation, scope, service }
     }
 
-    fn with_parts<T>(violation: &Violation<'_>, take: impl FnOnce([&str; 5]) -> T) -> T {
-        let operation = violation.span.operation().map_or("", |operation| operation.name());
-        take([
-            violation.rule.name,
-            &violation.attribute_pattern(),
-            operation,
-            violation.span.scope(),
-            violation.span.service(),
-        ])
-    }
-
-    fn parts(&self) -> [&str; 5] {
-        [&self.rule, &self.attribute, &self.operation, &self.scope, &self.service]
+    fn parts(&self) -> [&str; 6] {
+        [&self.rule, &self.attribute, &self.cause, &self.operation, &self.scope, &self.service]
     }
 }
 
-#[derive(Serialize, Deserialize)]
+/// The parts of a kind: these three, then those that tell where the finding's span comes from.
+fn parts<'p>([rule, attribute, cause]: [&'p str; 3], violation: &Violation<'p>) -> [&'p str; 6] {
+    let span = violation.span;
+    let operation = span.operation().map_or("", |operation| operation.name());
+    [rule, attribute, cause, operation, span.scope(), span.service()]
+}
+
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Stored {
-    version: u32,
+    #[serde(rename = "version")]
+    _version: u32,
     findings: BTreeSet<Kind>,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Baseline {
     /// Sorted, each with whether this run has met it.
-    kinds: Vec<(Kind, AtomicBool)>,
+    kinds: Vec<(Kind, Seen)>,
+    is_first_version: bool,
 }
 
 impl Baseline {
     pub(super) fn new(kinds: BTreeSet<Kind>) -> Self {
-        Baseline { kinds: kinds.into_iter().map(|kind| (kind, AtomicBool::new(false))).collect() }
+        let kinds = kinds.into_iter().map(|kind| (kind, Seen::default())).collect();
+        Baseline { kinds, is_first_version: false }
     }
 
     pub(crate) fn read(path: &Path) -> Result<Self, SettingsError> {
@@ -78,32 +83,57 @@ impl Baseline {
         }
         let file = SettingsFile::read(path)?;
         let Versioned { version } = parse(&file)?;
-        if version != VERSION {
+        if !(FIRST_VERSION..=VERSION).contains(&version) {
             let at = file.text().find("\"version\"").unwrap_or_default();
-            let cause =
-                format!("the baseline has version {version}, and this spanglish reads {VERSION}");
+            let cause = format!(
+                "the baseline has version {version}, and this spanglish reads up to {VERSION}"
+            );
             return Err(file.error(
                 at..at,
                 cause,
                 "upgrade spanglish, or write it anew with --write-baseline",
             ));
         }
-        Ok(Baseline::new(parse::<Stored>(&file)?.findings))
+        let is_first_version = version == FIRST_VERSION;
+        Ok(Baseline { is_first_version, ..Baseline::new(parse::<Stored>(&file)?.findings) })
     }
 
+    /// One kind on each line, so that a review shows which were added.
     pub(crate) fn to_json(&self) -> String {
-        let findings = self.kinds.iter().map(|(kind, _)| kind.clone()).collect();
-        format!("{:#}\n", serde_json::json!(Stored { version: VERSION, findings }))
+        let lines = self.kinds.iter().map(|(kind, _)| format!("\n    {}", serde_json::json!(kind)));
+        let findings = lines.collect::<Vec<_>>().join(",");
+        format!("{{\n  \"version\": {VERSION},\n  \"findings\": [{findings}\n  ]\n}}\n")
+    }
+
+    fn find(&self, wanted: [&str; 3], violation: &Violation<'_>) -> Option<&Seen> {
+        let wanted = parts(wanted, violation);
+        let at = self.kinds.binary_search_by(|(kind, _)| kind.parts().cmp(&wanted)).ok()?;
+        Some(&self.kinds[at].1)
     }
 
     pub(super) fn accepts(&self, violation: &Violation<'_>) -> bool {
         if self.kinds.is_empty() {
             return false;
         }
-        let found = Kind::with_parts(violation, |parts| {
-            self.kinds.binary_search_by(|it| it.0.parts().cmp(&parts))
+        let attribute = violation.attribute_pattern();
+        let cause = if self.is_first_version { "" } else { violation.cause };
+        let found = self.find([violation.rule.name, &attribute, cause], violation).or_else(|| {
+            // When the first format was written, `other-convention` was all that the Phoenix profile
+            // said of a span in the GenAI conventions, and it silenced the notes on that span.
+            let was_covered = self.is_first_version
+                && violation.span.is_translated_by_phoenix()
+                && (is_read_by_phoenix(&attribute) || *violation.rule == UNTRANSLATED_ATTRIBUTE);
+            self.find([OTHER_CONVENTION.name, "", ""], violation).filter(|_| was_covered)
         });
-        found.inspect(|&at| self.kinds[at].1.store(true, Ordering::Relaxed)).is_ok()
+        found.inspect(|seen| seen.set()).is_some()
+    }
+
+    /// Whether a value is gone that was only under the wrong key when the baseline was written.
+    pub(super) fn shows_loss(&self, violation: &Violation<'_>) -> bool {
+        violation.cause == NO_VALUE && !self.kinds.is_empty() && {
+            let attribute = violation.attribute_pattern();
+            self.find([violation.rule.name, &attribute, WRONG_KEY], violation).is_some()
+        }
     }
 
     pub(crate) fn size(&self) -> u64 {
@@ -112,8 +142,13 @@ impl Baseline {
 
     /// How many of its kinds this run has not met.
     pub(crate) fn unused(&self) -> u64 {
-        self.kinds.iter().filter(|(_, met)| !met.load(Ordering::Relaxed)).count() as u64
+        self.kinds.iter().filter(|(_, met)| !met.get()).count() as u64
     }
+}
+
+fn is_read_by_phoenix(key: &str) -> bool {
+    const NAMESPACES: [&str; 5] = ["openinference.", "input.", "output.", "llm.", "retrieval."];
+    key == keys::SESSION_ID || NAMESPACES.iter().any(|namespace| key.starts_with(namespace))
 }
 
 fn parse<T: DeserializeOwned>(file: &SettingsFile) -> Result<T, SettingsError> {

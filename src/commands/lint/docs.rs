@@ -13,7 +13,8 @@ const INTRODUCTION: &str = "\
 their severity and ignore findings.
 
 In the examples, a span's attributes and children are indented beneath it. Each example is for the
-rule's first profile, and shows only what matters to that rule.
+rule's first profile, and shows only what matters to that rule. A line that starts with `#` is a line
+of `spanglish.toml`.
 ";
 
 /// What a rule checks and why, with a bad and a good example, as plain text.

@@ -53,6 +53,9 @@ pub(super) struct Wording {
     pub fix: Cow<'static, str>,
 }
 
+/// How a fix goes on if a conversion would make it.
+pub(super) const OR_CONVERT: &str = ", or run `spanglish convert --to ";
+
 pub(super) fn say(
     problem: impl Into<String>,
     effect: impl Into<Cow<'static, str>>,

@@ -1,19 +1,25 @@
-//! Checks spans, as they were emitted, against what a backend or a convention requires.
+//! Checks spans against what a backend or a convention requires.
 
 mod baseline;
 mod config;
+mod conversion;
 mod docs;
+mod expectation;
 mod finding;
 mod linter;
 mod profile;
+mod project;
 mod report;
+mod required_fact;
 mod requirement;
 mod rule;
 mod rules;
 mod run;
 mod settings;
+pub(crate) mod shown;
 mod span;
 mod summary;
+mod survey;
 
 pub(crate) use baseline::Baseline;
 pub(crate) use config::settings_of;
@@ -24,3 +30,4 @@ pub(crate) use report::Format;
 pub(crate) use rules::rule_names;
 pub(crate) use run::{baseline_of, findings, report_all};
 pub(crate) use settings::{FailOn, Selector, Settings};
+pub(crate) use survey::{best_profile, facts_of};

@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::finding::{At, Finding, Severity, Wording};
+use super::finding::{At, Finding, OR_CONVERT, Severity, Wording};
 use super::profile::Profile;
-use super::requirement::Requirement;
+use super::project::Project;
 use super::span::{LintedSpan, LintedTrace};
 
 #[derive(Debug)]
@@ -33,13 +33,27 @@ pub(super) enum Check {
     /// Sees each span that follows some convention.
     Span(fn(&LintedSpan<'_>, &mut Reporter<'_>)),
     Trace(fn(&LintedTrace<'_>, &mut Reporter<'_>)),
+    /// `each` sees each trace. Then `whole` sees one of them again, to report what none had.
+    /// Both see the source even with `--converted`: a conversion fills gaps, and would hide a loss.
+    Input {
+        each: fn(&LintedTrace<'_>, &mut Reporter<'_>),
+        whole: fn(&LintedTrace<'_>, &mut Reporter<'_>),
+    },
+}
+
+/// The cause of a finding whose value the trace has, but not where the profile reads it.
+pub(super) const WRONG_KEY: &str = "wrong key";
+/// The cause of a finding whose value was not recorded at all.
+pub(super) const NO_VALUE: &str = "no value";
+
+pub(super) fn cause_of_absence(is_recorded: bool) -> &'static str {
+    if is_recorded { WRONG_KEY } else { NO_VALUE }
 }
 
 /// Takes the findings of the rule that is running.
 pub(super) struct Reporter<'f> {
     pub rule: &'static Rule,
-    /// The attributes that the team requires.
-    pub requirements: &'f [Requirement],
+    pub project: &'f Project<'f>,
     pub sink: &'f mut dyn FnMut(Violation<'_>),
 }
 
@@ -51,19 +65,19 @@ impl Reporter<'_> {
         at: At<'_>,
         wording: impl Fn() -> Wording,
     ) {
-        self.report_variant(span, severity, at, "", wording);
+        self.report_cause(span, severity, at, "", wording);
     }
 
-    /// Findings with different variants are different bugs, and are never grouped.
-    pub(super) fn report_variant(
+    /// Findings with different causes are different bugs, and are never grouped.
+    pub(super) fn report_cause(
         &mut self,
         span: &LintedSpan<'_>,
         severity: Severity,
         at: At<'_>,
-        variant: &str,
+        cause: &str,
         wording: impl Fn() -> Wording,
     ) {
-        (self.sink)(Violation { rule: self.rule, severity, span, at, variant, wording: &wording });
+        (self.sink)(Violation { rule: self.rule, severity, span, at, cause, wording: &wording });
     }
 }
 
@@ -76,7 +90,8 @@ pub(super) struct Violation<'h> {
     pub span: &'h LintedSpan<'h>,
     pub at: At<'h>,
     /// Tells apart the bugs that one rule finds in one attribute, such as two wrong values.
-    pub variant: &'h str,
+    /// Baselines store it, so it must stay the same from run to run.
+    pub cause: &'h str,
     pub wording: &'h dyn Fn() -> Wording,
 }
 
@@ -95,16 +110,22 @@ impl<'h> Violation<'h> {
     /// `files` has the names of the input files, in the order in which they were read.
     pub(super) fn to_finding(self, files: &[String]) -> Finding {
         let span = &self.span.span.raw;
+        let mut wording = (self.wording)();
+        if self.span.is_converted
+            && let Some((fix, _)) = wording.fix.split_once(OR_CONVERT)
+        {
+            wording.fix = fix.to_owned().into();
+        }
         Finding {
             rule: self.rule.name,
             severity: self.severity,
             trace_id: span.trace_id.to_string(),
             span_id: span.id.to_string(),
-            span_name: span.name.to_owned(),
+            span_name: self.span.source_name().to_owned(),
             attribute: self.at.key().map(str::to_owned),
             file: files.get(span.place.file as usize).cloned().unwrap_or_default(),
             line: Some(span.place.line).filter(|&line| line > 0),
-            wording: (self.wording)(),
+            wording,
         }
     }
 }

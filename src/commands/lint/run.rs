@@ -5,14 +5,14 @@ use std::ops::ControlFlow;
 
 use super::baseline::{Baseline, Kind};
 use super::finding::Finding;
-use super::linter::Linter;
+use super::linter::{Linter, Pass};
 use super::profile::Profile;
 use super::report::{Context, Format, Report};
 use super::rule::Violation;
 use super::settings::Settings;
 use super::summary::Summary;
 use crate::commands::CommandError;
-use crate::commands::reader::Reader;
+use crate::commands::reader::{Reader, TraceBatch};
 use crate::io::output::Sink;
 use crate::text::terminal::Terminal;
 
@@ -88,29 +88,46 @@ fn lint<T: Send>(
     add: impl Fn(&mut T, Violation<'_>) + Sync,
     mut merge: impl FnMut(T) -> Result<(), CommandError> + Send,
 ) -> Result<Summary, CommandError> {
-    let (linter, mut whole) = (Linter::new(settings), Summary::default());
-    reader.process(
-        |batch| {
-            let (arena, mut part, mut summary) = (batch.arena, start(), Summary::default());
-            for trace in batch {
-                summary.traces += 1;
-                summary.spans += trace.spans.len() as u64;
-                summary.genai_spans += linter.check(&trace, arena, |violation| {
-                    if baseline.accepts(&violation) {
-                        summary.baselined += 1;
-                    } else {
-                        summary.by_rule.entry(violation.rule.name).or_default()
-                            [violation.severity as usize] += 1;
-                        add(&mut part, violation);
-                    }
-                });
+    let (linter, mut whole) = (Linter::new(settings, baseline, reader), Summary::default());
+    let check = |pass, batch: TraceBatch<'_>| {
+        let (arena, mut part, mut summary) = (batch.arena, start(), Summary::default());
+        for trace in batch {
+            summary.traces += 1;
+            summary.spans += trace.spans.len() as u64;
+            summary.genai_spans += linter.check(pass, trace, arena, |violation| {
+                if baseline.accepts(&violation) {
+                    summary.baselined += 1;
+                } else {
+                    summary.by_rule.entry(violation.rule.name).or_default()
+                        [violation.severity as usize] += 1;
+                    add(&mut part, violation);
+                }
+            });
+            if pass == Pass::WholeInput && summary.genai_spans > 0 {
+                break;
             }
-            (part, summary)
-        },
+        }
+        (part, summary)
+    };
+    reader.process(
+        |batch| check(Pass::EachTrace, batch),
         |(part, summary)| {
             whole.merge(summary);
             merge(part).map(ControlFlow::Continue)
         },
     )?;
+    // A finding needs a place. What the whole input lacks is put on its first GenAI trace.
+    if whole.genai_spans > 0 && linter.project.has_unmet_demands() {
+        reader.process(
+            |batch| check(Pass::WholeInput, batch),
+            |(part, summary)| {
+                if summary.genai_spans == 0 {
+                    return Ok(ControlFlow::Continue(()));
+                }
+                whole.merge(Summary { traces: 0, spans: 0, genai_spans: 0, ..summary });
+                merge(part).map(ControlFlow::Break)
+            },
+        )?;
+    }
     Ok(whole)
 }

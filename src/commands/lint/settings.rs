@@ -5,12 +5,15 @@ use std::str::FromStr;
 
 use wildmatch::WildMatch;
 
+use super::expectation::Expectation;
 use super::finding::Severity;
 use super::profile::Profile;
+use super::required_fact::RequiredFact;
 use super::requirement::Requirement;
 use super::rule::Rule;
 use super::rule::Violation;
 use super::rules::{OPT_IN, RULES, rule_names};
+use crate::genai::prices::Prices;
 use crate::text::terminal::{nearest, printable};
 
 #[derive(Debug)]
@@ -22,11 +25,19 @@ pub(crate) struct Settings {
     pub fail_on: FailOn,
     pub max_warnings: Option<u64>,
     pub allow_empty: bool,
+    /// Judge the spans as they would be after `convert`.
+    pub converted: bool,
+    /// Some traces of the input are left out, so the rest need not have all that is expected.
+    pub is_filtered: bool,
+    pub facts: Vec<RequiredFact>,
     pub baseline: Option<PathBuf>,
     /// None switches the rule off.
     pub(super) severities: Vec<(&'static Rule, Option<Severity>)>,
     pub(super) exemptions: Vec<Exemption>,
     pub(super) requirements: Vec<Requirement>,
+    pub(super) expectations: Vec<Expectation>,
+    /// Set if an expectation bounds the cost.
+    pub(super) prices: Option<Prices>,
 }
 
 impl Default for Settings {
@@ -38,6 +49,11 @@ impl Default for Settings {
             fail_on: FailOn::default(),
             max_warnings: None,
             allow_empty: false,
+            converted: false,
+            is_filtered: false,
+            prices: None,
+            facts: Vec::new(),
+            expectations: Vec::new(),
             baseline: None,
             severities: Vec::new(),
             exemptions: Vec::new(),
@@ -138,7 +154,7 @@ impl Exemption {
         };
         (self.rules.is_empty() || self.rules.iter().any(|selector| selector.covers(violation.rule)))
             && matches(&self.attributes, violation.at.key())
-            && matches(&self.span_names, Some(violation.span.name()))
+            && matches(&self.span_names, Some(violation.span.source_name()))
             && matches(&self.scopes, Some(violation.span.scope()))
             && matches(&self.services, Some(violation.span.service()))
     }

@@ -7,6 +7,7 @@ use super::profile::Profiles;
 use crate::genai::backends::EmittedSpan;
 use crate::genai::backends::genai::semconv::{self, Spec};
 use crate::genai::backends::mlflow::ingest;
+use crate::genai::backends::openinference::ingest as phoenix;
 use crate::genai::keys::{self, genai, mlflow, openinference};
 use crate::genai::model::{Fact, Family, Operation, Source, SpanFacts, TraceFacts};
 use crate::otlp::Attributes;
@@ -15,6 +16,8 @@ use crate::text::json::Arena;
 pub(super) struct LintedSpan<'a> {
     emitted: EmittedSpan<'a>,
     pub is_root: bool,
+    /// It is the result of `--converted`, and not the span in the file.
+    pub is_converted: bool,
     /// The standard operation that it states or, if it states none, that its name starts with.
     pub spec: Option<&'static Spec>,
     /// The profiles that read this span's convention.
@@ -37,8 +40,15 @@ impl<'a> LintedSpan<'a> {
     fn new(span: &'a SpanFacts<'a>, is_root: bool, profiles: Profiles, arena: &'a Arena) -> Self {
         let (native, foreign) = Default::default();
         let emitted = EmittedSpan::new(span, arena);
-        let mut linted =
-            LintedSpan { emitted, is_root, spec: None, native, foreign, read_by: profiles };
+        let mut linted = LintedSpan {
+            emitted,
+            is_root,
+            is_converted: false,
+            spec: None,
+            native,
+            foreign,
+            read_by: profiles,
+        };
         if span.convention.is_some() {
             let first_word = || span.raw.name.split(' ').next();
             linted.spec = linted.text(genai::OPERATION).or_else(first_word).and_then(Spec::named);
@@ -80,11 +90,22 @@ impl<'a> LintedSpan<'a> {
                         && !self.is_plain()
             }
             OpenInference => {
-                use openinference::{INPUT, INPUT_TOKENS, MODEL, OUTPUT, SPAN_KIND};
-                self.has(SPAN_KIND)
-                    || self.has_any(&[INPUT, OUTPUT, MODEL, INPUT_TOKENS]) && !self.is_plain()
+                self.follows_openinference()
+                    || self.follows_genai()
+                    || phoenix::kind(self).is_some()
             }
         }
+    }
+
+    fn follows_openinference(&self) -> bool {
+        use openinference::{INPUT, INPUT_TOKENS, MODEL, OUTPUT, SPAN_KIND};
+        self.has(SPAN_KIND)
+            || self.has_any(&[INPUT, OUTPUT, MODEL, INPUT_TOKENS]) && !self.is_plain()
+    }
+
+    /// Whether Phoenix reads it only by translating its `gen_ai.*` attributes.
+    pub(super) fn is_translated_by_phoenix(&self) -> bool {
+        self.native.has(OpenInference) && !self.follows_openinference()
     }
 
     /// Whether it is a span in the GenAI conventions, even if it fails to name its operation.
@@ -141,6 +162,16 @@ impl<'a> LintedSpan<'a> {
         self.span.raw.name
     }
 
+    /// The name under which the user finds it in the file.
+    pub(super) fn source_name(&self) -> &'a str {
+        if self.is_converted { self.span.name } else { self.name() }
+    }
+
+    /// The newest conventions give the spans of MCP requests names and kinds of their own.
+    pub(super) fn is_mcp(&self) -> bool {
+        self.has("mcp.method.name")
+    }
+
     pub(super) fn scope(&self) -> &'a str {
         self.span.raw.origin.scope.name
     }
@@ -178,6 +209,15 @@ impl<'a> LintedTrace<'a> {
         let linted =
             |(index, span)| LintedSpan::new(span, trace.root == Some(index), profiles, arena);
         LintedTrace { trace, profiles, spans: trace.spans.iter().enumerate().map(linted).collect() }
+    }
+
+    pub(super) fn genai_spans(&self) -> u64 {
+        self.spans.iter().filter(|span| span.is_genai()).count() as u64
+    }
+
+    /// The span that stands for the trace: its root or, without one, its first.
+    pub(super) fn top(&self) -> Option<&LintedSpan<'a>> {
+        self.root().or(self.in_order().next())
     }
 
     pub(super) fn root(&self) -> Option<&LintedSpan<'a>> {

@@ -36,10 +36,11 @@ impl Summary {
     /// The failure of an input with nothing to check: a broken exporter must not pass.
     pub(crate) fn emptiness(&self, settings: &Settings) -> Option<String> {
         (self.genai_spans == 0 && !settings.allow_empty).then(|| {
-            format!(
-                "no GenAI span among the {} checked; look at the exporter, or pass --allow-empty",
-                counted(self.spans, "span")
-            )
+            let found = match self.spans {
+                0 => "no spans, and so no GenAI span".to_owned(),
+                spans => format!("no GenAI span among the {} checked", counted(spans, "span")),
+            };
+            format!("{found}; look at the exporter, or pass --allow-empty")
         })
     }
 
@@ -73,10 +74,11 @@ impl Summary {
             count => format!("; the baseline accepts {}", counted(count, "finding")),
         };
         format!(
-            "{errors}, {warnings} and {notes} in {} of {} ({}){accepted}",
+            "{errors}, {warnings} and {notes} in {} of {} ({}{}){accepted}",
             counted(self.genai_spans, "GenAI span"),
             counted(self.traces, "trace"),
-            profiles.join(", ")
+            profiles.join(", "),
+            if settings.converted { "; converted" } else { "" }
         )
     }
 }

@@ -1,6 +1,11 @@
 //! Builds traces from the notation of the rules' examples, and lints them.
 
+mod converted;
+mod expectations;
+mod gate;
+mod newest;
 mod profiles;
+mod recipes;
 mod reports;
 mod rules;
 mod settings;
@@ -8,14 +13,14 @@ mod usage;
 
 use serde_json::{Map, Value, json};
 
-use crate::support::{Run, key_values, piped, request, span};
+use crate::support::{Run, command, finish, key_values, piped, request, span};
 
 /// One line of OTLP/JSON from lines of `span "name" kind=CLIENT` and `key = value`. Children are
 /// indented, ids count from 1, and a value is JSON or 'text in single quotes'.
 pub fn trace(notation: &str) -> String {
     let mut spans: Vec<(Value, Map<String, Value>)> = Vec::new();
     let mut open: Vec<(usize, u64)> = Vec::new();
-    for line in notation.lines().filter(|line| !line.trim().is_empty()) {
+    for line in notation.lines().filter(|line| !line.trim().is_empty() && !line.starts_with('#')) {
         let indent = line.len() - line.trim_start().len();
         let Some(header) = line.trim().strip_prefix("span \"") else {
             let (key, value) = line.trim().split_once(" = ").expect(line);
@@ -52,6 +57,42 @@ pub fn trace(notation: &str) -> String {
 /// Lints standard input with these flags, which are separated by spaces.
 pub fn lint(flags: &str, input: &str) -> Run {
     piped(["lint", "-"].into_iter().chain(flags.split_whitespace()), input)
+}
+
+/// A folder that the binary runs in.
+pub struct Folder(pub tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Folder(tempfile::tempdir().unwrap())
+    }
+
+    pub fn with_config(config: &str) -> Self {
+        let folder = Folder::new();
+        folder.write("spanglish.toml", config);
+        folder
+    }
+
+    pub fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.0.path().join(name), text).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Option<String> {
+        std::fs::read_to_string(self.0.path().join(name)).ok()
+    }
+
+    /// The arguments are separated by spaces.
+    pub fn run(&self, args: &str, input: &str) -> Run {
+        let mut command = command();
+        finish(command.current_dir(&self.0).args(args.split_whitespace()), input.as_bytes())
+    }
+
+    /// The first sentence of each finding.
+    pub fn problems(&self, flags: &str, input: &str) -> Vec<String> {
+        let report = self.run(&format!("lint - --format json {flags}"), input).json();
+        let messages = report["findings"].as_array().unwrap().iter().map(|it| &it["message"]);
+        messages.map(|it| it.as_str().unwrap().split(". ").next().unwrap().to_owned()).collect()
+    }
 }
 
 pub fn findings(flags: &str, input: &str) -> Vec<Value> {
@@ -111,7 +152,7 @@ span "invoke_agent helper"
     gen_ai.usage.input_tokens = 150
     gen_ai.usage.output_tokens = 42
     gen_ai.input.messages = '[{"role": "user", "parts": [{"type": "text", "content": "Where?"}]}]'
-    gen_ai.output.messages = '[{"role": "assistant", "parts": [], "finish_reason": "stop"}]'
+    gen_ai.output.messages = '[{"role": "assistant", "parts": [{"type": "text", "content": "Here."}], "finish_reason": "stop"}]'
     span "POST" kind=CLIENT status=ERROR
       http.request.method = "POST"
       server.address = "models.example"

@@ -4,7 +4,7 @@ use std::process::Stdio;
 
 use serde_json::{Value, json};
 
-use super::{CLEAN, changed, findings, lint, trace, without};
+use super::{CLEAN, Folder, changed, findings, lint, trace, without};
 use crate::support::{command, request, span, spanglish};
 
 fn with_error() -> String {
@@ -57,7 +57,7 @@ fn a_misspelt_or_idle_rule_is_pointed_out() {
 fn an_input_without_genai_spans_fails_in_every_format_unless_allowed() {
     let http = json!({"http.request.method": "GET", "gen_ai.conversation.id": "thread-1"});
     for input in [request([span(1, 0, "GET /", http)]), request([])] {
-        for format in ["human", "json", "sarif", "junit", "github"] {
+        for format in ["human", "json", "sarif", "junit", "github", "markdown"] {
             let run = lint(&format!("--format {format} --fail-on never"), &input);
             assert_eq!(run.code, 1, "{format}: {}", run.stderr);
             assert!(run.stdout.contains("no GenAI span"), "{format}: {}", run.stdout);
@@ -113,7 +113,17 @@ fn a_filter_chooses_the_traces_to_check() {
 #[test]
 fn sarif_names_the_rule_the_file_and_for_text_the_line() {
     let location = |file: &str| {
-        let report = spanglish(["lint", "--format", "sarif", file]).json();
+        let report = spanglish([
+            "lint",
+            "--format",
+            "sarif",
+            "--profile",
+            "agent",
+            "--select",
+            "required-attribute",
+            file,
+        ])
+        .json();
         assert_eq!(report["version"], "2.1.0");
         let (result, rules) =
             (&report["runs"][0]["results"][0], &report["runs"][0]["tool"]["driver"]["rules"]);
@@ -126,7 +136,10 @@ fn sarif_names_the_rule_the_file_and_for_text_the_line() {
     };
     let file = "testdata/captures/genai-openai-latest-weather/trace.otlp";
     let (text, binary) = (format!("{file}.json"), format!("{file}.pb"));
-    assert_eq!(location(&binary), json!({"artifactLocation": {"uri": binary}}));
+    assert_eq!(
+        location(&binary),
+        json!({"artifactLocation": {"uri": binary}, "region": {"startLine": 1}})
+    );
     let line = location(&text)["region"]["startLine"].as_u64().unwrap() as usize;
     let content = std::fs::read_to_string(crate::support::testdata("..").join(text)).unwrap();
     assert!(content.lines().skip(line - 1).take(6).any(|line| line.contains("\"invoke_agent ")));
@@ -160,7 +173,7 @@ fn github_gets_one_annotation_for_each_bug() {
 fn a_traces_text_stays_text_in_every_report() {
     let name = "<b>&\"\u{1b}[2J\n::error::100%\u{ffff}";
     let input = request([span(1, 0, name, json!({"gen_ai.operation.name": "chat"}))]);
-    for format in ["human", "junit", "github"] {
+    for format in ["human", "junit", "github", "markdown"] {
         let report = lint(&format!("--format {format}"), &input).stdout;
         assert!(!report.contains('\u{1b}') && !report.contains("\n::error::"), "{report}");
     }
@@ -175,8 +188,12 @@ fn a_closed_pipe_does_not_change_the_verdict() {
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
     let file = "testdata/captures/genai-openai-latest-weather/trace.otlp.json";
-    let run =
-        command().args(["lint", file]).stdout(writer).stderr(Stdio::piped()).output().unwrap();
+    let run = command()
+        .args(["lint", file, "--quiet"])
+        .stdout(writer)
+        .stderr(Stdio::piped())
+        .output()
+        .unwrap();
     assert_eq!((run.status.code(), run.stderr), (Some(1), Vec::new()));
 }
 
@@ -192,4 +209,87 @@ fn a_report_goes_to_a_file_but_never_over_an_input() {
     assert_eq!(spanglish(["lint", &input, "-o", &input]).code, 2);
     assert_eq!(spanglish(["lint", &input, "--write-baseline", &input]).code, 2);
     assert_eq!(std::fs::read_to_string(&input).unwrap(), with_error());
+}
+
+fn sarif_results(input: &str) -> Vec<Value> {
+    lint("--format sarif", input).json()["runs"][0]["results"].as_array().unwrap().clone()
+}
+
+/// Each trace has the same error, from a scope of its own.
+fn many_bugs(count: u64) -> String {
+    let faulty = with_error();
+    let own = |number: u64| {
+        let scoped = faulty
+            .replace("{\"spans\"", &format!("{{\"scope\":{{\"name\":\"{number}\"}},\"spans\""));
+        scoped.replace(&format!("{:032x}", 1), &format!("{number:032x}"))
+    };
+    (1..=count).map(own).collect()
+}
+
+#[test]
+fn sarif_has_one_result_for_each_bug_with_a_fingerprint_that_outlasts_the_run() {
+    let prints = |input: &str| {
+        Vec::from_iter(sarif_results(input).iter().map(|it| it["partialFingerprints"].to_string()))
+    };
+    let results = sarif_results(&mixed());
+    assert_eq!(Vec::from_iter(results.iter().map(|it| &it["occurrenceCount"])), [2, 1]);
+    let today = prints(&mixed());
+    assert_ne!(today[0], today[1]);
+    let tomorrow = format!(
+        "\n{}",
+        mixed().replace("00000000000000", "12345678901234").replace("track", "refund")
+    );
+    assert_eq!(prints(&tomorrow), today);
+}
+
+#[test]
+fn sarif_stops_at_five_thousand_results_and_says_so() {
+    let run = &lint("--format sarif", &many_bugs(5_002)).json()["runs"][0];
+    assert_eq!(run["results"].as_array().unwrap().len(), 5_000);
+    assert!(run["invocations"][0].to_string().contains("left out 2 "));
+}
+
+#[test]
+fn junit_names_are_unique_even_on_one_line() {
+    let report =
+        lint("--format junit", &format!("[{}]", many_bugs(3).trim().replace('\n', ","))).stdout;
+    let names: Vec<_> =
+        report.split("<testcase name=\"").skip(1).map(|it| it.split('"').next()).collect();
+    assert!(report.contains("failures=\"3\""), "{report}");
+    assert_eq!(names.len(), std::collections::BTreeSet::from_iter(&names).len());
+}
+
+#[test]
+fn github_shows_losses_first_and_each_bug_before_any_repeat() {
+    let folder = Folder::new();
+    for number in 1..=12 {
+        let own = with_error().replace(&format!("{:032x}", 1), &format!("{number:032x}"));
+        folder.write(&format!("{number:02}.jsonl"), &own);
+    }
+    for (number, old, new) in [(13, "= 150", "= \"150\""), (14, "= 150", "= 0")] {
+        let own = trace(&changed(CLEAN, old, new))
+            .replace(&format!("{:032x}", 1), &format!("{number:032x}"));
+        folder.write(&format!("{number}.jsonl"), &own);
+    }
+    let report = folder.run("lint . --format github", "").stdout;
+    let titles =
+        report.lines().map(|line| line.split("title=").nth(1).unwrap().split("::").next().unwrap());
+    assert_eq!(
+        Vec::from_iter(titles.take(4)),
+        ["placeholder-value", "required-attribute", "attribute-type", "required-attribute"]
+    );
+}
+
+#[test]
+fn markdown_has_the_verdict_and_a_row_for_each_bug() {
+    let report = lint("--format markdown", &mixed()).stdout;
+    assert!(report.starts_with("### spanglish lint failed: 2 errors\n"), "{report}");
+    assert_eq!(report.lines().filter(|line| line.starts_with("| ")).count(), 3);
+    assert!(
+        report
+            .contains("| error | `required-attribute` | The required attribute `gen_ai.tool.name`")
+    );
+    assert!(
+        lint("--format markdown", &trace(CLEAN)).ok().starts_with("### spanglish lint passed\n")
+    );
 }

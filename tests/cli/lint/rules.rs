@@ -1,7 +1,8 @@
 //! Each fault, put into a clean trace, draws just its own findings.
 
 use super::{
-    CLEAN, assert_finds, call_with, changed, findings, root_with, trace, with_child, without,
+    CLEAN, Folder, assert_finds, call_with, changed, findings, root_with, trace, with_child,
+    without,
 };
 
 #[test]
@@ -13,8 +14,10 @@ fn each_rules_bad_example_fires_it_and_its_good_example_does_not() {
         let profile = section.split_once("- Profiles: `").unwrap().1.split('`').next().unwrap();
         let examples: Vec<_> = section.split("```text").skip(1).collect();
         let count = |example: &str| {
-            let input = trace(example.split("```").next().unwrap());
-            findings(&format!("--profile {profile} --select {rule}"), &input).len()
+            let example = example.split("```").next().unwrap();
+            let config: Vec<_> = example.lines().filter_map(|it| it.strip_prefix("# ")).collect();
+            let flags = format!("--profile {profile} --select {rule}");
+            Folder::with_config(&config.join("\n")).problems(&flags, &trace(example)).len()
         };
         assert!(count(examples[0]) > 0, "{rule} misses its bad example");
         assert_eq!(count(examples[1]), 0, "{rule} fires on its good example");
@@ -61,7 +64,6 @@ fn a_missing_attribute_is_named_once_with_the_value_that_the_span_shows() {
             "gen_ai.operation.name",
             "error required-attribute 1 gen_ai.operation.name ~ `invoke_agent`",
         ),
-        ("gen_ai.provider.name", "error required-attribute 1 gen_ai.provider.name ~ `anthropic`"),
         ("gen_ai.agent.name", "error required-attribute 1 gen_ai.agent.name ~ `helper`"),
         ("gen_ai.request.model", "error required-attribute 2 gen_ai.request.model ~ `small`"),
         ("gen_ai.tool.name", "error required-attribute 4 gen_ai.tool.name ~ `track`"),
@@ -188,8 +190,8 @@ fn a_wrong_shape_is_reported_with_its_path() {
             "error message-schema 2 gen_ai.input.messages ~ `$[0].role` is a number",
         ),
         (
-            r#", "finish_reason": "stop""#,
-            "",
+            r#""finish_reason": "stop""#,
+            r#""finish_reason": 1"#,
             "error message-schema 2 gen_ai.output.messages ~ `$[0].finish_reason`",
         ),
         (

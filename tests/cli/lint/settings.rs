@@ -146,9 +146,9 @@ fn a_baseline_fits_the_next_runs_traces_and_lets_a_new_kind_fail() {
     let stored = fs::read_to_string(project.0.path().join("a/b/base.json")).unwrap();
     assert_eq!(
         serde_json::from_str::<Value>(&stored).unwrap(),
-        json!({"version": 1, "findings": [
-            {"rule": "required-attribute", "attribute": "gen_ai.tool.name", "operation": "execute_tool", "scope": "acme.llm", "service": "shop"},
-            {"rule": "span-name", "operation": "chat", "scope": "acme.llm", "service": "shop"},
+        json!({"version": 2, "findings": [
+            {"rule": "required-attribute", "attribute": "gen_ai.tool.name", "cause": "wrong key", "operation": "execute_tool", "scope": "acme.llm", "service": "shop"},
+            {"rule": "span-name", "cause": "chat", "operation": "chat", "scope": "acme.llm", "service": "shop"},
         ]})
     );
 
@@ -178,7 +178,7 @@ fn an_empty_input_does_not_replace_a_baseline() {
 fn a_baseline_of_another_version_or_shape_is_refused() {
     let project = Project::new("");
     for (content, words) in [
-        (r#"{"version": 2, "kinds": {}}"#, "version 2"),
+        (r#"{"version": 3, "kinds": {}}"#, "version 3"),
         (r#"{"findings": []}"#, "not a baseline"),
         ("{\"version\": 1, \"findings\": [\"é", "not a baseline"),
         ("", "not a baseline"),

@@ -4,7 +4,7 @@ use super::{CLEAN, assert_finds, call_with, changed, root_with, with_child};
 
 #[test]
 fn counts_must_add_up_and_zero_is_a_count() {
-    assert_finds("", &changed(CLEAN, "= 42", "= 0"), &[]);
+    assert_finds("", &changed(&changed(CLEAN, "Here.", ""), "= 42", "= 0"), &[]);
     assert_finds(
         "",
         &changed(CLEAN, "= 42", "= -1"),

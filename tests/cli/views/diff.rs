@@ -100,7 +100,7 @@ fn a_conversion_loses_nothing() {
 fn taking_the_token_counts_out_is_a_loss_and_putting_them_in_is_none() {
     let whole = captured("genai-openai-latest-weather");
     let folder =
-        Folder::with(&[("whole", &whole), ("bare", &whole.replace("gen_ai.usage.", "app."))]);
+        Folder::with(&[("whole", &whole), ("bare", &whole.replace("gen_ai.usage.", "thread."))]);
     let run = folder.run(&["diff", "whole", "bare", "--fail-on", "loss"]);
     assert!(run.code == 1 && run.stdout.contains("input_tokens (model call)"), "{}", run.stdout);
     assert_eq!(folder.run(&["diff", "bare", "whole", "--fail-on", "loss"]).code, 0);

@@ -24,7 +24,7 @@ impl Excerpt {
         let mut excerpt = Excerpt { text: "span".to_owned(), marked: 0..0, is_missing: false };
         excerpt.push(
             " ",
-            &shortened(Json::String(span.name).encode(violation.span.arena)),
+            &shortened(Json::String(violation.span.source_name()).encode(violation.span.arena)),
             violation.at == At::Name,
         );
         excerpt.push(" ", &format!("id={}", span.id), violation.at == At::Id);

@@ -1,4 +1,5 @@
 //! Workflow commands that GitHub Actions turns into annotations, one for each group of findings.
+//! A step shows only ten of each level, so the order matters.
 
 use super::Context;
 use super::groups::Group;

@@ -9,11 +9,12 @@ use foldhash::quality::FixedState;
 use super::excerpt::Excerpt;
 use crate::commands::lint::finding::Finding;
 use crate::commands::lint::rule::Violation;
+use crate::commands::lint::rules::is_about_loss;
 use crate::otlp::TraceId;
 use crate::text::terminal::counted;
 
 /// Past this many, the further bugs of a rule share one group, so that memory stays bounded.
-const MOST_GROUPS: usize = 2_000;
+const MOST_GROUPS: usize = 20_000;
 const MOST_NAMES: usize = 4;
 
 pub(super) struct Group {
@@ -23,6 +24,8 @@ pub(super) struct Group {
     pub traces: u64,
     /// The first few distinct names of its spans.
     pub span_names: Vec<String>,
+    /// What the bug's findings have in common, whatever their file. It holds no id or time.
+    pub bug: String,
     last_trace: TraceId,
     key: u64,
 }
@@ -68,7 +71,7 @@ impl Groups {
             violation.rule.name,
             violation.severity,
             violation.attribute_pattern(),
-            violation.variant,
+            violation.cause,
         );
         let key = FixedState::default().hash_one((bug, source));
         let position = *self.positions.entry(key).or_insert(self.list.len());
@@ -79,6 +82,15 @@ impl Groups {
                 count: 0,
                 traces: 1,
                 span_names: Vec::new(),
+                bug: [
+                    violation.rule.name,
+                    violation.severity.name(),
+                    &violation.attribute_pattern(),
+                    violation.cause,
+                    source.0,
+                    source.1,
+                ]
+                .join("\n"),
                 last_trace: span.trace_id,
                 key,
             });
@@ -87,7 +99,7 @@ impl Groups {
         group.count += 1;
         group.traces += u64::from(group.last_trace != span.trace_id);
         group.last_trace = span.trace_id;
-        group.note_name(span.name);
+        group.note_name(violation.span.source_name());
     }
 
     pub(super) fn merge(&mut self, later: Groups) {
@@ -108,7 +120,25 @@ impl Groups {
     }
 
     pub(super) fn worst_first(mut self) -> Vec<Group> {
-        self.list.sort_by_key(|group| Reverse(group.first.severity));
+        self.list
+            .sort_by_key(|group| Reverse((group.first.severity, is_about_loss(group.first.rule))));
         self.list
     }
+}
+
+/// For readers that show only the first few. Within a severity, each bug comes once before any comes
+/// again for another file; then come losses, then the bugs that were found most often.
+pub(super) fn most_important_first(groups: Vec<Group>) -> Vec<Group> {
+    let mut bugs: HashMap<String, (usize, u64)> = HashMap::default();
+    let mut numbered = Vec::with_capacity(groups.len());
+    for group in groups {
+        let (files, count) = bugs.entry(group.bug.clone()).or_default();
+        *count += group.count;
+        *files += 1;
+        numbered.push((*files, group));
+    }
+    numbered.sort_by_cached_key(|(file_number, Group { first, bug, .. })| {
+        (Reverse(first.severity), *file_number, Reverse((is_about_loss(first.rule), bugs[bug].1)))
+    });
+    numbered.into_iter().map(|(_, group)| group).collect()
 }

@@ -25,6 +25,15 @@ pub(super) fn report(groups: &[Group], &Context { settings, summary, .. }: &Cont
     suite.add_test_cases(
         quiet.map(|(rule, _)| rule_case(rule.name, rule.name, TestCaseStatus::success())),
     );
+    // CI systems keep one case of each name, and would drop the others.
+    let mut uses = foldhash::HashMap::default();
+    for case in &mut suite.test_cases {
+        let count: &mut u64 = uses.entry(case.name.as_str().to_owned()).or_default();
+        *count += 1;
+        if *count > 1 {
+            case.name = format!("{} #{count}", case.name.as_str()).into();
+        }
+    }
     let mut report = Report::new("spanglish");
     report.add_test_suite(suite);
     // Writing to a string cannot fail.

@@ -1,4 +1,4 @@
-//! One file for each report format. JSON and SARIF stream every finding; the others group repeats.
+//! One file for each report format. JSON streams every finding; the others group repeats.
 
 mod excerpt;
 mod github;
@@ -6,9 +6,10 @@ mod groups;
 mod human;
 mod json;
 mod junit;
+mod markdown;
 mod sarif;
 
-use groups::Groups;
+use groups::{Groups, most_important_first};
 
 use super::rule::Violation;
 use super::settings::Settings;
@@ -28,6 +29,8 @@ pub(crate) enum Format {
     Junit,
     /// Annotations for GitHub Actions
     Github,
+    /// A summary for a CI job or a pull request
+    Markdown,
 }
 
 /// What a report's end needs to know.
@@ -48,20 +51,16 @@ pub(super) struct Report {
 
 impl Report {
     pub(super) fn new(format: Format) -> Self {
-        let groups = Groups::new(format != Format::Human);
+        let groups = Groups::new(!matches!(format, Format::Human | Format::Markdown));
         Report { format, groups, items: Vec::new(), list_is_open: false }
     }
 
     pub(super) fn add(&mut self, violation: Violation<'_>, files: &[String]) {
-        let item = match self.format {
-            Format::Json => json::item,
-            Format::Sarif => sarif::item,
-            Format::Human | Format::Junit | Format::Github => {
-                return self.groups.add(violation, files);
-            }
-        };
+        if self.format != Format::Json {
+            return self.groups.add(violation, files);
+        }
         self.items.extend_from_slice(b",\n");
-        item(&violation.to_finding(files), &mut self.items);
+        json::item(&violation.to_finding(files), &mut self.items);
     }
 
     /// Takes in the next batch, and writes as much as can be written yet.
@@ -79,11 +78,7 @@ impl Report {
     }
 
     fn opening(&self) -> &'static str {
-        match self.format {
-            Format::Json => json::OPENING,
-            Format::Sarif => sarif::OPENING,
-            Format::Human | Format::Junit | Format::Github => "",
-        }
+        if self.format == Format::Json { json::OPENING } else { "" }
     }
 
     /// All that is not written yet.
@@ -93,9 +88,10 @@ impl Report {
         let rest = match self.format {
             Format::Human => human::report(&groups, context),
             Format::Json => json::closing(context),
-            Format::Sarif => sarif::closing(context),
+            Format::Sarif => sarif::report(&most_important_first(groups), context),
+            Format::Markdown => markdown::report(&most_important_first(groups), context),
             Format::Junit => junit::report(&groups, context),
-            Format::Github => github::report(&groups, context),
+            Format::Github => github::report(&most_important_first(groups), context),
         };
         [opening, &rest].concat()
     }

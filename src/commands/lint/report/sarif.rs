@@ -1,4 +1,4 @@
-//! SARIF 2.1.0, with one result for each finding.
+//! SARIF 2.1.0, with one result for each bug and file.
 
 use std::path::Path;
 
@@ -6,40 +6,47 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
 use super::Context;
-use crate::commands::lint::finding::Finding;
-use crate::text::json::Json::{self, Array, Object};
+use super::groups::Group;
+use crate::text::numbers::HumanCount;
+use crate::text::terminal::counted;
 
-/// The results come first, so that they can be streamed.
-pub(super) const OPENING: &str = r#"{"$schema":"https://json.schemastore.org/sarif-2.1.0.json","version":"2.1.0","runs":[{"results":["#;
+/// GitHub's code scanning shows no more than this, and refuses a file with five times as many.
+const MOST_RESULTS: usize = 5_000;
 
-pub(super) fn item(finding: &Finding, out: &mut Vec<u8>) {
-    let mut digits = itoa::Buffer::new();
+fn result(group: &Group) -> Value {
+    let finding = &group.first;
     let uri = uri(&finding.file);
-    let location = [
-        ("artifactLocation", Object(&[("uri", Json::String(&uri))])),
-        (
-            "region",
-            Object(&[("startLine", Json::Number(digits.format(finding.line.unwrap_or(0))))]),
-        ),
-    ];
-    let location = if finding.line.is_some() { &location[..] } else { &location[..1] };
-    let properties = [
-        ("trace_id", Json::String(&finding.trace_id)),
-        ("span_id", Json::String(&finding.span_id)),
-        ("span_name", Json::String(&finding.span_name)),
-        ("attribute", finding.attribute.as_deref().into()),
-    ];
-    Object(&[
-        ("ruleId", finding.rule.into()),
-        ("level", finding.severity.name().into()),
-        ("message", Object(&[("text", Json::String(&finding.message()))])),
-        ("locations", Array(&[Object(&[("physicalLocation", Object(location))])])),
-        ("properties", Object(&properties)),
-    ])
-    .write(out);
+    let fingerprint = format!("{:016x}", stable_hash(&format!("{}\n{uri}", group.bug)));
+    json!({
+        "ruleId": finding.rule,
+        "level": finding.severity.name(),
+        // `[text](target)` is a link in a SARIF message, and a trace's text must not make one.
+        "message": {"text": group.message().replace("](", "] (")},
+        "locations": [{"physicalLocation": {
+            "artifactLocation": {"uri": uri},
+            // Code scanning needs a region even in a binary file.
+            "region": {"startLine": finding.line.unwrap_or(1)},
+        }}],
+        // GitHub reads only this key. Left to itself it would hash the line, whose ids change with each run.
+        "partialFingerprints": {"primaryLocationLineHash": format!("{fingerprint}:1")},
+        "occurrenceCount": group.count,
+        "properties": {
+            "trace_id": finding.trace_id,
+            "span_id": finding.span_id,
+            "span_name": finding.span_name,
+            "attribute": finding.attribute,
+        },
+    })
 }
 
-pub(super) fn closing(&Context { settings, summary, .. }: &Context<'_>) -> String {
+/// FNV-1a. Alerts are followed by this value, so it must be the same in every release and on every
+/// machine, which the hashers of hash maps do not promise.
+fn stable_hash(text: &str) -> u64 {
+    let step = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    text.bytes().fold(0xcbf2_9ce4_8422_2325, step)
+}
+
+pub(super) fn report(groups: &[Group], &Context { settings, summary, .. }: &Context<'_>) -> String {
     let rules = settings.rules().map(|(rule, _)| {
         json!({
             "id": rule.name,
@@ -54,12 +61,25 @@ pub(super) fn closing(&Context { settings, summary, .. }: &Context<'_>) -> Strin
         "rules": Value::from_iter(rules),
     }});
     let emptiness = summary.emptiness(settings);
-    let notification = |text| json!({"level": "error", "message": {"text": text}});
+    let overflow = (groups.len() > MOST_RESULTS).then(|| {
+        let rest = counted((groups.len() - MOST_RESULTS) as u64, "less important result");
+        format!("left out {rest} beyond the first {}", HumanCount(MOST_RESULTS as u64))
+    });
+    let notifications =
+        [("error", &emptiness), ("warning", &overflow)].into_iter().filter_map(|(level, text)| {
+            Some(json!({"level": level, "message": {"text": text.as_ref()?}}))
+        });
     let invocation = json!({
         "executionSuccessful": emptiness.is_none(),
-        "toolExecutionNotifications": Value::from_iter(emptiness.map(notification)),
+        "toolExecutionNotifications": Value::from_iter(notifications),
     });
-    format!("\n],\"tool\":{tool},\"invocations\":[{invocation}]}}]}}\n")
+    let results = Value::from_iter(groups.iter().take(MOST_RESULTS).map(result));
+    let log = json!({
+        "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
+        "version": "2.1.0",
+        "runs": [{"tool": tool, "invocations": [invocation], "results": results}],
+    });
+    format!("{log}\n")
 }
 
 /// A relative path stays relative, so that a viewer finds it in the repository.

@@ -9,7 +9,8 @@ pub(super) static ATTRIBUTE_TYPE: Rule = Rule {
     summary: "A value has the wrong type",
     why: "A backend cannot add up a count that is a string, or filter on a list that is one. An \
           integer passes for a number. MLflow reads a count from a string of digits, so `mlflow` \
-          allows that.",
+          allows that. A string passes where the file is an export that turns such \
+          values into strings, as those of ClickHouse, Zipkin and Langfuse do.",
     severity: "error; warning for a general attribute such as `server.port`",
     profiles: Profile::ALL,
     bad: r#"
@@ -28,8 +29,8 @@ span "chat"
 fn check(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     for &Attribute { key, value, .. } in span.span.raw.attributes {
         let Some((wanted, severity)) = expected(span, key, value) else { continue };
-        if !wanted.admits(value) {
-            reporter.report(span, severity, At::Key(key), || {
+        if !wanted.admits(value) && !was_made_text(span, key, wanted, reporter) {
+            reporter.report_cause(span, severity, At::Key(key), described(value), || {
                 wording(format_args!("{}", Quoted(key)), described(value), wanted)
             });
         }
@@ -47,6 +48,36 @@ fn check(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
             });
         }
     }
+}
+
+/// Whether the value reads as the right type, and the file's form could hold it only as text.
+fn was_made_text(span: &LintedSpan<'_>, key: &str, wanted: Type, reporter: &Reporter<'_>) -> bool {
+    let Some(text) = span.value(key).and_then(Value::as_str).map(str::trim) else { return false };
+    let file = reporter.project.reader.source.files().get(span.span.raw.place.file as usize);
+    file.is_some_and(|file| match wanted {
+        Type::Int => {
+            !keeps_scalars(file.form) && text.parse::<f64>().is_ok_and(|it| it.fract() == 0.0)
+        }
+        Type::Double => !keeps_scalars(file.form) && text.parse::<f64>().is_ok(),
+        Type::Bool => {
+            !keeps_scalars(file.form) && text.to_ascii_lowercase().parse::<bool>().is_ok()
+        }
+        // Exporters write a list as JSON, as Python prints it, or with commas between its items.
+        Type::Texts => !keeps_lists(file.form),
+        Type::Text | Type::Any => false,
+    })
+}
+
+/// Whether a form holds each value with the type that the SDK gave it. Most backends' exports do not.
+fn keeps_lists(form: &str) -> bool {
+    const TYPED: [&str; 6] =
+        ["otlp", "tempo", "console", "gemini-cli", "mlflow-trace", "phoenix-json"];
+    TYPED.iter().any(|name| form.contains(name))
+}
+
+/// Jaeger has typed tags, but none for a list.
+fn keeps_scalars(form: &str) -> bool {
+    keeps_lists(form) || form.contains("jaeger")
 }
 
 fn wording(

@@ -12,8 +12,8 @@ pub(super) static DOUBLE_COUNTED_USAGE: Rule = Rule {
     why: "Two instrumentations of one client record each call twice. MLflow adds up the top-most \
           spans that have usage, so a parent may repeat its children's sum, but a sibling or an \
           orphan counts again. `genai` and `openinference` add up every model call, nested or not. \
-          Siblings are one call only if they share a response id, or overlap with the same \
-          content: equal counts alone prove nothing.",
+          Siblings are one call only if different instrumentations recorded them at the \
+          same time and nothing in them disagrees: equal counts or response ids alone prove nothing.",
     severity: "error; warning in `genai`, where it depends on the backend",
     profiles: &[Mlflow, Genai, OpenInference, Agent],
     bad: r#"
@@ -22,7 +22,7 @@ span "answer"
     gen_ai.operation.name = "chat"
     gen_ai.response.id = "resp_1"
     gen_ai.usage.input_tokens = 150
-  span "chat"
+  span "ChatOpenAI"
     gen_ai.operation.name = "chat"
     gen_ai.response.id = "resp_1"
     gen_ai.usage.input_tokens = 150"#,
@@ -49,20 +49,29 @@ fn check(linted: &LintedTrace<'_>, reporter: &mut Reporter<'_>) {
             let Some(key) = counted[index].filter(|_| !reported[index]) else { continue };
             reported[index] = true;
             let (raw, other) = (&linted.spans[index], &linted.spans[other]);
-            reporter.report(raw, Severity::error_if(profile != Genai), At::Key(key), || {
-                say(
-                    format!(
-                        "These tokens are also counted on {} ({})",
-                        Quoted(other.name()),
-                        other.span.raw.id
-                    ),
-                    format!("{} will show too many tokens and too high a cost", profile.reader()),
-                    match raw.span.role {
-                        CallRole::Own => "Export the missing parent of this span".to_owned(),
-                        _ => or_convert("Record each call's usage on one span only", profile),
-                    },
-                )
-            });
+            reporter.report_cause(
+                raw,
+                Severity::error_if(profile != Genai),
+                At::Key(key),
+                profile.name(),
+                || {
+                    say(
+                        format!(
+                            "These tokens are also counted on {} ({})",
+                            Quoted(other.name()),
+                            other.span.raw.id
+                        ),
+                        format!(
+                            "{} will show too many tokens and too high a cost",
+                            profile.reader()
+                        ),
+                        match raw.span.role {
+                            CallRole::Own => "Export the missing parent of this span".to_owned(),
+                            _ => or_convert("Record each call's usage on one span only", profile),
+                        },
+                    )
+                },
+            );
         }
     }
 }
@@ -121,9 +130,14 @@ fn repeats(linted: &LintedTrace<'_>, counted: &[Option<&str>]) -> Vec<(usize, us
             && tokens(span.facts.usage()) == tokens(span.beneath.plus(orphaned))
     });
     let original = |index: usize| match spans[index].role {
-        CallRole::Copy => originals.get(&tokens(spans[index].facts.usage())).copied(),
+        // Its orphans are reported instead, since their missing parent is what must be mended.
+        _ if whole_root == Some(index) => None,
+        CallRole::Copy => {
+            let same_call = spans[index].same_call_as.filter(|&call| counted[call].is_some());
+            same_call.or_else(|| originals.get(&tokens(spans[index].facts.usage())).copied())
+        }
         CallRole::WrapsOne | CallRole::WrapsSeveral => beneath[index],
-        CallRole::Own => whole_root.filter(|&root| root != index),
+        CallRole::Own => whole_root,
     };
     let repeats = trace.order.iter().filter(|&&index| counted[index].is_some());
     // A span that was sent twice under one id is for `duplicate-span`.

@@ -22,7 +22,7 @@ span "answer"
     check: Check::Trace(ignored),
 };
 
-pub(super) static UNTRANSLATED_ATTRIBUTE: Rule = Rule {
+pub(in crate::commands::lint) static UNTRANSLATED_ATTRIBUTE: Rule = Rule {
     name: "untranslated-attribute",
     summary: "The span's input, output or model is where MLflow's ingest does not look",
     why: "MLflow translates only some keys of each convention, and no log records. The span's panel \
@@ -95,7 +95,7 @@ fn untranslated(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     let is_retriever = span.family() == Some(Family::Retriever);
     let lost = [lost(Side::Input), lost(Side::Output).filter(|_| !is_retriever), model()];
     let Some(&(source, _, key)) = lost.iter().flatten().next() else { return };
-    reporter.report(span, Note, At::Key(key), || {
+    reporter.report_cause(span, Note, At::Key(key), WRONG_KEY, || {
         let (words, keys): (Vec<_>, Vec<_>) = lost.iter().flatten().map(|it| (it.1, it.2)).unzip();
         say(
             format!("MLflow does not translate {} here", Quoted(source)),

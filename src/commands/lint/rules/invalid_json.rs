@@ -54,7 +54,8 @@ fn check(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
         let starts_with_value =
             || text.get(..error.offset).is_some_and(|it| json::parse(it, span.arena).is_ok());
         let is_error = holds == Holds::Json || holds == Holds::JsonOrText && !starts_with_value();
-        reporter.report(span, Severity::error_if(is_error), At::Key(key), || {
+        let cause = if error.cause == SyntaxError::CUT_OFF { "cut off" } else { "malformed" };
+        reporter.report_cause(span, Severity::error_if(is_error), At::Key(key), cause, || {
             let place = text.get(..error.offset).map_or(error.offset, |it| it.chars().count());
             let (problem, fix) = if error.cause == SyntaxError::CUT_OFF {
                 (

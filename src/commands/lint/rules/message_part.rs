@@ -34,7 +34,7 @@ fn check(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
         let checked =
             if key == genai::SYSTEM_INSTRUCTIONS { each(json, part) } else { each(json, message) };
         if let Err(breach) = checked {
-            reporter.report_variant(span, Warning, At::Key(key), breach.member(), || {
+            reporter.report_cause(span, Warning, At::Key(key), breach.member(), || {
                 say(
                     format!("`{key}` has an incomplete part: {breach}"),
                     "A GenAI backend will show the part as empty",

@@ -9,8 +9,8 @@ pub(super) static MESSAGE_SCHEMA: Rule = Rule {
     name: "message-schema",
     summary: "Messages, instructions or tool definitions break the profile's shape",
     why: "A backend draws a conversation only from the shape that it knows. `genai` follows the \
-          official JSON schemas: a message has `role` and `parts`, and an answer has \
-          `finish_reason` too. `databricks` wants `role` and `content`, or plain text. \
+          official JSON schemas: a message has `role` and `parts`. As in the newest \
+          conventions, an answer needs no `finish_reason`. `databricks` wants `role` and `content`, or plain text. \
           `mlflow.chat.messages` and `mlflow.chat.tools` have OpenAI's shapes. OpenInference \
           flattens messages into indexed attributes, each with a role. The finding gives the path \
           to the first fault.",
@@ -46,7 +46,7 @@ const SHAPES: &[Shape] = &[
         key: genai::OUTPUT_MESSAGES,
         profiles: &[Genai],
         check: |json| {
-            each(json, |it| genai_message(it).and_then(|()| member(it, "finish_reason", string)))
+            each(json, |it| genai_message(it).and_then(|()| optional(it, "finish_reason", string)))
         },
         example: r#"[{"role": …, "parts": […], "finish_reason": …}]"#,
     },
@@ -111,7 +111,7 @@ fn check(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
             continue;
         }
         let severity = Severity::error_if(profile != Databricks);
-        reporter.report_variant(span, severity, At::Key(shape.key), breach.member(), || {
+        reporter.report_cause(span, severity, At::Key(shape.key), breach.member(), || {
             let effect = match shape.example {
                 USAGE => "will not count these tokens",
                 _ => "will show raw text, or nothing, in its place",

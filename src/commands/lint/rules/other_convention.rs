@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 
-pub(super) static OTHER_CONVENTION: Rule = Rule {
+pub(in crate::commands::lint) static OTHER_CONVENTION: Rule = Rule {
     name: "other-convention",
     summary: "The span follows a convention that the profile does not read",
     why: "The backend shows such a span as a plain one, with no type, model or tokens. It lacks \
@@ -25,7 +25,7 @@ fn check(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     else {
         return;
     };
-    reporter.report_variant(span, Error, At::Name, convention, || {
+    reporter.report_cause(span, Error, At::Name, convention, || {
         let listed = |name: fn(Profile) -> &'static str| {
             span.foreign.iter().map(name).collect::<Vec<_>>().join(",")
         };

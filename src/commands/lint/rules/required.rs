@@ -9,15 +9,17 @@ use crate::genai::model::Source;
 pub(super) static REQUIRED_ATTRIBUTE: Rule = Rule {
     name: "required-attribute",
     summary: "A required attribute is missing, or one whose condition the trace shows",
-    why: "The GenAI conventions require the operation, the provider of a call or an agent, and a \
-          tool's name. They require the model, or the name of an agent or workflow, once the span \
+    why: "The GenAI conventions require the operation, the provider of a call or a remote \
+          agent, and a tool's name. They require the model, or the name of an agent or workflow, once the span \
           shows that it is known, and `server.port` beside `server.address`. MLflow and Databricks \
           need something that gives the span a type. Phoenix needs `openinference.span.kind`, \
-          `input.value` and `output.value`; `agent` asks for these three on the root. \
+          `input.value` and `output.value`; or the `gen_ai.*` attributes that it translates; `agent` asks for these three on \
+          the root, and for the provider of every agent. \
           `spanglish.toml` can require more.",
     severity: "error; warning for `server.port`, for a span that MLflow merely has no type \
                for, and for the input and output of an inner agent, a chain or an embedding that \
-               records none in any convention",
+               records none in any convention. On a span that Phoenix translates, only a call's, \
+               tool's or retriever's input or output that is recorded and not shown is an error",
     profiles: Profile::ALL,
     bad: r#"
 span "chat gpt-4o"
@@ -91,7 +93,9 @@ fn required(linted: &LintedTrace<'_>, reporter: &mut Reporter<'_>) {
             of_genai(span, spec, &mut needs);
         }
         of_openinference(linted, span, &mut needs);
-        for requirement in reporter.requirements.iter().filter(|rule| rule.applies_to(span)) {
+        for requirement in
+            reporter.project.settings.requirements.iter().filter(|rule| rule.applies_to(span))
+        {
             let keys = requirement.attributes.iter().filter(|key| !span.has(key));
             needs.extend(keys.map(|key| need(key, "The lint settings require it of such a span")));
         }
@@ -105,7 +109,8 @@ fn required(linted: &LintedTrace<'_>, reporter: &mut Reporter<'_>) {
 }
 
 fn report(span: &LintedSpan<'_>, need: &Need<'_>, reporter: &mut Reporter<'_>) {
-    reporter.report(span, need.severity, At::Key(need.key), || {
+    let cause = cause_of_absence(need.value.is_some() || need.mended_by.is_some());
+    reporter.report_cause(span, need.severity, At::Key(need.key), cause, || {
         let key = Quoted(need.key);
         let set =
             need.value.map_or(format!("Set {key}"), |it| format!("Set {key} to {}", Quoted(it)));
@@ -117,6 +122,10 @@ fn report(span: &LintedSpan<'_>, need: &Need<'_>, reporter: &mut Reporter<'_>) {
 /// Requires the attribute that tells the kind of span. A wrong value is for `unknown-value`.
 fn operation<'n>(span: &LintedSpan<'n>, needs: &mut Vec<Need<'n>>) {
     const UNTYPED: &str = "The span will show with no type";
+    // Most MCP methods are no GenAI operation, and for the others it is only recommended.
+    if span.is_mcp() {
+        return;
+    }
     let could_name = |&profile: &Profile| {
         span.native.has(profile) && (span.operation().is_none() || span.has_name_in(profile))
     };
@@ -152,7 +161,12 @@ fn of_genai<'n>(span: &LintedSpan<'n>, spec: &Spec, needs: &mut Vec<Need<'n>>) {
         let value = facts.text(fact);
         Need { value, mended_by: value.and(Some(Genai)), ..need(key, effect) }
     };
-    for &key in spec.required.iter().filter(|key| !span.has(key)) {
+    // The newest conventions ask no provider of an agent that runs in the process.
+    let is_local_agent = spec.operation == Operation::InvokeAgent
+        && span.span.raw.kind != crate::otlp::SpanKind::Client
+        && !span.native.has(Agent);
+    let is_due = |key: &str| !span.has(key) && (key != genai::PROVIDER || !is_local_agent);
+    for &key in spec.required.iter().filter(|key| is_due(key)) {
         needs.push(if key == genai::PROVIDER {
             known(key, Fact::Provider, "Cost and latency cannot be told by provider")
         } else {
@@ -164,7 +178,9 @@ fn of_genai<'n>(span: &LintedSpan<'n>, spec: &Spec, needs: &mut Vec<Need<'n>>) {
             Some((Fact::RequestModel, "Tokens and cost cannot be told by model"))
         }
         Family::Agent => Some((Fact::AgentName, "Runs cannot be told by agent")),
-        Family::Workflow => Some((Fact::WorkflowName, "Runs cannot be told by workflow")),
+        Family::Workflow if spec.named_after == genai::WORKFLOW_NAME => {
+            Some((Fact::WorkflowName, "Runs cannot be told by workflow"))
+        }
         _ => None,
     };
     if let Some((fact, effect)) = name_fact.filter(|_| !span.has(spec.named_after)) {
@@ -197,8 +213,10 @@ fn of_openinference<'n>(
     if !is_agent_root && !span.native.has(OpenInference) {
         return;
     }
-    if !span.has(openinference::SPAN_KIND) {
+    let is_translated = !is_agent_root && span.is_translated_by_phoenix();
+    if !span.has(openinference::SPAN_KIND) && (is_agent_root || phoenix::kind(span).is_none()) {
         needs.push(Need {
+            severity: Severity::error_if(!is_translated),
             value: span
                 .operation()
                 .filter(|it| it.family() == Family::Agent)
@@ -208,7 +226,13 @@ fn of_openinference<'n>(
         });
     }
     let mut side = |side: Side, effect| {
-        if span.has(phoenix::content_key(side)) {
+        let is_shown = match (is_agent_root, is_translated) {
+            (true, _) => span.has(phoenix::content_key(side)),
+            // `root-input` and `root-output` speak for the root.
+            (_, true) => span.is_root || phoenix::shown(span, side).is_some(),
+            _ => phoenix::value(span, side).is_some(),
+        };
+        if is_shown {
             return;
         }
         let is_recorded = span.states(side.facts()).is_some();
@@ -223,7 +247,11 @@ fn of_openinference<'n>(
             Some(Family::ModelCall | Family::Tool | Family::Retriever)
         );
         needs.push(Need {
-            severity: Severity::error_if(is_recorded || has_one || span.is_root),
+            // The GenAI conventions leave content out unless it is asked for.
+            severity: Severity::error_if(match is_translated {
+                true => is_recorded && has_one,
+                false => is_recorded || has_one || span.is_root,
+            }),
             mended_by: (is_recorded || is_beneath).then_some(OpenInference),
             ..need(phoenix::content_key(side), effect)
         });
@@ -240,7 +268,8 @@ fn recommended(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     if span.native.has(Agent) && span.operation() == Some(Operation::InvokeAgent) {
         keys.push(genai::RESPONSE_MODEL);
     }
-    if span.native.has(OpenInference) && span.family() == Some(Family::ModelCall) {
+    let is_openinference = span.native.has(OpenInference) && !span.is_translated_by_phoenix();
+    if is_openinference && span.family() == Some(Family::ModelCall) {
         keys.extend([openinference::MODEL, openinference::SYSTEM]);
     }
     let needs_answer = |key: &str| key.contains(".response.") || key.contains(".usage.");

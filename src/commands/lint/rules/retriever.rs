@@ -9,8 +9,9 @@ pub(super) static RETRIEVER_DOCUMENTS: Rule = Rule {
     summary: "A retriever's output is not a list of documents",
     why: "MLflow lists a retriever's documents, and its retrieval scorers read them, only if the \
           output is an array of objects with `page_content`. `gen_ai.retrieval.documents` is an \
-          array of objects with `id` and `score`. Phoenix reads `retrieval.documents.N.document.*`.",
-    severity: "error; warning for a missing `id` or `score`, which many stores do not give, and \
+          array of objects with `id` and, if there is one, `score`. Phoenix reads \
+          `retrieval.documents.N.document.*`, or GenAI documents that all have both.",
+    severity: "error; warning for a missing `id`, which many stores do not give, and \
                where the documents are only under a key that the profile does not read",
     profiles: &[Mlflow, Genai, OpenInference, Agent],
     bad: r#"
@@ -40,7 +41,7 @@ fn check(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
         in_mlflow(span, reporter);
     }
     let list = openinference::DOCUMENTS.trim_end_matches('N');
-    if span.native.has(OpenInference) && !span.has_prefix(list) && returned_any(span) {
+    if span.native.has(OpenInference) && !phoenix::lists_documents(span) && returned_any(span) {
         reporter.report(span, Warning, At::Key(list.trim_end_matches('.')), || {
             say(
                 format!(
@@ -69,13 +70,13 @@ fn mend(span: &LintedSpan<'_>, fix: String, profile: Profile) -> String {
 
 fn in_genai(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     let Some(json) = span.json(genai::DOCUMENTS) else { return };
-    let complete = |it| member(it, "id", string).and_then(|()| member(it, "score", number));
+    let complete = |it| member(it, "id", string).and_then(|()| optional(it, "score", number));
     let (severity, breach) = match (each(json, object), each(json, complete)) {
         (Err(breach), _) => (Error, breach),
         (_, Err(breach)) => (Warning, breach),
         _ => return,
     };
-    reporter.report(span, severity, At::Key(genai::DOCUMENTS), || {
+    reporter.report_cause(span, severity, At::Key(genai::DOCUMENTS), breach.member(), || {
         say(
             format!("`{}` breaks its schema: {breach}", genai::DOCUMENTS),
             "A GenAI backend cannot rank the documents, or link them to their source",
@@ -97,7 +98,8 @@ fn in_mlflow(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
         None if returned_any(span) => (Warning, mlflow::OUTPUTS, None),
         None => return,
     };
-    reporter.report(span, severity, At::Key(key), || {
+    let cause = if breach.is_some() { "wrong shape" } else { WRONG_KEY };
+    reporter.report_cause(span, severity, At::Key(key), cause, || {
         let problem = match &breach {
             Some(breach) => format!("The retriever's output is not a list of Documents: {breach}"),
             None => "The retriever's documents are not in an output that MLflow reads".to_owned(),

@@ -115,10 +115,11 @@ fn content(linted: &LintedTrace<'_>, side: Side, reporter: &mut Reporter<'_>) {
     let mut report = |profile: Profile, key: &'static str| {
         let (own, other) = (root.states(side.facts()), span_with(linted, side));
         let is_recorded = own.is_some() || other.is_some();
-        reporter.report(
+        reporter.report_cause(
             root,
             Severity::error_if(is_recorded || profile == Agent),
             At::Key(key),
+            cause_of_absence(is_recorded),
             || {
                 let word = side.name();
                 let problem = match (own, other) {
@@ -164,10 +165,12 @@ fn content(linted: &LintedTrace<'_>, side: Side, reporter: &mut Reporter<'_>) {
     if root.read_by.has(Databricks) && lacks(semconv::messages_key(side)) {
         report(Databricks, semconv::messages_key(side));
     }
-    if root.read_by.has(OpenInference) && !root.has(phoenix::content_key(side)) {
+    if root.read_by.has(OpenInference) && phoenix::value(root, side).is_none() {
         // On an OpenInference span `required-attribute` reports this, unless another span has it.
         let is_required = root.native.has(Agent)
-            || root.native.has(OpenInference) && span_with(linted, side).is_none();
+            || root.native.has(OpenInference)
+                && !root.is_translated_by_phoenix()
+                && span_with(linted, side).is_none();
         if !is_required {
             report(OpenInference, phoenix::content_key(side));
         }
@@ -204,7 +207,8 @@ fn usage(linted: &LintedTrace<'_>, reporter: &mut Reporter<'_>) {
     let Some((key, _)) = counts.into_iter().find(|&(key, total)| stated(key) < total) else {
         return;
     };
-    reporter.report(root, Error, At::Key(key), || {
+    let cause = if stated(key).is_some() { "too low" } else { WRONG_KEY };
+    reporter.report_cause(root, Error, At::Key(key), cause, || {
         let wanted =
             counts.iter().filter_map(|&(key, total)| Some(format!("`{key}` to {}", total?)));
         let (problem, effect) = match stated(key) {

@@ -7,7 +7,7 @@ pub(super) static SESSION_PROPAGATION: Rule = Rule {
     name: "session-propagation",
     summary: "A trace has two session ids, or its session is not where the profile reads it",
     why: "A backend files each trace under one session. MLflow reads `session.id` or \
-          `gen_ai.conversation.id` from any span, and Phoenix `session.id`. Databricks reads \
+          `gen_ai.conversation.id` from any span, and so does Phoenix. Databricks reads \
           `session.id` and `user.id` from the root. `genai` wants `gen_ai.conversation.id` on or \
           above the first agent or model call, and `agent` wants it on the root. A trace with no \
           session at all is fine.",
@@ -80,7 +80,7 @@ fn conflict<'s>(first: Stated<'s>, other: Stated<'s>) -> Option<[Stated<'s>; 2]>
 
 fn two_ids(linted: &LintedTrace<'_>, [first, other]: [Stated<'_>; 2], reporter: &mut Reporter<'_>) {
     let severity = Severity::error_if(linted.profiles.has(Agent));
-    reporter.report_variant(other.span, severity, At::Key(other.key), "two ids", || {
+    reporter.report_cause(other.span, severity, At::Key(other.key), "two ids", || {
         say(
             format!(
                 "The trace has two session ids: {} here, and {} on {}",
@@ -103,7 +103,7 @@ fn placement(linted: &LintedTrace<'_>, session: Stated<'_>, reporter: &mut Repor
         let severity = Severity::error_if(profile == Agent);
         misplaced(span, severity, genai::CONVERSATION_ID, session, profile, reporter);
     }
-    let Some(top) = linted.root().or(linted.in_order().next()) else { return };
+    let Some(top) = linted.top() else { return };
     // A conversation id would serve MLflow too, and its own exports have the session as metadata.
     let mlflow_lacks_it = top.read_by.has(Mlflow)
         && lacking.is_none()
@@ -112,7 +112,7 @@ fn placement(linted: &LintedTrace<'_>, session: Stated<'_>, reporter: &mut Repor
         && !linted.any_span_has(ingest::SESSION.ignored);
     if let Some(root) = lacking_root(Databricks, keys::SESSION_ID) {
         misplaced(root, Error, keys::SESSION_ID, session, Databricks, reporter);
-    } else if top.read_by.has(OpenInference) && !linted.any_span_has(&[keys::SESSION_ID]) {
+    } else if top.read_by.has(OpenInference) && !linted.any_span_has(phoenix::SESSION_KEYS) {
         misplaced(top, Warning, keys::SESSION_ID, session, OpenInference, reporter);
     } else if mlflow_lacks_it {
         misplaced(top, Warning, keys::SESSION_ID, session, Mlflow, reporter);
@@ -142,7 +142,7 @@ fn misplaced(
     profile: Profile,
     reporter: &mut Reporter<'_>,
 ) {
-    reporter.report(span, severity, At::Key(key), || {
+    reporter.report_cause(span, severity, At::Key(key), WRONG_KEY, || {
         let what = if key == keys::USER_ID { "user" } else { "session" };
         let this = if span.is_root { "the root" } else { "this span" };
         let place = match stated.span.states(&[Fact::Session, Fact::User]) {

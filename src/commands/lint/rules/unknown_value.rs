@@ -75,7 +75,7 @@ fn report(
     let extended = known.iter().copied().find(|name| value.starts_with(name));
     let misspelt = extended.or_else(|| nearest(value, known.iter().copied()));
     let severity = Severity::error_if(misspelt.is_some() || key == openinference::SPAN_KIND);
-    reporter.report_variant(span, severity, At::Key(key), value, || {
+    reporter.report_cause(span, severity, At::Key(key), value, || {
         let words: Vec<_> =
             value.split(['_', '.', '-', ' ']).filter(|word| word.len() > 2).collect();
         let shares_word = |name: &&str| {

@@ -52,7 +52,7 @@ pub(super) fn sets_read(
         [&semconv::COUNTS, &phoenix::COUNTS, &ingest::COUNTS, &ingest::CHAT_USAGE];
     let (fixed, translated): (&[_], _) = match profile {
         Genai | Databricks => (&ALL[..1], None),
-        OpenInference => (&ALL[1..2], None),
+        OpenInference => (&[], phoenix::usage(span)),
         Agent => (&ALL, None),
         Mlflow => (&[], ingest::usage(span)),
     };
@@ -88,28 +88,40 @@ fn missing(linted: &LintedTrace<'_>, reporter: &mut Reporter<'_>) {
             _ => &semconv::COUNTS,
         };
         let key = set.within.unwrap_or(set.input[0]);
-        reporter.report(span, Severity::error_if(profile == Agent), At::Key(key), || {
-            let fix = match set.within {
-                Some(key) => format!("Set `{key}`"),
-                None => format!("Set `{key}` and `{}`", set.output[0]),
-            };
-            let effect =
-                format!("{} will show the call with no tokens and no cost", profile.reader());
-            match span.states(&Usage::FACTS) {
-                Some(unread) => say(
-                    format!("The call's token counts are only in {}", Quoted(unread)),
-                    effect,
-                    or_convert(fix, profile),
-                ),
-                None => say("The model call succeeded, but has no token counts", effect, fix),
-            }
-        });
+        let cause = cause_of_absence(span.states(&Usage::FACTS).is_some());
+        reporter.report_cause(
+            span,
+            Severity::error_if(profile == Agent),
+            At::Key(key),
+            cause,
+            || {
+                let fix = match set.within {
+                    Some(key) => format!("Set `{key}`"),
+                    None => format!("Set `{key}` and `{}`", set.output[0]),
+                };
+                let effect =
+                    format!("{} will show the call with no tokens and no cost", profile.reader());
+                match span.states(&Usage::FACTS) {
+                    Some(unread) => say(
+                        format!("The call's token counts are only in {}", Quoted(unread)),
+                        effect,
+                        or_convert(fix, profile),
+                    ),
+                    None => say("The model call succeeded, but has no token counts", effect, fix),
+                }
+            },
+        );
     }
 }
 
 fn mismatch(span: &LintedSpan<'_>, reporter: &mut Reporter<'_>) {
     let mut checked: Vec<&CountKeys> = Vec::new();
-    for set in span.read_by.iter().flat_map(|profile| sets_read(span, profile)) {
+    // What Phoenix translates is a part of the standard's counts, which must not be reported twice.
+    let as_checked = |profile| match profile {
+        OpenInference if phoenix::COUNTS.first_set(span).is_none() => Genai,
+        other => other,
+    };
+    for set in span.read_by.iter().flat_map(|profile| sets_read(span, as_checked(profile))) {
         if !checked.iter().any(|&done| std::ptr::eq(done, set)) {
             checked.push(set);
             check_set(span, set, reporter);
@@ -123,7 +135,7 @@ fn check_set(span: &LintedSpan<'_>, set: &CountKeys, reporter: &mut Reporter<'_>
     let at = |name| At::Key(set.within.unwrap_or(name));
     let effect = "Token totals and costs will be wrong";
     if let Some((name, count)) = all.into_iter().flatten().find(|&(_, count)| count < 0) {
-        return reporter.report_variant(span, Error, at(name), "negative", || {
+        return reporter.report_cause(span, Error, at(name), "negative", || {
             say(
                 format!("`{name}` is negative: {count}"),
                 effect,
@@ -136,7 +148,7 @@ fn check_set(span: &LintedSpan<'_>, set: &CountKeys, reporter: &mut Reporter<'_>
     let cached = count(cache_read).saturating_add(count(cache_write));
     let larger = [cache_write, cache_read].into_iter().flatten().max_by_key(|&(_, count)| count);
     if let Some((name, _)) = larger.filter(|_| cached > input) {
-        return reporter.report_variant(span, Error, at(name), "cache", || {
+        return reporter.report_cause(span, Error, at(name), "cache", || {
             say(
                 format!("The {cached} cached tokens exceed the {input} of `{input_name}`"),
                 effect,
@@ -151,7 +163,8 @@ fn check_set(span: &LintedSpan<'_>, set: &CountKeys, reporter: &mut Reporter<'_>
     let is_whole = output.is_some() || span.family() == Some(Family::Embedding);
     if let Some((name, total)) = total.filter(|&(_, total)| total < sum || total > sum && is_whole)
     {
-        reporter.report_variant(span, Severity::error_if(total < sum), at(name), "total", || {
+        let cause = if total < sum { "total too low" } else { "total too high" };
+        reporter.report_cause(span, Severity::error_if(total < sum), at(name), cause, || {
             say(
                 format!("`{name}` is {total}, but input and output add up to {sum}"),
                 effect,

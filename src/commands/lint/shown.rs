@@ -1,10 +1,11 @@
-//! Narrows a span's facts to those that one backend would show, for `diff --profile`.
+//! Narrows a span's facts to those that one backend would show, for `diff --profile` and for
+//! the facts that lint requires.
 //!
 //! A fact is reported under the backend's own key, whichever attribute it was translated from. Two
 //! dumps that look the same in the backend are then alike.
 
+use super::Profile;
 use crate::commands::coverage::{Carrier, Presence, Topic, placeholder};
-use crate::commands::lint::Profile;
 use crate::genai::backends::genai::semconv;
 use crate::genai::backends::mlflow::ingest as mlflow;
 use crate::genai::backends::openinference::ingest as phoenix;
@@ -14,7 +15,7 @@ use crate::genai::model::{Fact, Family, SpanFacts, TraceFacts, Usage};
 use crate::text::json::Arena;
 
 /// Where the backend shows a fact that the span has, if it does.
-pub(super) fn of_span<'a>(
+pub(crate) fn of_span<'a>(
     profile: Profile,
     span: &SpanFacts<'a>,
     topic: Topic,
@@ -38,7 +39,7 @@ pub(super) fn of_span<'a>(
 }
 
 /// The same for a fact of the whole trace.
-pub(super) fn of_trace<'a>(
+pub(crate) fn of_trace<'a>(
     profile: Profile,
     trace: &TraceFacts<'a>,
     topic: Topic,
