@@ -1,4 +1,4 @@
-//! The library's entry points: open trace files or bytes, then convert or lint them.
+//! The library's entry points: open trace files or bytes, then convert, lint or add them up.
 
 use std::fmt;
 use std::io::Write;
@@ -7,8 +7,10 @@ use std::path::{Path, PathBuf};
 use crate::commands::convert::{Converter, Format, Options, convert_all};
 use crate::commands::lint::{self, Finding, Profile};
 use crate::commands::reader::Reader;
+use crate::commands::stats::{self, Query, Stats};
 use crate::genai::backends::Target;
 use crate::genai::conventions::Registry;
+use crate::genai::prices::Prices;
 use crate::io::input::{Dump, ReadOptions};
 use crate::io::output::WriterSink;
 
@@ -97,6 +99,43 @@ impl Traces {
     pub fn lint(&self, profiles: &[Profile]) -> Result<Vec<Finding>, Error> {
         lint::findings(&self.reader, profiles).map_err(Error::new)
     }
+
+    /// Adds up calls, tokens, cost and latency, as `spanglish stats` does. No `spanglish.toml` is read.
+    ///
+    /// ```
+    /// use spanglish::{StatsOptions, Traces};
+    ///
+    /// let traces = Traces::open(["testdata/bills/cheap-call-inside-a-tool/input.otlp.json"])?;
+    /// let mut options = StatsOptions::default();
+    /// options.by = vec!["model".to_owned()];
+    /// let stats = traces.stats(&options)?;
+    /// assert_eq!((stats.total.model_calls, stats.total.input_tokens), (2, 101_000));
+    /// assert_eq!(stats.groups[0].keys[0].1.as_deref(), Some("gpt-4o-mini"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If an option or a price file is wrong, a span is corrupt, or a file has changed since it was opened.
+    pub fn stats(&self, options: &StatsOptions) -> Result<Stats, Error> {
+        let prices = Prices::load(&options.prices).map_err(Error::new)?;
+        let query = Query::new(&options.by, options.sort.as_deref(), options.top, prices);
+        Ok(stats::gather(&self.reader, &query.map_err(Error::new)?).map_err(Error::new)?.0)
+    }
+}
+
+/// The options of [`Traces::stats`]. Each is named after its flag, and the default gives only the total.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct StatsOptions {
+    /// What to group by, such as `model`, `day` or an attribute's key.
+    pub by: Vec<String>,
+    /// The figure or the key that orders the groups.
+    pub sort: Option<String>,
+    /// The most groups to list.
+    pub top: Option<usize>,
+    /// Files of prices, which win over the built-in list.
+    pub prices: Vec<PathBuf>,
 }
 
 impl fmt::Debug for Traces {

@@ -30,11 +30,12 @@ mod io;
 mod otlp;
 mod text;
 
-pub use api::{Error, Traces};
+pub use api::{Error, StatsOptions, Traces};
 #[doc(hidden)]
 pub use cli::run_cli;
 pub use commands::convert::Format;
 pub use commands::lint::{Finding, Profile, Severity};
+pub use commands::stats::{Group, Measures, Stats};
 pub use genai::backends::Target;
 
 /// What the targets in `fuzz/` call. It exists only in their build.

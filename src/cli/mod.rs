@@ -18,6 +18,7 @@ mod seconds;
 mod send;
 mod show;
 mod size;
+mod stats;
 mod transform;
 
 use std::num::NonZeroUsize;
@@ -62,6 +63,7 @@ enum Command {
     Lint(lint::Args),
     Diff(diff::Args),
     Show(show::Args),
+    Stats(stats::Args),
     Explain(explain::Args),
     Record(record::Args),
     Send(send::Args),
@@ -104,6 +106,7 @@ fn run(command: Command, console: &Console) -> miette::Result<Outcome> {
         Command::Lint(args) => lint::run(args, console),
         Command::Diff(args) => diff::run(args, console),
         Command::Show(args) => show::run(args, console),
+        Command::Stats(args) => stats::run(args, console),
         Command::Explain(args) => explain::run(args, console),
         Command::Record(args) => record::run(args, console),
         Command::Send(args) => send::run(args, console),

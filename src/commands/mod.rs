@@ -19,5 +19,6 @@ pub(crate) mod record;
 pub(crate) mod relay;
 pub(crate) mod send;
 pub(crate) mod show;
+pub(crate) mod stats;
 
 pub(crate) use error::CommandError;

@@ -16,7 +16,7 @@ const HELP: &str = "`spanglish detect --suggest-mapping FILE` writes a mapping f
                     and --mapping reads it";
 
 #[derive(Debug, Default, Serialize)]
-pub(super) struct NotUnderstood {
+pub(crate) struct NotUnderstood {
     /// By key or event: values that no table knows, and that were read by their shape.
     by_shape: OccurrencesByName,
     unread_spans: UnreadSpans,
@@ -58,7 +58,7 @@ impl UnreadSpans {
 }
 
 impl NotUnderstood {
-    pub(super) fn read<'a>(&mut self, trace: &TraceFacts<'a>, arena: &'a Arena) {
+    pub(crate) fn read<'a>(&mut self, trace: &TraceFacts<'a>, arena: &'a Arena) {
         /// Of each batch. They only serve as examples, and a dump may hold millions.
         const MOST_PLAIN_SPANS: u64 = 200;
         for span in &trace.spans {
@@ -75,7 +75,7 @@ impl NotUnderstood {
         }
     }
 
-    pub(super) fn add(&mut self, other: NotUnderstood) {
+    pub(crate) fn add(&mut self, other: NotUnderstood) {
         self.by_shape.add(other.by_shape);
         self.unread_spans.add(other.unread_spans);
         self.unread_records.add(other.unread_records);
@@ -89,16 +89,26 @@ impl NotUnderstood {
 
     /// The lines that go before the summary, each with its line break.
     pub(super) fn warning(&self) -> String {
+        self.unread("translated").map(|what| format!("{what}\n{HELP}\n")).unwrap_or_default()
+    }
+
+    /// The same for a command that counts, with one sentence for the spans and one for the records.
+    pub(crate) fn uncounted(&self) -> Vec<String> {
+        let spans = self.unread("counted").map(|what| format!("{what}; {HELP}"));
+        spans.into_iter().chain(self.untranslated_records()).collect()
+    }
+
+    fn unread(&self, verb: &str) -> Option<String> {
         let unread = &self.unread_spans;
         let (what, spans) = match (self.has_read_nothing(), unread.count) {
-            (false, 0) => return String::new(),
+            (false, 0) => return None,
             (false, count) => (unread_phrase(count), unread),
             (true, count) => (
-                "nothing was translated: no span follows a known convention".to_owned(),
+                format!("nothing was {verb}: no span follows a known convention"),
                 if count > 0 { unread } else { &self.plain_spans },
             ),
         };
-        format!("{what} ({})\n{HELP}\n", spans.named())
+        Some(format!("{what} ({})", spans.named()))
     }
 
     /// What the warning says, in short.

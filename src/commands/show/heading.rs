@@ -1,11 +1,11 @@
 //! What is true of a whole trace: its id, session, user and totals.
 
+use super::View;
 use super::selection::stated;
-use super::{View, duration};
 use crate::genai::conventions::Registry;
 use crate::genai::model::{Fact, Family, Parent, SpanFacts, TraceFacts, Usage};
 use crate::text::json::Arena;
-use crate::text::numbers::HumanCount;
+use crate::text::numbers::{HumanCount, duration};
 use crate::text::page::Tone;
 use crate::text::page::width::{clip, width};
 use crate::text::terminal::{counted, printable};

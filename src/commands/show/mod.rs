@@ -5,7 +5,7 @@ mod heading;
 mod selection;
 mod tree;
 
-pub(crate) use selection::{Selection, TracePrefix};
+pub(crate) use selection::{Selection, TracePrefix, stated};
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -94,35 +94,5 @@ impl View {
             lines.extend(conversation::lines(&trace, arena, self));
         }
         lines.iter().flat_map(|line| [line.trim_end(), "\n"]).collect()
-    }
-}
-
-/// At most six columns wide, for any duration under a year.
-fn duration(nanoseconds: u64) -> String {
-    const UNITS: [(f64, f64, &str); 5] = [
-        (1e3, 999.5, "µs"),
-        (1e6, 999.5, "ms"),
-        (1e9, 99.95, "s"),
-        (6e10, 99.95, "m"),
-        (3.6e12, 99.95, "h"),
-    ];
-    let fitting = UNITS.iter().find(|(unit, most, _)| (nanoseconds as f64 / unit) < *most);
-    let (unit, _, name) = fitting.copied().unwrap_or((8.64e13, 0.0, "d"));
-    let amount = nanoseconds as f64 / unit;
-    let decimals = usize::from(amount < 99.95 && unit > 1e3);
-    format!("{amount:.decimals$}{name}")
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_duration_takes_the_unit_that_keeps_it_short() {
-        let shown = [0, 999_499, 999_600, 123_456_789, 1_250_000_001, 150_000_000_000, u64::MAX];
-        assert_eq!(
-            shown.map(duration),
-            ["0µs", "999µs", "1.0ms", "123ms", "1.3s", "2.5m", "213504d"]
-        );
     }
 }

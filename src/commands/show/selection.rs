@@ -30,7 +30,7 @@ impl Selection {
 }
 
 /// Each value of a text fact: the root's first, then the other spans', then the resources'.
-pub(super) fn stated<'a>(
+pub(crate) fn stated<'a>(
     trace: &TraceFacts<'a>,
     fact: Fact,
     registry: &Registry,

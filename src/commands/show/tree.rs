@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::{View, duration};
+use super::View;
 use crate::genai::keys;
 use crate::genai::model::{
     CallRole, Fact, Family, Operation, Parent, SpanFacts, TraceFacts, Usage,
 };
 use crate::otlp::{Attributes, Span};
-use crate::text::numbers::HumanCount;
+use crate::text::numbers::{HumanCount, duration};
 use crate::text::page::Tone;
 use crate::text::page::width::{clip, padding, width, wrap};
 use crate::text::terminal::{counted, printable};

@@ -91,10 +91,18 @@ impl Destination {
     }
 
     pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<(), OutputError> {
+        self.write_with(|out| out.write_all(bytes))
+    }
+
+    /// For an encoder that writes as it goes.
+    pub(crate) fn write_with(
+        &mut self,
+        write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>,
+    ) -> Result<(), OutputError> {
         let written = match &mut self.writer {
-            Writer::Plain(stream) => stream.write_all(bytes),
-            Writer::Gzip(encoder) => encoder.write_all(bytes),
-            Writer::Zstd(encoder) => encoder.write_all(bytes),
+            Writer::Plain(stream) => write(stream),
+            Writer::Gzip(encoder) => write(encoder),
+            Writer::Zstd(encoder) => write(encoder),
         };
         written.map_err(|cause| OutputError { name: self.name.clone(), cause })
     }

@@ -1,10 +1,11 @@
-//! `diff`, `show`, `explain` and `--filter`.
+//! `diff`, `show`, `stats`, `explain` and `--filter`.
 
 mod diff;
 mod diff_values;
 mod explain;
 mod filter;
 mod show;
+mod stats;
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
