@@ -112,7 +112,10 @@ fn every_link_leads_to_a_file_and_the_readme_lists_every_page() {
     for page in docs.iter().chain([&Path::new(ROOT).join("README.md")]) {
         for link in fs::read_to_string(page).unwrap().split("](").skip(1) {
             let file = link.split(['#', ')']).next().unwrap();
-            assert!(page.with_file_name(file).exists(), "{page:?}: {file}");
+            assert!(
+                file.starts_with("https://") || page.with_file_name(file).exists(),
+                "{page:?}: {file}"
+            );
         }
     }
     for page in docs {

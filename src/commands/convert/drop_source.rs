@@ -154,7 +154,8 @@ impl<'a> WrittenValues<'a> {
                 };
                 let is_reason = || {
                     value.as_str().is_some_and(|text| {
-                        self.leaves.contains(&Leaf::Text(payloads::finish_reason(text)))
+                        payloads::finish_reasons(text)
+                            .all(|reason| self.leaves.contains(&Leaf::Text(reason)))
                     })
                 };
                 let is_shape = STRUCTURE.contains(&name)

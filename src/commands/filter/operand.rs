@@ -93,9 +93,12 @@ impl Operand {
 
 fn meaning(key: &str, registry: &Registry) -> KeyMeaning {
     let conventions = registry.conventions();
-    // The last table for a key is the most general one.
-    let mut tables = conventions.iter().flat_map(|convention| convention.operations);
-    if let Some((_, names)) = tables.rfind(|table| table.0 == key) {
+    // The last table for a key is the most general one. A dialect only adds names to it.
+    let tables = |of_dialects: bool| {
+        let some = conventions.iter().filter(move |known| known.is_dialect() == of_dialects);
+        some.flat_map(|convention| convention.operations)
+    };
+    if let Some((_, names)) = tables(true).chain(tables(false)).rfind(|table| table.0 == key) {
         return KeyMeaning::Operation(
             names.iter().map(|&(name, operation)| (name.to_owned(), operation)).collect(),
         );

@@ -4,16 +4,18 @@ use super::baseline::Baseline;
 use super::conversion::Conversion;
 use super::finding::Severity;
 use super::profile::Profiles;
-use super::project::Project;
+use super::project::{Project, Seen};
 use super::rule::{Check, Reporter, Rule, Violation};
 use super::settings::Settings;
 use super::span::LintedTrace;
+use crate::commands::filter::Filter;
 use crate::commands::reader::Reader;
 use crate::genai::model::TraceFacts;
 use crate::text::json::Arena;
 
 pub(super) struct Linter<'s> {
     pub project: Project<'s>,
+    settings: &'s Settings,
     baseline: &'s Baseline,
     conversion: Conversion,
     profiles: Profiles,
@@ -30,7 +32,8 @@ pub(super) enum Pass {
 impl<'s> Linter<'s> {
     pub(super) fn new(settings: &'s Settings, baseline: &'s Baseline, reader: &'s Reader) -> Self {
         Linter {
-            project: Project::new(settings, reader),
+            project: project(settings, reader),
+            settings,
             baseline,
             conversion: Conversion::of(settings),
             profiles: Profiles::of(&settings.profiles),
@@ -50,7 +53,7 @@ impl<'s> Linter<'s> {
         if !trace.is_genai() {
             return 0;
         }
-        let Project { settings, reader, .. } = self.project;
+        let (settings, reader) = (self.settings, self.project.reader);
         let converted = self.conversion.apply(&trace, &reader.registry, arena);
         if let Some(prices) = &settings.prices {
             prices.fill(&mut trace);
@@ -86,5 +89,20 @@ impl<'s> Linter<'s> {
             }
         }
         genai_spans
+    }
+}
+
+fn project<'p>(settings: &'p Settings, reader: &'p Reader) -> Project<'p> {
+    let expectations = settings.expectations.iter().map(|expectation| {
+        let filter = expectation.filter.as_ref().map(|it| Filter::new(it, &reader.registry));
+        (expectation, filter, Seen::default())
+    });
+    Project {
+        requirements: &settings.requirements,
+        converted: settings.converted,
+        is_filtered: settings.is_filtered,
+        reader,
+        facts: settings.facts.iter().map(|&fact| (fact, Seen::default())).collect(),
+        expectations: expectations.collect(),
     }
 }

@@ -4,12 +4,16 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::expectation::Expectation;
 use super::required_fact::RequiredFact;
-use super::settings::Settings;
+use super::requirement::Requirement;
 use crate::commands::filter::Filter;
 use crate::commands::reader::Reader;
 
 pub(super) struct Project<'p> {
-    pub settings: &'p Settings,
+    pub requirements: &'p [Requirement],
+    /// The spans are judged as a conversion would write them.
+    pub converted: bool,
+    /// Some traces are left out, so the input as a whole may lack what the project demands.
+    pub is_filtered: bool,
     pub reader: &'p Reader,
     /// Each required fact, and whether some step has had it.
     pub facts: Vec<(RequiredFact, Seen)>,
@@ -17,25 +21,12 @@ pub(super) struct Project<'p> {
     pub expectations: Vec<(&'p Expectation, Option<Filter>, Seen)>,
 }
 
-impl<'p> Project<'p> {
-    pub(super) fn new(settings: &'p Settings, reader: &'p Reader) -> Self {
-        let expectations = settings.expectations.iter().map(|expectation| {
-            let filter = expectation.filter.as_ref().map(|it| Filter::new(it, &reader.registry));
-            (expectation, filter, Seen::default())
-        });
-        Project {
-            settings,
-            reader,
-            facts: settings.facts.iter().map(|&fact| (fact, Seen::default())).collect(),
-            expectations: expectations.collect(),
-        }
-    }
-
-    /// Whether the input as a whole lacks something. With `--filter` it is not whole, and may.
+impl Project<'_> {
+    /// Whether the input as a whole lacks something.
     pub(super) fn has_unmet_demands(&self) -> bool {
         let facts = self.facts.iter().map(|(_, seen)| seen);
         let mut all = facts.chain(self.expectations.iter().map(|(.., seen)| seen));
-        !self.settings.is_filtered && !all.all(Seen::get)
+        !self.is_filtered && !all.all(Seen::get)
     }
 }
 

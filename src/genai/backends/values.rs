@@ -2,7 +2,7 @@
 
 use crate::genai::model::{FactKind, FactValue};
 use crate::otlp::Value;
-use crate::text::json::{Arena, collect};
+use crate::text::json::{Arena, Json, collect};
 
 pub(super) fn is_blank(value: Value<'_>) -> bool {
     matches!(
@@ -14,7 +14,7 @@ pub(super) fn is_blank(value: Value<'_>) -> bool {
     )
 }
 
-/// Whether two values differ only in their type.
+/// Whether two values differ only in their type, or in being written as JSON.
 pub(super) fn says_the_same<'a>(old: Value<'a>, new: Value<'a>, arena: &'a Arena) -> bool {
     let json = old.to_json(arena);
     match new {
@@ -24,6 +24,7 @@ pub(super) fn says_the_same<'a>(old: Value<'a>, new: Value<'a>, arena: &'a Arena
         Value::Array(items) => {
             matches!(items, [only] if *only == old) || json.decoded(arena) == new.to_json(arena)
         }
+        Value::Str(text) => json.decoded(arena) == Json::String(text),
         _ => false,
     }
 }

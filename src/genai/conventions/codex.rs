@@ -85,7 +85,7 @@ fn hand_down_models<'a>(spans: &mut [SpanFacts<'a>], order: &[usize], _: &'a Are
         if let Some(model) =
             models[index].filter(|_| span.is_call() && span.convention == Some(CONVENTION.name))
         {
-            span.facts.fill(Fact::RequestModel, FactValue::Text(model), Source::Derived);
+            span.facts.fill(Fact::RequestModel, FactValue::Text(model), Source::Trace);
         }
     }
 }

@@ -55,10 +55,18 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         (TRACE_TAGS, Note),
         ("langfuse.version", Note),
     ],
-    read: Some(|span| {
-        if span.text(LEVEL) == Some("ERROR") {
-            span.shows_failure();
-        }
-    }),
+    read: Some(read),
     ..Convention::EMPTY
 };
+
+fn read(span: &mut Reading<'_>) {
+    if span.text(LEVEL) == Some("ERROR") {
+        span.shows_failure();
+    }
+    // Its wrappers of the OpenAI client name their spans after that library.
+    if matches!(span.name(), "OpenAI-generation" | "OpenAI-embedding")
+        || span.name().starts_with("OpenAI.")
+    {
+        span.suggest_provider("openai");
+    }
+}

@@ -26,6 +26,8 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         ("langsmith.metadata.session_id", Is(Fact::Session)),
         ("langsmith.metadata.thread_id", Is(Fact::Session)),
         ("langsmith.metadata.user_id", Is(Fact::User)),
+        ("langsmith.usage_metadata", Field::InclusiveUsage),
+        ("langsmith.metadata.usage_metadata", Field::InclusiveUsage),
         ("gen_ai.serialized.name", Note),
     ],
     placeholders: &[(Fact::Provider, "langchain")],

@@ -94,6 +94,11 @@ fn guess_operation(span: &Reading<'_>) -> Option<Operation> {
 }
 
 fn read(span: &mut Reading<'_>) {
+    let label = span.payload("lk.llm_metrics").get("label").as_str();
+    let plugin = label.and_then(|label| label.strip_prefix("livekit.plugins.")?.split('.').next());
+    if let Some(plugin) = plugin {
+        span.suggest_provider(plugin);
+    }
     if span.flag(TOOL_FAILED) == Some(true) {
         span.shows_failure();
     }

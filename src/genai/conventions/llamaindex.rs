@@ -112,9 +112,7 @@ fn read(span: &mut Reading<'_>) {
     if span.family() != Some(Family::Tool) {
         return;
     }
-    let repr = |text: Option<_>| {
-        text.and_then(|text| parse_repr(text, arena)).map_or(Json::Null, |repr| repr.value)
-    };
+    let repr = |text: Option<_>| text.and_then(|text| parse_repr(text, arena)).unwrap_or_default();
     let call = repr(span.text(STEP_INPUT));
     for (fact, field) in [
         (Fact::ToolName, "tool_name"),
@@ -156,7 +154,7 @@ fn take_streamed_answers<'a>(spans: &mut [SpanFacts<'a>], order: &[usize], arena
 
 fn step_answer<'a>(step: &SpanFacts<'a>, arena: &'a Arena) -> Option<&'a [Message<'a>]> {
     let event = step.raw.events.iter().find(|event| event.name == STEP_OUTPUT)?;
-    let output = parse_repr(event.attributes.text("output")?, arena)?.value;
+    let output = parse_repr(event.attributes.text("output")?, arena)?;
     let text = output.at("response.blocks.0.text").as_str().filter(|text| !text.is_empty())?;
     Some(payloads::text_message(text, Role::Assistant, arena))
 }

@@ -34,6 +34,7 @@ mod mastra;
 mod mlflow;
 mod monocle;
 mod openinference;
+mod openinference_llamaindex;
 mod openlit;
 mod promptflow;
 mod pydantic_ai;
@@ -100,6 +101,7 @@ pub(crate) static BUILT_IN: &[&Convention<'_>] = &[
     &koog::CONVENTION,
     &beeai::CONVENTION,
     &agentcore::CONVENTION,
+    &openinference_llamaindex::CONVENTION,
 ];
 
 /// The names that no mapping may have. The list never grows: a mapping that someone wrote for an emitter

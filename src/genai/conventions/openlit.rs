@@ -30,6 +30,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         ("function.args", Content),
         ("gen_ai.sdk.version", Note),
     ],
+    guess_operation: Some(|span| span.has(ARGUMENTS).then_some(Operation::Task)),
     read: Some(read),
     ..Convention::EMPTY
 };

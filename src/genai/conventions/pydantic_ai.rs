@@ -26,6 +26,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         ("gen_ai.usage.details.cache_write_tokens", Is(Fact::CacheWriteTokens)),
         ("gen_ai.usage.details.reasoning_tokens", Is(Fact::ReasoningTokens)),
         ("gen_ai.usage.details.thoughts_tokens", Is(Fact::ReasoningTokens)),
+        ("operation.cost", Is(Fact::Cost)),
         // A run has no user of its own, so applications pass one as metadata.
         ("metadata#user_id", Is(Fact::User)),
         ("metadata#session_id", Is(Fact::Session)),

@@ -1,10 +1,14 @@
 //! Traceloop's OpenLLMetry. Its newer versions put the GenAI conventions on model calls.
 
 use super::prelude::*;
+use crate::text::json::Object;
 
 const PROMPTS: &str = "gen_ai.prompt.N";
 const COMPLETIONS: &str = "gen_ai.completion.N";
 const REQUEST_TYPE: &str = "llm.request.type";
+/// A vector store's span has one of these events for each hit. Their keys start with their name.
+const QUERY_HIT: &str = "db.query.result";
+const SEARCH_HIT: &str = "db.search.result";
 
 pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "traceloop",
@@ -16,6 +20,8 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         Marker::Key(REQUEST_TYPE),
         Marker::Indexed(PROMPTS),
         Marker::Indexed(COMPLETIONS),
+        Marker::Event(QUERY_HIT),
+        Marker::Event(SEARCH_HIT),
     ],
     namespaces: &["traceloop."],
     operations: &[
@@ -68,6 +74,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         ("traceloop.association.properties.ls_provider", Is(Fact::Provider)),
         ("traceloop.association.properties.ls_model_name", Field::Model),
         ("llm.user", Is(Fact::User)),
+        ("gen_ai.user", Is(Fact::User)),
         ("traceloop.prompt.template", Content),
         ("traceloop.prompt.template_variables.*", Content),
         ("gen_ai.request.reasoning_*", Note),
@@ -84,5 +91,30 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         ("traceloop.entity.path", Note),
         ("traceloop.entity.version", Note),
     ],
+    read: Some(read),
     ..Convention::EMPTY
 };
+
+fn read(span: &mut Reading<'_>) {
+    // LangChain's retriever has the span kind of any task.
+    if span.text(keys::genai::OPERATION) == Some("vector_db_retrieve") {
+        span.set_operation(Operation::Retrieval);
+    }
+    vector_store_hits(span);
+}
+
+fn vector_store_hits(span: &mut Reading<'_>) {
+    let arena = span.arena();
+    let hits = || span.records().filter(|event| matches!(event.name, QUERY_HIT | SEARCH_HIT));
+    let Some(first) = hits().next() else { return };
+    let documents = hits().map(|event| {
+        let fields = event.attributes.iter().filter_map(|attribute| {
+            let name = attribute.key.strip_prefix(event.name)?.strip_prefix('.')?;
+            (name != "vector").then(|| (name, attribute.value.to_json(arena)))
+        });
+        Object::new(arena).with_all(fields).build()
+    });
+    let documents = Json::array(arena, documents);
+    span.set_operation(Operation::Retrieval);
+    span.offer(Fact::Documents, documents, Source::Event(first.name));
+}

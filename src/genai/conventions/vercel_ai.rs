@@ -4,6 +4,7 @@ use super::prelude::*;
 
 const OPERATION_ID: &str = "ai.operationId";
 const METADATA: &str = "ai.response.providerMetadata";
+const FIRST_CHUNK: &str = "ai.response.msToFirstChunk";
 const PROVIDER: &str = "ai.model.provider";
 const INPUT_TOKENS: &str = "ai.usage.inputTokens";
 const PROMPT_TOKENS: &str = "ai.usage.promptTokens";
@@ -132,6 +133,13 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
 };
 
 fn read(span: &mut Reading<'_>) {
+    if let Some(milliseconds) = span.payload(FIRST_CHUNK).as_f64() {
+        let seconds = Json::real(span.arena(), milliseconds / 1000.0);
+        span.offer(Fact::TimeToFirstChunk, seconds, Source::Inside(FIRST_CHUNK));
+    }
+    if span.text(OPERATION_ID).is_some_and(|operation| operation.ends_with(".doStream")) {
+        span.offer(Fact::Stream, Json::Bool(true), Source::Derived);
+    }
     // The outer span has the metadata of its last call only.
     if span.text(OPERATION_ID).is_some_and(|operation| operation.contains(".do")) {
         for (_, metadata) in span.payload(METADATA).members() {

@@ -90,7 +90,7 @@ pub(crate) fn opened<'a>(json: Json<'a>, arena: &'a Arena) -> Json<'a> {
     let decoded = if is_listed { json.decoded(arena) } else { json };
     let may_be_printed = decoded.as_str().is_some()
         && text.ends_with(if is_listed { &['}', ']'][..] } else { &[')'] });
-    may_be_printed.then(|| parse_repr(text, arena)).flatten().map_or(decoded, |repr| repr.value)
+    may_be_printed.then(|| parse_repr(text, arena)).flatten().unwrap_or(decoded)
 }
 
 /// Whether items of this `type` are no part of the conversation.

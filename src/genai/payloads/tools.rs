@@ -27,7 +27,9 @@ pub(crate) fn tool_definitions<'a>(json: Json<'a>, arena: &'a Arena) -> &'a [Too
 }
 
 fn definition<'a>(item: Json<'a>, arena: &'a Arena) -> Option<ToolDefinition<'a>> {
-    let body = item.any(&[FUNCTION, "toolSpec", "custom"]).non_null().unwrap_or(item);
+    let body = Some(item.any(&[FUNCTION, "toolSpec", "custom"]))
+        .filter(|body| body.is_object())
+        .unwrap_or(item);
     let kind = item.get("type").as_str();
     let named =
         item.as_str().filter(|name| !name.starts_with(['{', '['])).or(body.get("name").as_str());

@@ -143,8 +143,23 @@ fn conversing_spans(trace: &TraceFacts<'_>) -> Vec<bool> {
 
 type Candidate<'a> = (Fitness, Fact, FactValue<'a>);
 
+/// Where no model takes part, the only text in a function's arguments or result is not a message.
+fn messages_of<'a>(
+    span: &SpanFacts<'a>,
+    messages: Fact,
+    whole: Fact,
+    converses: bool,
+) -> &'a [Message<'a>] {
+    let is_data = |json: Json<'_>| json.is_object() && payloads::sole_text(json).is_some();
+    if !converses && span.facts.payload(whole).is_some_and(is_data) {
+        &[]
+    } else {
+        span.facts.messages(messages)
+    }
+}
+
 fn input_of<'a>(span: &SpanFacts<'a>, converses: bool, arena: &'a Arena) -> Option<Candidate<'a>> {
-    let sent = span.facts.messages(Fact::InputMessages);
+    let sent = messages_of(span, Fact::InputMessages, Fact::Input, converses);
     let is_user = |message: &Message<'_>| message.role == Role::User;
     // The history before the user's last turn belongs to earlier traces.
     let turn = sent.chunk_by(|a, b| a.role == b.role).rfind(|turn| is_user(&turn[0]));
@@ -162,7 +177,7 @@ fn input_of<'a>(span: &SpanFacts<'a>, converses: bool, arena: &'a Arena) -> Opti
 }
 
 fn output_of<'a>(span: &SpanFacts<'a>, converses: bool, arena: &'a Arena) -> Option<Candidate<'a>> {
-    let received = span.facts.messages(Fact::OutputMessages);
+    let received = messages_of(span, Fact::OutputMessages, Fact::Output, converses);
     let speaks = received.iter().any(|message| message.texts().next().is_some());
     let fitness = Fitness::of(span, Fact::OutputMessages, converses && speaks);
     match received {

@@ -5,6 +5,7 @@ mod billing;
 mod call_ids;
 mod calls;
 mod evaluations;
+mod finish_reasons;
 mod lift;
 mod restated;
 mod tools;
@@ -44,6 +45,7 @@ pub(crate) fn read_trace<'a>(
     registry.complete_trace(&mut spans, &tree.order, arena);
     tools::hand_down_tools(&mut spans, &tree.order, arena);
     call_ids::take_from_next_prompt(&mut spans, &tree.order, arena);
+    finish_reasons::derive(&mut spans, arena);
     let unjoined_evaluations = evaluations::attach(&mut spans, &raw.logs, arena);
     TraceFacts {
         id: raw.id,

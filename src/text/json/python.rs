@@ -4,20 +4,13 @@
 
 use super::{Arena, DEFAULT_MAX_DEPTH, Json, List};
 
-#[derive(Clone, Copy)]
-pub(crate) struct Repr<'a> {
-    pub value: Json<'a>,
-    /// The text ends in `...` before the value does. A string that it cuts keeps those dots.
-    pub is_cut: bool,
-}
-
-/// Parses a text that holds one list, dict or object.
-pub(crate) fn parse_repr<'a>(text: &'a str, arena: &'a Arena) -> Option<Repr<'a>> {
+/// Parses a text that holds one list, dict or object. It may end in `...` before the value does, and
+/// a string that is so cut keeps those dots.
+pub(crate) fn parse_repr<'a>(text: &'a str, arena: &'a Arena) -> Option<Json<'a>> {
     let mut parser = Parser { rest: text, arena, may_be_cut: text.ends_with("..."), is_cut: false };
     let value = parser.value(DEFAULT_MAX_DEPTH)?;
     let is_whole = parser.rest.trim().is_empty();
-    (is_whole && matches!(value, Json::Array(_) | Json::Object(_)))
-        .then_some(Repr { value, is_cut: parser.is_cut })
+    (is_whole && matches!(value, Json::Array(_) | Json::Object(_))).then_some(value)
 }
 
 struct Parser<'a> {
@@ -176,15 +169,15 @@ fn escaped(chars: &mut std::str::Chars<'_>) -> Option<char> {
 mod tests {
     use super::*;
 
-    fn parsed(text: &str) -> Option<(String, bool)> {
-        parse_repr(text, &Arena::new()).map(|repr| (repr.value.to_string(), repr.is_cut))
+    fn parsed(text: &str) -> Option<String> {
+        parse_repr(text, &Arena::new()).map(|value| value.to_string())
     }
 
     #[test]
     fn literals_objects_and_enums_become_json() {
         let text = r#"Call(role=<Role.USER: 'user'>, args={'a': (1, 5.7e-05), "it's": None}, ok=True, text='\xe9\n\'')"#;
         let json = r#"{"role":"user","args":{"a":[1,5.7e-05],"it's":null},"ok":true,"text":"é\n'","type":"Call"}"#;
-        assert_eq!(parsed(text), Some((json.to_owned(), false)));
+        assert_eq!(parsed(text), Some(json.to_owned()));
     }
 
     #[test]
@@ -192,10 +185,10 @@ mod tests {
         let whole = "Out(a=<R.X: 'x'>, blocks=[Text(text='héllo')], more={'k': 12, 'l': None})";
         for (end, _) in whole.char_indices().skip(4) {
             let cut = parsed(&format!("{}...", &whole[..end]));
-            assert_eq!(cut.map(|cut| cut.1), Some(true), "{end}");
+            assert!(cut.is_some_and(|json| json.contains("Out")), "{end}");
         }
         let json = r#"{"text":"hé...","type":"Out"}"#;
-        assert_eq!(parsed("Out(text='hé..."), Some((json.to_owned(), true)));
+        assert_eq!(parsed("Out(text='hé..."), Some(json.to_owned()));
     }
 
     #[test]

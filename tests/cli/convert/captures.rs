@@ -53,7 +53,8 @@ fn the_root_tells_the_story_in_every_target() {
                     .for_each(|key| assert!(words(&root[key]).contains(text), "{name}: {key}"));
             }
         }
-        if truth["total"].is_array() && about["not_scored"]["trace-total"].is_null() {
+        let has_counts = source.contains(&truth["usage"][0][0].to_string());
+        if truth["total"].is_array() && has_counts && about["not_scored"]["trace-total"].is_null() {
             let usage = parsed(&root["mlflow.chat.tokenUsage"]);
             assert_eq!(
                 [&usage["input_tokens"], &usage["output_tokens"]],

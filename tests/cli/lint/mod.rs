@@ -13,7 +13,7 @@ mod usage;
 
 use serde_json::{Map, Value, json};
 
-use crate::support::{Run, command, finish, key_values, piped, request, span};
+use crate::support::{Run, command, finish, key_values, piped, span};
 
 /// One line of OTLP/JSON from lines of `span "name" kind=CLIENT` and `key = value`. Children are
 /// indented, ids count from 1, and a value is JSON or 'text in single quotes'.
@@ -37,6 +37,7 @@ pub fn trace(notation: &str) -> String {
             let (member, value) = match field {
                 "kind" => ("kind", json!(format!("SPAN_KIND_{value}"))),
                 "status" => ("status", json!({"code": format!("STATUS_CODE_{value}")})),
+                "scope" => ("scope", json!(value)),
                 "id" => ("spanId", json!(value)),
                 "parent" => ("parentSpanId", json!(value)),
                 "start" => ("startTimeUnixNano", json!(value)),
@@ -48,10 +49,12 @@ pub fn trace(notation: &str) -> String {
         open.push((indent, id));
         spans.push((new, Map::new()));
     }
-    request(spans.into_iter().map(|(mut span, attributes)| {
+    let scopes = spans.into_iter().map(|(mut span, attributes)| {
         span["attributes"] = key_values(&attributes.into());
-        span
-    }))
+        let scope = span.as_object_mut().unwrap().remove("scope").unwrap_or(json!(""));
+        json!({"scope": {"name": scope}, "spans": [span]})
+    });
+    format!("{}\n", json!({"resourceSpans": [{"scopeSpans": Value::from_iter(scopes)}]}))
 }
 
 /// Lints standard input with these flags, which are separated by spaces.

@@ -138,7 +138,7 @@ fn an_unknown_value_gets_the_nearest_known_one() {
     );
     assert_finds(
         "",
-        &operation("plan"),
+        &operation("daydream"),
         &["warning unknown-value 2 gen_ai.operation.name ~ one of"],
     );
     assert_finds("--profile mlflow", &operation("response"), &[]);

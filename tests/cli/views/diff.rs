@@ -85,8 +85,11 @@ fn ids_times_order_and_the_number_of_runs_never_count() {
 
 #[test]
 fn a_conversion_loses_nothing() {
-    let cases =
-        folders("cases").into_iter().map(|case| format!("testdata/cases/{case}/input.otlp.json"));
+    let cases = folders("cases").into_iter().map(|case| {
+        let files = testdata(&format!("cases/{case}")).read_dir().unwrap();
+        let mut files = files.map(|entry| entry.unwrap().path().display().to_string());
+        files.find(|file| !file.ends_with("case.json") && !file.contains("logs.")).unwrap()
+    });
     for file in captures().iter().map(|name| capture(name).swap_remove(0)).chain(cases) {
         for target in ["genai", "mlflow"] {
             let converted = spanglish(["convert", &file, "--to", target]).ok();
@@ -99,8 +102,10 @@ fn a_conversion_loses_nothing() {
 #[test]
 fn taking_the_token_counts_out_is_a_loss_and_putting_them_in_is_none() {
     let whole = captured("genai-openai-latest-weather");
-    let folder =
-        Folder::with(&[("whole", &whole), ("bare", &whole.replace("gen_ai.usage.", "thread."))]);
+    let folder = Folder::with(&[
+        ("whole", &whole),
+        ("bare", &whole.replace("gen_ai.usage.", "thread.").replace("put_tokens", "")),
+    ]);
     let run = folder.run(&["diff", "whole", "bare", "--fail-on", "loss"]);
     assert!(run.code == 1 && run.stdout.contains("input_tokens (model call)"), "{}", run.stdout);
     assert_eq!(folder.run(&["diff", "bare", "whole", "--fail-on", "loss"]).code, 0);

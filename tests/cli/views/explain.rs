@@ -31,7 +31,8 @@ fn rules_facts_and_indexed_keys_are_explained() {
         ("llm.input_messages", "gen_ai.input.messages"),
         ("openinference.span.kind", "RETRIEVER"),
         ("mlflow.chat.tokenUsage", "gen_ai.usage.output_tokens"),
-        ("llm.cost.total", "Bookkeeping"),
+        ("llm.cost.total", "US dollars"),
+        ("llm.prompt_template.version", "Bookkeeping"),
     ] {
         let shown = spanglish(["explain", name]).ok();
         assert!(shown.contains(part), "{name}: {shown}");

@@ -18,11 +18,11 @@ pub(super) static DOUBLE_COUNTED_USAGE: Rule = Rule {
     profiles: &[Mlflow, Genai, OpenInference, Agent],
     bad: r#"
 span "answer"
-  span "chat"
+  span "chat" scope=openai
     gen_ai.operation.name = "chat"
     gen_ai.response.id = "resp_1"
     gen_ai.usage.input_tokens = 150
-  span "ChatOpenAI"
+  span "ChatOpenAI" scope=langchain
     gen_ai.operation.name = "chat"
     gen_ai.response.id = "resp_1"
     gen_ai.usage.input_tokens = 150"#,

@@ -42,7 +42,7 @@ fn on_each_step(linted: &LintedTrace<'_>, reporter: &mut Reporter<'_>) {
                 seen.set();
                 // A conversion puts each fact where the backend reads it.
                 let profiles = if kind == SpanCategory::Trace { span.read_by } else { span.native };
-                for profile in profiles.iter().filter(|_| !project.settings.converted && is_due()) {
+                for profile in profiles.iter().filter(|_| !project.converted && is_due()) {
                     if is_hidden(linted, span, *fact, profile) {
                         report_hidden(span, *fact, profile, reporter);
                     }

@@ -93,8 +93,7 @@ fn required(linted: &LintedTrace<'_>, reporter: &mut Reporter<'_>) {
             of_genai(span, spec, &mut needs);
         }
         of_openinference(linted, span, &mut needs);
-        for requirement in
-            reporter.project.settings.requirements.iter().filter(|rule| rule.applies_to(span))
+        for requirement in reporter.project.requirements.iter().filter(|rule| rule.applies_to(span))
         {
             let keys = requirement.attributes.iter().filter(|key| !span.has(key));
             needs.extend(keys.map(|key| need(key, "The lint settings require it of such a span")));

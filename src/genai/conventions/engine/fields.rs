@@ -94,6 +94,12 @@ pub(super) fn read<'a>(
             let fact = if fact == Fact::InputMessages { Fact::Input } else { Fact::Output };
             reading.offer(fact, carried.unwrap_or(json), source);
         }
+        // A second record of the output may be the provider's whole response.
+        Field::Is(Fact::Output) if reading.facts.has(Fact::Output) => {
+            if payloads::is_response(json) {
+                reading.hints.response.get_or_insert((json, source));
+            }
+        }
         Field::Is(fact) => {
             return reading.offer(fact, json, source) || reading.is_placeholder(fact, json);
         }

@@ -148,10 +148,6 @@ impl<'a> Reading<'a> {
         }
     }
 
-    pub(crate) fn scope(&self) -> &'a str {
-        self.span.origin.scope.name
-    }
-
     /// The span's events, and then its log records.
     pub(crate) fn records(&self) -> impl Iterator<Item = Record<'a>> + use<'a> {
         events::of_span(&self.span, self.logs)
@@ -183,6 +179,12 @@ impl<'a> Reading<'a> {
     /// Says that a key of the tables holds no fact on this span, or that the hook has read it.
     pub(crate) fn pass_over(&mut self, key: &'static str) {
         self.hints.passed_over.push(key);
+    }
+
+    /// Says that a key holds something other than its fact, so that a target may put a better value there.
+    pub(crate) fn reject(&mut self, key: &'static str, fact: Fact) {
+        self.pass_over(key);
+        self.facts.reject(fact);
     }
 
     /// Says that the span failed, whatever the span's status.

@@ -15,7 +15,6 @@ impl<'a> Reading<'a> {
     }
 
     /// Says that a cost of zero on this span only means that its emitter knew no price.
-    #[allow(dead_code)]
     pub(crate) fn zero_cost_is_unknown(&mut self) {
         self.hints.zero_cost_is_unknown = true;
     }
