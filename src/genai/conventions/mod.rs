@@ -25,6 +25,9 @@ mod ioa_observe;
 mod koog;
 mod laminar;
 mod langfuse;
+mod langtrace;
+mod langwatch;
+mod pipecat;
 mod langsmith;
 mod litellm;
 mod livekit;
@@ -80,6 +83,8 @@ pub(crate) static BUILT_IN: &[&Convention<'_>] = &[
     &vercel_ai::CONVENTION,
     &laminar::CONVENTION,
     &langfuse::CONVENTION,
+    &langwatch::CONVENTION,
+    &pipecat::CONVENTION,
     &ioa_observe::CONVENTION,
     // Some of its keys would pass for Traceloop's.
     &litellm::CONVENTION,
@@ -90,6 +95,7 @@ pub(crate) static BUILT_IN: &[&Convention<'_>] = &[
     // Dialects only add to the standard.
     &openlit::CONVENTION,
     &langsmith::CONVENTION,
+    &langtrace::CONVENTION,
     &mastra::CONVENTION,
     &sentry::CONVENTION,
     &anthropic_sdk::CONVENTION,

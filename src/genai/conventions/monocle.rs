@@ -101,6 +101,8 @@ fn read(span: &mut Reading<'_>) {
         };
         if family == Some(Family::Tool) {
             span.offer(fact, data, Source::Event(event));
+        } else if let Some(calls) = tool_calls(data, arena).filter(|_| role == Role::Assistant) {
+            span.read(Field::AnswerToolCalls, calls, Source::Event(event));
         } else if let Some(found) = payloads::sniff_messages(with_roles(data, arena), role, arena) {
             span.facts.fill(messages, FactValue::Messages(found), Source::Event(event));
         }
@@ -117,4 +119,14 @@ fn with_roles<'a>(data: Json<'a>, arena: &'a Arena) -> Json<'a> {
     };
     let items = if data.is_object() { arena.alloc([data]) } else { data.items() };
     Json::array(arena, items.iter().map(message))
+}
+
+/// An answer that only calls tools.
+fn tool_calls<'a>(data: Json<'a>, arena: &'a Arena) -> Option<Json<'a>> {
+    let [("tools", Json::Array(calls))] = *data.members() else { return None };
+    let call = |call: &Json<'a>| {
+        let fields = [("id", "tool_id"), ("name", "tool_name"), ("arguments", "tool_arguments")];
+        Object::new(arena).with_all(fields.map(|(name, own)| (name, call.get(own)))).build()
+    };
+    Some(Json::array(arena, calls.iter().map(call)))
 }

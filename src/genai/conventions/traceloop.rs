@@ -97,7 +97,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
 
 fn read(span: &mut Reading<'_>) {
     // LangChain's retriever has the span kind of any task.
-    if span.text(keys::genai::OPERATION) == Some("vector_db_retrieve") {
+    if matches!(span.text(keys::genai::OPERATION), Some("vector_db_retrieve" | "retrieval")) {
         span.set_operation(Operation::Retrieval);
     }
     vector_store_hits(span);

@@ -75,3 +75,17 @@ fn assemble<'a>(events: &'a [Json<'a>], arena: &'a Arena) -> Json<'a> {
         .with_all(["id", "model", "role"].map(|key| (key, last(events, "message").get(key))))
         .build()
 }
+
+/// The true output count of a streamed response that two instrumentations counted differently.
+///
+/// A stream's first event has a small count, which its last event's includes. Some instrumentations
+/// add the two, and others see only the first.
+pub(crate) fn streamed_output(response_id: &str, a: i64, b: i64) -> Option<i64> {
+    const MOST_AT_START: i64 = 32;
+    let (fewer, more) = (a.min(b), a.max(b));
+    match response_id.starts_with("msg_") {
+        true if more - fewer <= MOST_AT_START.min(fewer) => Some(fewer),
+        true if fewer <= MOST_AT_START => Some(more),
+        _ => None,
+    }
+}

@@ -8,8 +8,13 @@ use crate::text::json::{Arena, Json};
 pub(super) const SHAPE: Shape = Shape { part: Some(part), ..Shape::EMPTY };
 
 fn part<'a>(kind: &'a str, block: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
-    let (&(key, body), "") = (block.members().first()?, kind) else {
-        return None;
+    let (key, body) = match kind {
+        "" => *block.members().first()?,
+        // Strands for TypeScript names the block in its `type`.
+        "toolUse" | "toolUseBlock" => ("toolUse", block),
+        "toolResult" | "toolResultBlock" => ("toolResult", block),
+        "textBlock" => return block.get("text").as_str().map(Part::Text),
+        _ => return None,
     };
     match key {
         "toolUse" => tool_call(body.get("toolUseId"), body.get("name"), body.get("input"), arena),

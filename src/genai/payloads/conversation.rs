@@ -140,6 +140,8 @@ struct Reader<'a> {
     in_items: bool,
     /// The parts that continue the last message. They join it in one step, when it is complete.
     further_parts: List<'a, Part<'a>>,
+    /// The parts of the model's last message.
+    last_calls: &'a [Part<'a>],
 }
 
 impl<'a> Reader<'a> {
@@ -150,6 +152,7 @@ impl<'a> Reader<'a> {
             found: List::new_in(arena),
             in_items: false,
             further_parts: List::new_in(arena),
+            last_calls: &[],
         }
     }
 
@@ -282,7 +285,15 @@ impl<'a> Reader<'a> {
         // Some SDKs give the model's calls the role of their results.
         let is_call = |part: &Part<'_>| matches!(part, Part::ToolCall { .. });
         let holds_calls = role == Role::Tool && !parts.is_empty() && parts.iter().all(is_call);
-        let role = if holds_calls { Role::Assistant } else { role };
+        let role = match role {
+            _ if holds_calls => Role::Assistant,
+            // Others give a result its tool's name as the role.
+            Role::Other(tool) if self.was_called(tool) => {
+                name = Some(tool);
+                Role::Tool
+            }
+            _ => role,
+        };
         let holds_results = parts.iter().any(|part| matches!(part, Part::ToolResult { .. }));
         let call_id = fields.any(&["tool_call_id", "toolCallId"]);
         if !holds_results && (role == Role::Tool || !call_id.is_empty() && role == Role::User) {
@@ -324,6 +335,11 @@ impl<'a> Reader<'a> {
         }
     }
 
+    fn was_called(&self, tool: &str) -> bool {
+        let is_call = |part: &Part<'_>| matches!(*part, Part::ToolCall { name, .. } if name == tool);
+        self.last_calls.iter().any(is_call)
+    }
+
     fn add_item(&mut self, item: Part<'a>) {
         let is_result = matches!(item, Part::ToolResult { .. });
         if self.in_items && !is_result {
@@ -339,7 +355,13 @@ impl<'a> Reader<'a> {
     fn push(&mut self, message: Message<'a>) {
         self.close_message();
         let is_result = |part: &Part<'_>| matches!(part, Part::ToolResult { .. });
-        if message.role == Role::Assistant || !message.parts.iter().any(is_result) {
+        let is_answer = message.role == Role::Assistant;
+        if is_answer {
+            self.last_calls = message.parts;
+        }
+        // An answer may hold the results of tools that ran as part of it. A prompt cannot end in those.
+        let is_sent_back = self.default_role == Role::User && message.parts.last().is_some_and(is_result);
+        if is_answer && !is_sent_back || !message.parts.iter().any(is_result) {
             return self.found.push(message);
         }
         for parts in message.parts.chunk_by(|a, b| is_result(a) == is_result(b)) {

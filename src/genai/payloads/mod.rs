@@ -35,6 +35,7 @@ mod usage;
 mod vercel;
 mod wrappers;
 
+pub(crate) use anthropic::streamed_output;
 pub(crate) use bodies::{
     embeddings, error_in_body, finish_reasons, is_response, reasons_for_no_answer, request_fact,
     request_facts, response_facts, vectors,

@@ -30,3 +30,29 @@ pub(super) fn take_provider(spans: &mut [SpanFacts<'_>], order: &[usize]) {
         }
     }
 }
+
+/// Some SDKs state a run's settings only on the agent. They hold for its own calls of the same model.
+pub(super) fn hand_down_settings(spans: &mut [SpanFacts<'_>], order: &[usize]) {
+    const SETTINGS: [Fact; 3] = [Fact::Temperature, Fact::TopP, Fact::MaxTokens];
+    let is_agent = |span: &SpanFacts<'_>| span.family() == Some(Family::Agent);
+    if !spans.iter().any(|span| span.facts.has_any(&SETTINGS) && is_agent(span)) {
+        return;
+    }
+    let mut agents = vec![None; spans.len()];
+    for &index in order {
+        let above = spans[index].parent.index().and_then(|parent| agents[parent]);
+        agents[index] = match spans[index].family() {
+            Some(Family::Agent) => Some(index),
+            // A tool may make calls of its own.
+            Some(Family::Tool) => None,
+            _ => above,
+        };
+        let Some(Ok([agent, call])) = above.map(|agent| spans.get_disjoint_mut([agent, index])) else { continue };
+        let model = agent.facts.text(Fact::RequestModel);
+        if call.family() == Some(Family::ModelCall) && !call.facts.has_any(&SETTINGS) && model.is_some() && model == call.facts.text(Fact::RequestModel) {
+            for (fact, value) in SETTINGS.into_iter().filter_map(|fact| Some((fact, agent.facts.get(fact)?))) {
+                call.facts.set(fact, value, Source::Derived);
+            }
+        }
+    }
+}

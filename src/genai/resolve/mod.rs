@@ -2,7 +2,7 @@
 
 mod agents;
 mod billing;
-mod call_ids;
+mod tool_calls;
 mod calls;
 mod evaluations;
 mod finish_reasons;
@@ -42,9 +42,11 @@ pub(crate) fn read_trace<'a>(
     let shared_ids = later.filter(|&index| spans[index].role != CallRole::Copy).collect();
     agents::name_wrappers(&mut spans);
     agents::take_provider(&mut spans, &tree.order);
+    agents::hand_down_settings(&mut spans, &tree.order);
     registry.complete_trace(&mut spans, &tree.order, arena);
+    tool_calls::take_from_next_prompt(&mut spans, &tree.order, arena);
+    tool_calls::take_result_ids(&mut spans, arena);
     tools::hand_down_tools(&mut spans, &tree.order, arena);
-    call_ids::take_from_next_prompt(&mut spans, &tree.order, arena);
     finish_reasons::derive(&mut spans, arena);
     let unjoined_evaluations = evaluations::attach(&mut spans, &raw.logs, arena);
     TraceFacts {

@@ -161,17 +161,23 @@ fn phoenix_needs_a_kind_an_input_and_an_output() {
 /// The target, the capture, and the required attribute whose fact the capture never held.
 const NEVER_HELD: &[&str] = &[
     // These SDKs name no provider, or only themselves.
-    "genai langfuse-rag gen_ai.provider.name",
-    "genai langfuse-weather gen_ai.provider.name",
-    "genai livekit-legacy-weather gen_ai.provider.name",
+    "genai codex-trip gen_ai.provider.name",
+    "genai haystack-trip gen_ai.provider.name",
     "genai strands-weather gen_ai.provider.name",
+    "genai voltagent-orders gen_ai.provider.name",
     "genai voltagent-weather gen_ai.provider.name",
     // Only its embedding call lacks one.
     "genai mlflow-langchain-rag gen_ai.provider.name",
     // Content capture is off.
     "openinference google-adk-defaults-weather input.value",
     "openinference google-adk-defaults-weather output.value",
-    // The model call's span records no answer.
+    // A model call's span records no prompt, or no answer.
+    "openinference claude-agent-sdk-trip input.value",
+    "openinference claude-agent-sdk-trip output.value",
+    "openinference codex-trip input.value",
+    "openinference codex-trip output.value",
+    "openinference llamaindex-otel-trip output.value",
+    "openinference voltagent-orders output.value",
     "openinference voltagent-weather output.value",
 ];
 

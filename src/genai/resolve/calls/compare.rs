@@ -5,7 +5,8 @@
 
 use std::borrow::Cow;
 
-use crate::genai::model::{Fact, MediaSource, Message, Part, Role, Source, SpanFacts};
+use crate::genai::model::{Fact, MediaSource, Message, Part, Role, Source, SpanFacts, Usage};
+use crate::genai::payloads;
 use crate::text::json::Json;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,9 +31,18 @@ pub(super) fn disagree(a: &SpanFacts<'_>, b: &SpanFacts<'_>) -> bool {
     let only_one_failed = a.failed() != b.failed() && !have_same_counts(a, b);
     let seeds = Agreement::of(a.facts.integer(Fact::Seed), b.facts.integer(Fact::Seed));
     only_one_failed
-        || !a.facts.usage().agrees_with(b.facts.usage())
+        || !a.facts.usage().agrees_with(b.facts.usage()) && true_output(a, b).is_none()
         || seeds == Different
         || [response_ids, models, questions, answers].iter().any(|part| part(a, b) == Different)
+}
+
+/// The right output count, if the spans are of one response and one of them miscounted it in a known way.
+pub(super) fn true_output(a: &SpanFacts<'_>, b: &SpanFacts<'_>) -> Option<i64> {
+    let id = a.facts.text(Fact::ResponseId).filter(|_| response_ids(a, b) == Same)?;
+    let (a, b) = (a.facts.usage(), b.facts.usage());
+    let input = |usage: Usage| Usage { output: None, stated_total: None, ..usage };
+    let has_same_input = a.input > Some(0) && b.input > Some(0) && input(a).agrees_with(input(b));
+    payloads::streamed_output(id, a.output?, b.output?).filter(|_| has_same_input && !a.agrees_with(b))
 }
 
 /// Whether both spans have used tokens, and the same ones.

@@ -15,6 +15,13 @@ pub(super) fn substance(span: &SpanFacts<'_>) -> u8 {
 pub(super) fn absorb(spans: &mut [SpanFacts<'_>], call: usize, other: usize, role: CallRole) {
     let Ok([own, record]) = spans.get_disjoint_mut([call, other]) else { return };
     (record.role, record.same_call_as) = (role, Some(call));
+    if let Some(output) = super::compare::true_output(own, record) {
+        for span in [&mut *own, &mut *record] {
+            span.usage_adjusted |= span.facts.integer(Fact::OutputTokens) != Some(output);
+            span.facts.set(Fact::OutputTokens, FactValue::Integer(output), Source::Trace);
+            span.facts.remove(Fact::TotalTokens);
+        }
+    }
     let has_same_tokens = absorb_usage(own, record.facts.usage());
     // The parts of a cost are of use only with their own total.
     let takes_cost = has_same_tokens && !own.facts.has(Fact::Cost);

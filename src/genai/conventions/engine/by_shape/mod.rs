@@ -4,6 +4,7 @@
 //! It reads a span of no known convention, and fills in a side or the usage that a known span
 //! lacks. It never overrides a table, and a span becomes a model call only on clear evidence.
 
+mod by_name;
 pub(in crate::genai::conventions) mod names;
 mod search;
 mod values;
@@ -14,7 +15,7 @@ use super::reading::Reading;
 use crate::genai::keys;
 use crate::genai::model::{Fact, FactValue, Family, Field, KeyUse, Operation, Source};
 use crate::genai::payloads;
-use crate::otlp::{Attribute, Span, Value};
+use crate::otlp::{Attribute, Span};
 use crate::text::json::{Arena, Json, List};
 use search::{Found, Place, search};
 use values::Shape;
@@ -97,10 +98,11 @@ pub(super) fn read<'a>(
     // An emitter that we have no table for may still write a few of the standard's keys.
     let is_stranger = convention.is_none_or(|known| known.kind == ConventionKind::Standard);
     let is_open = reading.family().is_none();
-    if !(gaps.input || gaps.output || gaps.usage) || is_open && is_transport(&span) {
+    let has_gaps = gaps.input || gaps.output || gaps.usage;
+    if is_open && (!has_gaps || is_transport(&span)) {
         return &[];
     }
-    let found = search(&span, unread(reading), arena);
+    let found = if has_gaps { search(&span, unread(reading), arena) } else { List::new_in(arena) };
     if is_open
         && is_stranger
         && !reading.has(keys::spanglish::OPERATION)
@@ -115,8 +117,8 @@ pub(super) fn read<'a>(
             take(reading, found.place, found.shape.field(), found.json, &mut places);
         }
     }
-    if is_stranger && reading.family().is_some() {
-        read_by_name(reading, convention.is_none(), &mut places);
+    if reading.family().is_some() {
+        by_name::read(reading, is_stranger, &mut places);
     }
     if convention.is_none() && !places.is_empty() {
         mark_leftovers(reading);
@@ -162,51 +164,11 @@ fn evident_call<'a>(
         Place::FlatCounts(prefix) => prefix.ends_with("usage."),
         _ => found.shape == Shape::Usage,
     });
-    let names_model = |attribute| named_field(attribute, None) == Some(Field::Model);
+    let names_model = |attribute| by_name::field(attribute, None) == Some(Field::Model);
     let is_call = has(&[Shape::Request, Shape::Response])
         || has_messages && has(&[Shape::Usage])
         || (has_messages || has_usage_object) && attributes.any(names_model);
     is_call.then_some(Operation::Llm)
-}
-
-/// Once a span's kind is known, a key such as `acme.model` or `acme.output` leaves no doubt.
-fn read_by_name<'a>(reading: &mut Reading<'a>, has_no_table: bool, places: &mut List<'a, &'a str>) {
-    let (arena, family) = (reading.arena(), reading.family());
-    let is_call = family.is_some_and(Family::is_call);
-    let named = unread(reading).filter_map(|item| Some((item, named_field(item, family)?)));
-    for (attribute, field) in List::from_iter_in(named, arena) {
-        let is_wanted = match field {
-            Field::Is(Fact::Input) => Gaps::of(reading).input,
-            Field::Is(Fact::Output) => Gaps::of(reading).output,
-            Field::Model => is_call && reading.facts.model().is_none(),
-            _ => is_call && has_no_table,
-        };
-        if is_wanted {
-            let json = super::reading::payload(attribute.value, arena).0;
-            take(reading, Place::Attribute(attribute.key), field, json, places);
-        }
-    }
-}
-
-/// The field that the last word of a key names beyond doubt. It is never a token count.
-fn named_field(attribute: Attribute<'_>, family: Option<Family>) -> Option<Field> {
-    let mut steps = attribute.key.rsplit('.');
-    let name = steps.find(|step| !matches!(*step, "value" | "text" | "content"))?;
-    let is_text = matches!(attribute.value, Value::Str(text) if !text.is_empty());
-    let is_data = is_text || matches!(attribute.value, Value::Map(_) | Value::Array(_));
-    let is_tools = family == Some(Family::Tool) && attribute.key.contains("tool");
-    Some(match name {
-        "model" | "model_name" | "model_id" | "modelName" | "modelId" if is_text => Field::Model,
-        "provider" if is_text => Field::Is(Fact::Provider),
-        "input" | "inputs" | "prompt" if is_data => Field::Is(Fact::Input),
-        "output" | "outputs" | "completion" | "response" if is_data => Field::Is(Fact::Output),
-        "arguments" | "args" if is_data && is_tools => Field::Is(Fact::Input),
-        "result" if is_data && is_tools => Field::Is(Fact::Output),
-        "temperature" | "top_p" | "max_tokens" | "tools" => {
-            Field::Is(payloads::request_fact(name)?)
-        }
-        _ => return None,
-    })
 }
 
 fn take<'a>(
