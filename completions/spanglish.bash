@@ -43,6 +43,9 @@ _spanglish() {
             spanglish,record)
                 cmd="spanglish__subcmd__record"
                 ;;
+            spanglish,relay)
+                cmd="spanglish__subcmd__relay"
+                ;;
             spanglish,send)
                 cmd="spanglish__subcmd__send"
                 ;;
@@ -79,6 +82,9 @@ _spanglish() {
             spanglish__subcmd__help,record)
                 cmd="spanglish__subcmd__help__subcmd__record"
                 ;;
+            spanglish__subcmd__help,relay)
+                cmd="spanglish__subcmd__help__subcmd__relay"
+                ;;
             spanglish__subcmd__help,send)
                 cmd="spanglish__subcmd__help__subcmd__send"
                 ;;
@@ -95,7 +101,7 @@ _spanglish() {
 
     case "${cmd}" in
         spanglish)
-            opts="-q -j -h -V --quiet --jobs --help --version detect convert init lint diff show stats explain record send generate help"
+            opts="-q -j -h -V --quiet --jobs --help --version detect convert init lint diff show stats explain record send relay generate help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -117,7 +123,7 @@ _spanglish() {
             return 0
             ;;
         spanglish__subcmd__convert)
-            opts="-o -q -j -h --to --output --format --mlflow-schema --keep-names --no-lift --orphans --drop-source --drop --price --prices --filter --report --strict --strip-content --strip-unknown --keep --redact --redact-pattern --pseudonymize --max-value-bytes --mapping --config --no-config --skip-invalid --time-zone --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
+            opts="-o -q -j -h --to --output --format --mlflow-schema --keep-names --no-lift --orphans --only-genai --drop-source --drop --price --prices --filter --report --strict --strip-content --strip-unknown --keep --redact --redact-pattern --pseudonymize --max-value-bytes --mapping --config --no-config --skip-invalid --time-zone --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -387,7 +393,7 @@ _spanglish() {
             return 0
             ;;
         spanglish__subcmd__help)
-            opts="detect convert init lint diff show stats explain record send generate help"
+            opts="detect convert init lint diff show stats explain record send relay generate help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -513,6 +519,20 @@ _spanglish() {
             return 0
             ;;
         spanglish__subcmd__help__subcmd__record)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        spanglish__subcmd__help__subcmd__relay)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
@@ -746,8 +766,174 @@ _spanglish() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        spanglish__subcmd__relay)
+            opts="-H -q -j -h --state --wait --max-wait --remember --max-memory --max-disk --drain-timeout --retries --discard-old-queues --mapping --config --no-config --listen --token --allow-unauthenticated --tls-cert --tls-key --client-timeout --max-request-bytes --max-connections --endpoint --header --to --experiment-id --project --table --protocol --compression --timeout --max-batch-bytes --keep-names --no-lift --orphans --only-genai --drop-source --drop --price --prices --filter --report --strict --strip-content --strip-unknown --keep --redact --redact-pattern --pseudonymize --max-value-bytes --quiet --jobs --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --state)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --wait)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-wait)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --remember)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-disk)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --drain-timeout)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --retries)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --mapping)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --config)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --listen)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --token)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --tls-cert)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --tls-key)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --client-timeout)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-request-bytes)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-connections)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --endpoint)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --header)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -H)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --to)
+                    COMPREPLY=($(compgen -W "genai databricks mlflow openinference langfuse" -- "${cur}"))
+                    return 0
+                    ;;
+                --experiment-id)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --project)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --table)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --protocol)
+                    COMPREPLY=($(compgen -W "http/protobuf http/json grpc" -- "${cur}"))
+                    return 0
+                    ;;
+                --compression)
+                    COMPREPLY=($(compgen -W "none gzip" -- "${cur}"))
+                    return 0
+                    ;;
+                --timeout)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-batch-bytes)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --orphans)
+                    COMPREPLY=($(compgen -W "keep promote adopt" -- "${cur}"))
+                    return 0
+                    ;;
+                --drop)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --prices)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --filter)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --report)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --keep)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --redact-pattern)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-value-bytes)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --jobs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -j)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         spanglish__subcmd__send)
-            opts="-H -q -j -h --retries --fresh-ids --dry-run --endpoint --header --to --experiment-id --project --table --protocol --compression --timeout --max-batch-bytes --keep-names --no-lift --orphans --drop-source --drop --price --prices --filter --report --strict --strip-content --strip-unknown --keep --redact --redact-pattern --pseudonymize --max-value-bytes --mapping --config --no-config --skip-invalid --time-zone --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
+            opts="-H -q -j -h --retries --fresh-ids --dry-run --endpoint --header --to --experiment-id --project --table --protocol --compression --timeout --max-batch-bytes --keep-names --no-lift --orphans --only-genai --drop-source --drop --price --prices --filter --report --strict --strip-content --strip-unknown --keep --redact --redact-pattern --pseudonymize --max-value-bytes --mapping --config --no-config --skip-invalid --time-zone --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0

@@ -38,6 +38,7 @@ complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "stats" -d 'Add 
 complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "explain" -d 'Describe a lint rule, an attribute, a fact or a convention'
 complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "record" -d 'Receive traces and logs by OTLP, and write them as JSON Lines'
 complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "send" -d 'Send traces to OTLP backends, converting them for each on the way'
+complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "relay" -d 'Take live OTLP traffic, and deliver whole traces to backends, converted for each'
 complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "generate" -d 'Write shell completions, man pages and the reference docs'
 complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c spanglish -n "__fish_spanglish_using_subcommand detect" -l format -d 'How to print the result' -r -f -a "table\t''
@@ -85,6 +86,7 @@ complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l max-expa
 complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
 complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l keep-names -d 'Leave span names as they are'
 complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l no-lift -d 'Do not give the root the trace\'s input, output, session and user'
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l only-genai -d 'Drop HTTP and database spans and reattach their children; drop traces with no GenAI span'
 complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l drop-source -d 'Remove the source attributes that were translated in full'
 complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l price -d 'Give each call that states no cost its list price'
 complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l strict -d 'Exit 1 if anything was left untranslated or unpriced, or if stripping left free text'
@@ -326,6 +328,7 @@ complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l fresh-ids -
 complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l dry-run -d 'Read, convert and count, but send nothing'
 complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l keep-names -d 'Leave span names as they are'
 complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l no-lift -d 'Do not give the root the trace\'s input, output, session and user'
+complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l only-genai -d 'Drop HTTP and database spans and reattach their children; drop traces with no GenAI span'
 complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l drop-source -d 'Remove the source attributes that were translated in full'
 complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l price -d 'Give each call that states no cost its list price'
 complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l strict -d 'Exit 1 if anything was left untranslated or unpriced, or if stripping left free text'
@@ -337,19 +340,80 @@ complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l no-config -
 complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l skip-invalid -d 'Skip cut-off and corrupt records, and name each one, instead of stopping'
 complete -c spanglish -n "__fish_spanglish_using_subcommand send" -s q -l quiet -d 'Print nothing on standard error but errors'
 complete -c spanglish -n "__fish_spanglish_using_subcommand send" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l state -d 'Keep spans in this folder until they are delivered [default: spanglish/relay in XDG_STATE_HOME, LOCALAPPDATA or ~/.local/state]' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l wait -d 'Send a trace once its root has come and no span has followed for so long' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l max-wait -d 'Send a trace so long after its first span, even if it has no root' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l remember -d 'Keep a trace for so long after it was sent, to convert its late spans with it' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l max-memory -d 'The memory for requests, for the index of stored traces and for conversion' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l max-disk -d 'The most that the --state folder may hold' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l drain-timeout -d 'How long to go on delivering after a signal; the rest waits for the next start' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l retries -d 'How often to send a trace again after an error such as 500, before it counts as refused' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l mapping -d 'Also read the convention that this TOML file describes; may be repeated' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l config -d 'Read settings from this file [default: the nearest spanglish.toml, or pyproject.toml with [tool.spanglish], from here upward]' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l listen -d 'Where to take HTTP and gRPC; may be repeated [default: 127.0.0.1:4318 and 127.0.0.1:4317]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l token -d 'Refuse requests without `Authorization: Bearer TOKEN`. Prefer the variable: other users can see a flag' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l tls-cert -d 'Speak TLS, with the certificate chain in this PEM file' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l tls-key -d 'The PEM file of the certificate\'s private key' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l client-timeout -d 'Cut off a body that takes longer than this, and a connection that is idle for so long' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l max-request-bytes -d 'Refuse a request that is larger, compressed or not [default: an eighth of --max-memory]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l max-connections -d 'Let further clients of a port wait' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l endpoint -d 'Where to send; may be repeated. With a TARGET, such as mlflow or phoenix, spans are converted first. A URL with no path gets the backend\'s own; grpc:// and grpcs:// mean gRPC' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -s H -l header -d 'A header for the --endpoint before it; may be repeated' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l to -d 'The schemas to convert to, for each endpoint that names no target of its own' -r -f -a "genai\t'The OpenTelemetry GenAI conventions, v1.41.1'
+databricks\t'The GenAI attributes that managed MLflow on Databricks reads'
+mlflow\t'MLflow\'s own span attributes'
+openinference\t'OpenInference, which Phoenix reads'
+langfuse\t'The attributes that Langfuse\'s own SDKs write'"
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l experiment-id -d 'The MLflow experiment that gets the traces [default: MLFLOW_EXPERIMENT_ID]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l project -d 'The Phoenix project that gets the traces [default: PHOENIX_PROJECT_NAME]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l table -d 'The Unity Catalog table that gets the spans on Databricks' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l protocol -d 'How to send to http:// and https:// URLs [default: http/protobuf]' -r -f -a "http/protobuf\t''
+http/json\t''
+grpc\t''"
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l compression -d 'How to compress requests [default: none]' -r -f -a "none\t''
+gzip\t''"
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l timeout -d 'How long each attempt at a request may take [default: 30]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l max-batch-bytes -d 'The most that a request may hold before compression; a larger span goes alone' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l orphans -d 'What to do with a trace that has no root [default: keep]' -r -f -a "keep\t'Leave it without a root'
+promote\t'Make its earliest top span the root'
+adopt\t'As promote, but put several top spans under one new root'"
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l drop -d 'Remove the attributes whose keys match, with `*` and `?`; may be repeated' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l prices -d 'Take prices from this file before the built-in list; implies --price, and may be repeated' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l filter -d 'Keep only the traces that match, such as "span.attributes.gen_ai.usage.input_tokens > 1000"' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l report -d 'Write what was derived, removed and not translated to this file, as JSON' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l keep -d 'When stripping, take the keys that match for harmless; may be repeated' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l redact-pattern -d 'Replace what this regular expression matches; implies --redact, and may be repeated' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l max-value-bytes -d 'Shorten each value that is larger than this, keeping JSON valid' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l discard-old-queues -d 'Drop the spans that are queued for an endpoint which is no longer given'
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l no-config -d 'Read no config file'
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l allow-unauthenticated -d 'Listen beyond loopback without a token'
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l keep-names -d 'Leave span names as they are'
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l no-lift -d 'Do not give the root the trace\'s input, output, session and user'
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l only-genai -d 'Drop HTTP and database spans and reattach their children; drop traces with no GenAI span'
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l drop-source -d 'Remove the source attributes that were translated in full'
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l price -d 'Give each call that states no cost its list price'
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l strict -d 'Exit 1 if anything was left untranslated or unpriced, or if stripping left free text'
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l strip-content -d 'Remove prompts, answers, tool payloads, documents and credentials, and name the keys that still hold free text'
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l strip-unknown -d 'As --strip-content, and also remove every key that is not known to hold no content'
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l redact -d 'Replace API keys, passwords, email and IP addresses, and phone, card and account numbers with placeholders'
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l pseudonymize -d 'Replace user and session ids with a hash, keyed by SPANGLISH_PSEUDONYM_KEY'
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -s q -l quiet -d 'Print nothing on standard error but errors'
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c spanglish -n "__fish_spanglish_using_subcommand generate" -s o -l output -d 'Write into completions/, man/ and docs/ of this folder [default: standard output]' -r -F
 complete -c spanglish -n "__fish_spanglish_using_subcommand generate" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
 complete -c spanglish -n "__fish_spanglish_using_subcommand generate" -s q -l quiet -d 'Print nothing on standard error but errors'
 complete -c spanglish -n "__fish_spanglish_using_subcommand generate" -s h -l help -d 'Print help'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send generate help" -f -a "detect" -d 'Tell each file\'s form, and the convention of its spans'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send generate help" -f -a "convert" -d 'Translate traces to MLflow\'s schema, the GenAI conventions or OpenInference'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send generate help" -f -a "init" -d 'Set up a lint gate that passes on these traces, and fails when they lose something'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send generate help" -f -a "lint" -d 'Check spans against what a backend or a convention requires'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send generate help" -f -a "diff" -d 'Compare what two or more dumps, or conventions, say of each kind of step'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send generate help" -f -a "show" -d 'Draw each trace as a tree, with its timing, models, tokens and errors'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send generate help" -f -a "stats" -d 'Add up calls, tokens, cost and latency, in total or by group'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send generate help" -f -a "explain" -d 'Describe a lint rule, an attribute, a fact or a convention'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send generate help" -f -a "record" -d 'Receive traces and logs by OTLP, and write them as JSON Lines'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send generate help" -f -a "send" -d 'Send traces to OTLP backends, converting them for each on the way'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send generate help" -f -a "generate" -d 'Write shell completions, man pages and the reference docs'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send generate help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "detect" -d 'Tell each file\'s form, and the convention of its spans'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "convert" -d 'Translate traces to MLflow\'s schema, the GenAI conventions or OpenInference'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "init" -d 'Set up a lint gate that passes on these traces, and fails when they lose something'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "lint" -d 'Check spans against what a backend or a convention requires'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "diff" -d 'Compare what two or more dumps, or conventions, say of each kind of step'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "show" -d 'Draw each trace as a tree, with its timing, models, tokens and errors'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "stats" -d 'Add up calls, tokens, cost and latency, in total or by group'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "explain" -d 'Describe a lint rule, an attribute, a fact or a convention'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "record" -d 'Receive traces and logs by OTLP, and write them as JSON Lines'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "send" -d 'Send traces to OTLP backends, converting them for each on the way'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "relay" -d 'Take live OTLP traffic, and deliver whole traces to backends, converted for each'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "generate" -d 'Write shell completions, man pages and the reference docs'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'

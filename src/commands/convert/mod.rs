@@ -13,8 +13,8 @@ mod translation;
 
 use std::sync::Arc;
 
-pub(crate) use only_genai::OnlyGenai;
 pub(crate) use not_understood::NotUnderstood;
+pub(crate) use only_genai::OnlyGenai;
 pub(crate) use orphans::Orphans;
 use pieces::Spans;
 use privacy::{Privacy, Written};

@@ -336,7 +336,8 @@ impl<'a> Reader<'a> {
     }
 
     fn was_called(&self, tool: &str) -> bool {
-        let is_call = |part: &Part<'_>| matches!(*part, Part::ToolCall { name, .. } if name == tool);
+        let is_call =
+            |part: &Part<'_>| matches!(*part, Part::ToolCall { name, .. } if name == tool);
         self.last_calls.iter().any(is_call)
     }
 
@@ -360,7 +361,8 @@ impl<'a> Reader<'a> {
             self.last_calls = message.parts;
         }
         // An answer may hold the results of tools that ran as part of it. A prompt cannot end in those.
-        let is_sent_back = self.default_role == Role::User && message.parts.last().is_some_and(is_result);
+        let is_sent_back =
+            self.default_role == Role::User && message.parts.last().is_some_and(is_result);
         if is_answer && !is_sent_back || !message.parts.iter().any(is_result) {
             return self.found.push(message);
         }

@@ -127,16 +127,18 @@ impl<'a> Members<'a> {
             | "cachedInputTokens"
             | "input_cached_tokens"
             | "input_cache_read" => &mut tokens.cache_read,
-            "prompt_cached_tokens" | "prompt_cache_hit_tokens" | "cached_prompt_tokens" | "cache_input_tokens" => {
-                &mut tokens.cache_read
-            }
+            "prompt_cached_tokens"
+            | "prompt_cache_hit_tokens"
+            | "cached_prompt_tokens"
+            | "cache_input_tokens" => &mut tokens.cache_read,
             "input_priority_cache_read" | "input_flex_cache_read" => &mut tokens.cache_read,
             "cache_creation_tokens" | "cache_write_tokens" | "cache_write_input_tokens" => {
                 &mut tokens.cache_write
             }
-            "cached_creation_tokens" | "input_cache_creation" | "input_cache_write" | "input_cache_write_tokens" => {
-                &mut tokens.cache_write
-            }
+            "cached_creation_tokens"
+            | "input_cache_creation"
+            | "input_cache_write"
+            | "input_cache_write_tokens" => &mut tokens.cache_write,
             "input_ephemeral_5m_input_tokens" | "input_cache_creation_5m" => {
                 &mut self.cache_write_minutes
             }

@@ -47,10 +47,19 @@ pub(super) fn hand_down_settings(spans: &mut [SpanFacts<'_>], order: &[usize]) {
             Some(Family::Tool) => None,
             _ => above,
         };
-        let Some(Ok([agent, call])) = above.map(|agent| spans.get_disjoint_mut([agent, index])) else { continue };
+        let Some(Ok([agent, call])) = above.map(|agent| spans.get_disjoint_mut([agent, index]))
+        else {
+            continue;
+        };
         let model = agent.facts.text(Fact::RequestModel);
-        if call.family() == Some(Family::ModelCall) && !call.facts.has_any(&SETTINGS) && model.is_some() && model == call.facts.text(Fact::RequestModel) {
-            for (fact, value) in SETTINGS.into_iter().filter_map(|fact| Some((fact, agent.facts.get(fact)?))) {
+        if call.family() == Some(Family::ModelCall)
+            && !call.facts.has_any(&SETTINGS)
+            && model.is_some()
+            && model == call.facts.text(Fact::RequestModel)
+        {
+            for (fact, value) in
+                SETTINGS.into_iter().filter_map(|fact| Some((fact, agent.facts.get(fact)?)))
+            {
                 call.facts.set(fact, value, Source::Derived);
             }
         }

@@ -2,12 +2,12 @@
 
 mod agents;
 mod billing;
-mod tool_calls;
 mod calls;
 mod evaluations;
 mod finish_reasons;
 mod lift;
 mod restated;
+mod tool_calls;
 mod tools;
 mod totals;
 mod tree;

@@ -7,7 +7,11 @@ use crate::genai::payloads::{lacks_call_ids, with_call_ids};
 use crate::text::json::{Arena, collect};
 
 /// An answer that calls tools comes back in the next call's prompt, with the ids of those calls.
-pub(super) fn take_from_next_prompt<'a>(spans: &mut [SpanFacts<'a>], order: &[usize], arena: &'a Arena) {
+pub(super) fn take_from_next_prompt<'a>(
+    spans: &mut [SpanFacts<'a>],
+    order: &[usize],
+    arena: &'a Arena,
+) {
     let (mut previous, mut latest_end, mut ran_alone) = (None, 0, true);
     for &index in order {
         if spans[index].family() != Some(Family::ModelCall) {
@@ -20,14 +24,21 @@ pub(super) fn take_from_next_prompt<'a>(spans: &mut [SpanFacts<'a>], order: &[us
         let answers = spans[earlier].facts.messages(Fact::OutputMessages);
         let sent = spans[index].facts.messages(Fact::InputMessages);
         if lacks_call_ids(answers) {
-            let last_turn = sent.chunk_by(|a, b| a.role == b.role).rfind(|turn| turn[0].role == Role::Assistant);
-            if let Some(completed) = last_turn.and_then(|turn| with_call_ids(answers, turn, arena)) {
+            let last_turn = sent
+                .chunk_by(|a, b| a.role == b.role)
+                .rfind(|turn| turn[0].role == Role::Assistant);
+            if let Some(completed) = last_turn.and_then(|turn| with_call_ids(answers, turn, arena))
+            {
                 spans[earlier].facts.amend(Fact::OutputMessages, FactValue::Messages(completed));
             }
         } else if answers.is_empty() && is_sequence && !spans[earlier].failed() {
             let asked = spans[earlier].facts.messages(Fact::InputMessages);
             if let Some(answer) = answer_between(asked, sent) {
-                spans[earlier].facts.correct(Fact::OutputMessages, FactValue::Messages(answer), Source::Trace);
+                spans[earlier].facts.correct(
+                    Fact::OutputMessages,
+                    FactValue::Messages(answer),
+                    Source::Trace,
+                );
             }
         }
     }
@@ -39,7 +50,8 @@ fn answer_between<'a>(asked: &[Message<'a>], next: &'a [Message<'a>]) -> Option<
     let mut next = next.iter().filter(is_said);
     let mut asked = asked.iter().filter(is_said).peekable();
     asked.peek()?;
-    let goes_on = asked.all(|earlier| next.next().is_some_and(|later| later.parts == earlier.parts));
+    let goes_on =
+        asked.all(|earlier| next.next().is_some_and(|later| later.parts == earlier.parts));
     let answer = next.next().filter(|answer| goes_on && answer.role == Role::Assistant)?;
     answer.calls_tools().then(|| std::slice::from_ref(answer))
 }
@@ -77,7 +89,10 @@ pub(super) fn take_result_ids<'a>(spans: &mut [SpanFacts<'a>], arena: &'a Arena)
 }
 
 /// A result that runs with different ids returned has none.
-fn ids_by_result<'a>(spans: &[SpanFacts<'a>], arena: &'a Arena) -> HashMap<&'a str, Option<&'a str>> {
+fn ids_by_result<'a>(
+    spans: &[SpanFacts<'a>],
+    arena: &'a Arena,
+) -> HashMap<&'a str, Option<&'a str>> {
     let mut ids = HashMap::default();
     for span in spans {
         if let Some(result) = span.facts.payload(Fact::ToolResult) {

@@ -64,7 +64,11 @@ fn each_capture_has_the_calls_and_tokens_of_its_conversation() {
             "{name}"
         );
         // VoltAgent has one span for all the steps of a run.
-        assert_eq!(total["model_calls"], if name.starts_with("voltagent") { 1 } else { 2 }, "{name}");
+        assert_eq!(
+            total["model_calls"],
+            if name.starts_with("voltagent") { 1 } else { 2 },
+            "{name}"
+        );
         let tools = truth["calls"].as_array().unwrap().len() as u64;
         assert!([0, tools].contains(&total["tool_calls"].as_u64().unwrap()), "{name}");
     }

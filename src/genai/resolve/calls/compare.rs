@@ -42,7 +42,8 @@ pub(super) fn true_output(a: &SpanFacts<'_>, b: &SpanFacts<'_>) -> Option<i64> {
     let (a, b) = (a.facts.usage(), b.facts.usage());
     let input = |usage: Usage| Usage { output: None, stated_total: None, ..usage };
     let has_same_input = a.input > Some(0) && b.input > Some(0) && input(a).agrees_with(input(b));
-    payloads::streamed_output(id, a.output?, b.output?).filter(|_| has_same_input && !a.agrees_with(b))
+    payloads::streamed_output(id, a.output?, b.output?)
+        .filter(|_| has_same_input && !a.agrees_with(b))
 }
 
 /// Whether both spans have used tokens, and the same ones.

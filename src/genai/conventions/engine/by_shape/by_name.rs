@@ -9,7 +9,11 @@ use crate::otlp::{Attribute, Value};
 use crate::text::json::{Json, List};
 
 /// `is_stranger` says that no table but the standard's describes the span.
-pub(super) fn read<'a>(reading: &mut Reading<'a>, is_stranger: bool, places: &mut List<'a, &'a str>) {
+pub(super) fn read<'a>(
+    reading: &mut Reading<'a>,
+    is_stranger: bool,
+    places: &mut List<'a, &'a str>,
+) {
     let (arena, family) = (reading.arena(), reading.family());
     let is_call = family.is_some_and(Family::is_call);
     let named = unread(reading).filter_map(|item| Some((item, field(item, family)?)));
@@ -37,7 +41,8 @@ pub(super) fn field(attribute: Attribute<'_>, family: Option<Family>) -> Option<
     let name = steps.find(|step| !matches!(*step, "value" | "text" | "content"))?;
     let is_text = matches!(attribute.value, Value::Str(text) if !text.is_empty());
     let is_data = is_text || matches!(attribute.value, Value::Map(_) | Value::Array(_));
-    let is_object = matches!(attribute.value, Value::Map(_)) || attribute.value.as_str().is_some_and(|text| text.starts_with('{'));
+    let is_object = matches!(attribute.value, Value::Map(_))
+        || attribute.value.as_str().is_some_and(|text| text.starts_with('{'));
     let is_tools = || family == Some(Family::Tool) && attribute.key.contains("tool");
     Some(match name {
         "model" | "model_name" | "model_id" | "modelName" | "modelId" if is_text => Field::Model,
@@ -46,16 +51,26 @@ pub(super) fn field(attribute: Attribute<'_>, family: Option<Family>) -> Option<
         "output" | "outputs" | "completion" | "response" if is_data => Field::Is(Fact::Output),
         "arguments" | "args" if is_data && is_tools() => Field::Is(Fact::Input),
         "result" if is_data && is_tools() => Field::Is(Fact::Output),
-        "temperature" | "top_p" | "max_tokens" | "tools" => Field::Is(payloads::request_fact(name)?),
-        "params" | "invocation_params" | "invocation_parameters" | "model_parameters" if is_object => Field::Settings,
-        "session_id" | "sessionId" | "conversation_id" | "conversationId" if is_text => Field::Is(Fact::Session),
+        "temperature" | "top_p" | "max_tokens" | "tools" => {
+            Field::Is(payloads::request_fact(name)?)
+        }
+        "params" | "invocation_params" | "invocation_parameters" | "model_parameters"
+            if is_object =>
+        {
+            Field::Settings
+        }
+        "session_id" | "sessionId" | "conversation_id" | "conversationId" if is_text => {
+            Field::Is(Fact::Session)
+        }
         "user_id" | "userId" if is_text => Field::Is(Fact::User),
         "id" if is_text => match steps.next()? {
             "session" | "conversation" => Field::Is(Fact::Session),
             "user" => Field::Is(Fact::User),
             _ => return None,
         },
-        _ if name.ends_with("okens") && steps.next() == Some("usage") => Field::Is(part_of_count(name)?),
+        _ if name.ends_with("okens") && steps.next() == Some("usage") => {
+            Field::Is(part_of_count(name)?)
+        }
         _ => return None,
     })
 }
