@@ -75,6 +75,8 @@ fn is_translated<'a>(
         | KeyUse::Unread
         | KeyUse::Searched
         | KeyUse::Holds(Field::Note | Field::Host | Field::Content) => false,
+        // It is read only where no other key names the model, as may be so after a conversion.
+        KeyUse::Holds(Field::Model) if span.by_shape.contains(&attribute.key) => false,
         KeyUse::Holds(Field::Is(fact @ Fact::ToolParameters)) => draft.carried.contains(fact),
         KeyUse::Holds(Field::Is(Fact::Operation)) => {
             let named = json

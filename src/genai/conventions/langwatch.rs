@@ -37,6 +37,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         ("langwatch.rag_contexts", Is(Fact::Documents)),
         ("langwatch.contexts", Is(Fact::Documents)),
         ("langwatch.params", Field::Settings),
+        ("langwatch.langchain.run.extra_params.invocation_params", Field::Settings),
         ("langwatch.metrics", Field::Usage),
         ("langwatch.thread.id", Is(Fact::Session)),
         ("langwatch.session.id", Is(Fact::Session)),
@@ -47,6 +48,8 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         ("metadata#thread_id", Is(Fact::Session)),
         ("metadata#user_id", Is(Fact::User)),
         ("langwatch.evaluation.*", Content),
+        ("langwatch.langchain.*", Content),
+        ("langwatch.langgraph.*", Content),
         ("langwatch.prompt.variables", Content),
         ("langwatch.customer.id", Content),
         ("langwatch.labels", Note),
@@ -61,9 +64,17 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
 
 fn read(span: &mut Reading<'_>) {
     for (key, fact) in [(INPUT, Fact::Input), (OUTPUT, Fact::Output)] {
-        let typed = span.payload(key);
-        if typed.members().len() == 2 && typed.has("type") {
-            span.offer(fact, typed.get("value"), Source::Inside(key));
-        }
+        let value = untyped(span.payload(key));
+        span.offer(fact, value, Source::Inside(key));
     }
+}
+
+fn untyped(mut json: Json<'_>) -> Json<'_> {
+    while let [("type", Json::String(kind)), ("value", value)] = *json.members() {
+        json = match value.items() {
+            [only] if kind == "list" => *only,
+            _ => value,
+        };
+    }
+    json
 }

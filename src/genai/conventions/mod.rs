@@ -16,6 +16,7 @@ mod autogen;
 mod beeai;
 mod claude_code;
 mod codex;
+mod dspy;
 mod gemini_cli;
 mod genai;
 mod genkit;
@@ -107,6 +108,7 @@ pub(crate) static BUILT_IN: &[&Convention<'_>] = &[
     &koog::CONVENTION,
     &beeai::CONVENTION,
     &agentcore::CONVENTION,
+    &dspy::CONVENTION,
     &openinference_llamaindex::CONVENTION,
 ];
 

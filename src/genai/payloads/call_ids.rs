@@ -1,6 +1,6 @@
-//! Gives tool calls and results the ids that only another record of the same messages has.
+//! Compares the tool calls and results in two records of the same messages, of which one may lack some, or their ids.
 
-use crate::genai::model::{Message, Part};
+use crate::genai::model::{Message, Part, Role};
 use crate::text::json::{Arena, Json, collect};
 
 fn parts<'m, 'a>(messages: &'m [Message<'a>]) -> impl Iterator<Item = &'a Part<'a>> + Clone + 'm {
@@ -48,4 +48,12 @@ pub(crate) fn with_call_ids<'a>(
         completed.push(Message { parts, ..*message });
     }
     (gains && others.next().is_none()).then(|| collect(arena, completed))
+}
+
+/// Whether `other` records the same conversation as `messages`, with tool calls or results that those lost.
+pub(crate) fn has_more_tool_use(other: &[Message<'_>], messages: &[Message<'_>]) -> bool {
+    let turns = |messages: &[Message<'_>]| {
+        messages.iter().filter(|message| message.role == Role::User).count()
+    };
+    parts(other).count() > parts(messages).count() && turns(other) == turns(messages)
 }

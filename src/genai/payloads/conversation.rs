@@ -9,7 +9,10 @@ use crate::text::json::{Arena, DEFAULT_MAX_DEPTH, Json, List, collect};
 
 /// The members under which requests, responses and graph states keep their messages.
 const SENT: &[&str] =
-    &["messages", "contents", "items", "input", "prompt", "request", "new_message", "chat_history"];
+    &["messages", "contents", "items", "input", "prompt", "request", "new_message", HISTORY];
+/// The earlier turns, beside which the user's new one is a text under one of the `QUESTION` members.
+const HISTORY: &str = "chat_history";
+const QUESTION: &[&str] = &["user_msg", "message", "question", "query", "input"];
 const RECEIVED: &[&str] = &[
     "choices",
     "candidates",
@@ -19,6 +22,7 @@ const RECEIVED: &[&str] = &[
     "update",
     "response",
     "replies",
+    "result",
 ];
 
 /// The messages in a payload that may be anything. `role` is for those that name none.
@@ -269,7 +273,13 @@ impl<'a> Reader<'a> {
             self.add(self.default_role, json);
         } else {
             let members = if self.default_role == Role::Assistant { RECEIVED } else { SENT };
-            return members.iter().any(|&key| self.read(json.get(key), depth + 1));
+            let found = members.iter().find(|&&key| self.read(json.get(key), depth + 1));
+            if let Some(&HISTORY) = found
+                && let Some(question) = json.any(QUESTION).as_str().filter(|text| !text.is_empty())
+            {
+                self.push(Message::new(Role::User, arena.alloc([Part::Text(question)])));
+            }
+            return found.is_some();
         }
         true
     }
@@ -388,7 +398,9 @@ fn known_role(name: &str) -> Option<Role<'static>> {
         ("tool-call", Role::Assistant),
         ("tool-response", Role::Tool),
     ];
-    NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|entry| entry.1)
+    let find = |name: &str| NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+    // Python prints a member of an enum after its class.
+    find(name).or_else(|| find(&name.split_once("Role.")?.1.replace('_', "-"))).map(|entry| entry.1)
 }
 
 pub(crate) fn is_role(name: &str) -> bool {

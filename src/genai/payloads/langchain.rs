@@ -4,7 +4,7 @@ use super::shape::{Entry, Listed, Shape};
 use super::wrappers::sole_block;
 use super::{media, tool_call};
 use crate::genai::model::{MediaSource, Part, Role};
-use crate::text::json::{Arena, Json};
+use crate::text::json::{Arena, Json, parse_fields};
 
 pub(super) const SHAPE: Shape = Shape {
     part: Some(part),
@@ -64,6 +64,15 @@ fn entry<'a>(item: Listed<'a>, _: &'a Arena) -> Option<Entry<'a>> {
 fn tool_result(json: Json<'_>) -> Option<(Json<'_>, Json<'_>)> {
     let (Role::Tool, fields) = message(json)? else { return None };
     Some((sole_block(fields.get("content")), fields.get("tool_call_id")))
+}
+
+/// What a tool returned and the call's id, if this is a tool's message as Python prints it.
+pub(crate) fn printed_tool_message<'a>(
+    text: &'a str,
+    arena: &'a Arena,
+) -> Option<(Json<'a>, Json<'a>)> {
+    let fields = text.starts_with("content=").then(|| parse_fields(text, arena))??;
+    Some((sole_block(fields.get("content")), fields.get("tool_call_id").non_null()?))
 }
 
 /// A message's own id is that of the run. The provider's id is in `response_metadata`.

@@ -68,7 +68,7 @@ pub(super) fn add_side_parts<'a>(message: Json<'a>, parts: &mut List<'a, Part<'a
 
 /// One item of a list of tool calls. Frameworks flatten, rename or wrap OpenAI's fields.
 pub(super) fn listed_call<'a>(item: Json<'a>, arena: &'a Arena) -> Part<'a> {
-    let item = item.decoded(arena);
+    let item = super::opened(item, arena);
     let call = item.get("tool_call").non_null().unwrap_or(item);
     let function = call.any(&["function", "custom"]).non_null().unwrap_or(call);
     let id = call.any(&["call_id", "toolCallId", "tool_call_id", "id"]);

@@ -3,7 +3,7 @@
 use super::openai_chat;
 use super::shape::{Entry, Listed, Shape};
 use crate::genai::model::{Part, Role};
-use crate::text::json::{Arena, Json};
+use crate::text::json::{Arena, Json, Object};
 
 pub(super) const SHAPE: Shape = Shape {
     part: Some(part),
@@ -12,7 +12,7 @@ pub(super) const SHAPE: Shape = Shape {
         [("message_content", inner)] => Some(*inner),
         _ => None,
     }),
-    unwrap_tool: Some(|item, _| item.at("tool.json_schema").non_null()),
+    unwrap_tool: Some(tool),
     ..Shape::EMPTY
 };
 
@@ -32,4 +32,15 @@ fn completion<'a>(item: Listed<'a>, _: &'a Arena) -> Option<Entry<'a>> {
         }
         _ => None,
     }
+}
+
+/// The schema is the whole definition or, beside a name, only that of the parameters.
+fn tool<'a>(item: Json<'a>, arena: &'a Arena) -> Option<Json<'a>> {
+    let tool = Some(item.get("tool")).filter(|tool| tool.is_object())?;
+    let schema = tool.get("json_schema").decoded(arena);
+    if !tool.has("name") || !schema.any(&["name", "function"]).is_null() {
+        return schema.non_null();
+    }
+    let named = Object::new(arena).with("name", tool.get("name"));
+    Some(named.with("description", tool.get("description")).with("parameters", schema).build())
 }

@@ -12,7 +12,7 @@ mod write;
 
 pub(crate) use cursor::{Cursor, DEFAULT_MAX_DEPTH, SyntaxError, parse};
 pub(crate) use history::History;
-pub(crate) use python::parse_repr;
+pub(crate) use python::{parse_fields, parse_repr};
 pub(crate) use value::{Json, Member, Object};
 pub(crate) use write::{write_real, write_string};
 

@@ -13,6 +13,19 @@ pub(crate) fn parse_repr<'a>(text: &'a str, arena: &'a Arena) -> Option<Json<'a>
     (is_whole && matches!(value, Json::Array(_) | Json::Object(_))).then_some(value)
 }
 
+/// Parses the fields of a Pydantic model as `str` prints them, such as `name='add' id=3`.
+pub(crate) fn parse_fields<'a>(text: &'a str, arena: &'a Arena) -> Option<Json<'a>> {
+    let mut parser = Parser { rest: text, arena, may_be_cut: false, is_cut: false };
+    let mut members = List::new_in(arena);
+    while !parser.rest.is_empty() {
+        let name = parser.word();
+        parser.eat('=').then_some(())?;
+        members.push((name, parser.value(DEFAULT_MAX_DEPTH)?));
+        parser.rest = parser.rest.trim_start();
+    }
+    Some(Json::Object(members.into_bump_slice()))
+}
+
 struct Parser<'a> {
     rest: &'a str,
     arena: &'a Arena,

@@ -238,11 +238,9 @@ fn a_place_is_the_line_of_the_file_as_it_was_given() {
     let line = |id| request([span(id, 0, "step", json!({"gen_ai.operation.name": "chat"}))]);
     let log = format!("a  | {}b  | ready\nb  | {}\na  | {}", line(1), &line(2)[..90], line(3));
     assert_refused(&convert(&log, &[]), &["standard input, line 3:"]);
-    let run = piped(["lint", "-", "--skip-invalid", "--format", "sarif"], &log).json();
-    let results = run["runs"][0]["results"].as_array().unwrap().iter();
-    let line_of =
-        |result: &Value| result["locations"][0]["physicalLocation"]["region"]["startLine"].as_u64();
-    let lines: std::collections::BTreeSet<_> = results.filter_map(line_of).collect();
+    let run = piped(["lint", "-", "--skip-invalid", "--format", "json"], &log).json();
+    let findings = run["findings"].as_array().unwrap().iter();
+    let lines: std::collections::BTreeSet<_> = findings.filter_map(|it| it["line"].as_u64()).collect();
     assert_eq!(Vec::from_iter(lines), [1, 4]);
 }
 

@@ -49,10 +49,16 @@ pub fn trace(notation: &str) -> String {
         open.push((indent, id));
         spans.push((new, Map::new()));
     }
-    let scopes = spans.into_iter().map(|(mut span, attributes)| {
+    let spans = Vec::from_iter(spans.into_iter().map(|(mut span, attributes)| {
         span["attributes"] = key_values(&attributes.into());
-        let scope = span.as_object_mut().unwrap().remove("scope").unwrap_or(json!(""));
-        json!({"scope": {"name": scope}, "spans": [span]})
+        (span.as_object_mut().unwrap().remove("scope"), span)
+    }));
+    let scopes = spans.chunk_by(|a, b| a.0 == b.0).map(|run| {
+        let mut scoped = json!({"spans": Value::from_iter(run.iter().map(|it| it.1.clone()))});
+        if let Some(name) = &run[0].0 {
+            scoped["scope"] = json!({"name": name});
+        }
+        scoped
     });
     format!("{}\n", json!({"resourceSpans": [{"scopeSpans": Value::from_iter(scopes)}]}))
 }

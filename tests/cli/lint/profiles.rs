@@ -176,7 +176,6 @@ const NEVER_HELD: &[&str] = &[
     "openinference claude-agent-sdk-trip output.value",
     "openinference codex-trip input.value",
     "openinference codex-trip output.value",
-    "openinference llamaindex-otel-trip output.value",
     "openinference voltagent-orders output.value",
     "openinference voltagent-weather output.value",
 ];

@@ -9,7 +9,7 @@ use crate::genai::backends::Draft;
 use crate::genai::keys::mlflow::{COST, MODEL, PROVIDER, SPAN_TYPE};
 use crate::genai::keys::spanglish::{ASSUMED_PROVIDER, OWN_USAGE};
 use crate::genai::model::{
-    Billing, Cost, Fact, Family, Operation, SpanFacts, TraceFacts, maker_of,
+    Billing, CallRole, Cost, Fact, Family, Operation, SpanFacts, TraceFacts, maker_of,
 };
 use crate::otlp::{Attributes, Value};
 use crate::text::json::{Arena, Json, Object};
@@ -159,7 +159,7 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
 
     let has_usage = draft.value(ingest::COUNTS.within.unwrap_or_default()).is_some()
         || !span.facts.usage().is_empty()
-        || span.raw.attributes.has(OWN_USAGE);
+        || span.role == CallRole::Copy && span.raw.attributes.has(OWN_USAGE);
     let used_none = span.is_call() && span.total.total() <= Some(0);
     let is_agent = draft.json(SPAN_TYPE).and_then(Json::as_str) == Some("AGENT");
     let is_call = span.facts.operation().is_some_and(|operation| operation.family().is_call());

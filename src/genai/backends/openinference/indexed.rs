@@ -60,9 +60,26 @@ fn list<'s, 'a, T>(
 pub(super) fn messages(draft: &mut Draft<'_, '_>, side: Side, pattern: &'static str) {
     let messages = side.conversation(draft.facts, draft.arena);
     if draft.facts.is_corrected(side.messages_fact()) && draft.keep_list(pattern) {
-        return add_call_ids(draft, messages, pattern.trim_end_matches('N'));
+        let path = pattern.trim_end_matches('N');
+        if lists_all_tool_use(draft, messages, path) {
+            return add_call_ids(draft, messages, path);
+        }
+        draft.clear_for_list(path.trim_end_matches('.'));
     }
     list(draft, pattern, one_result_each(messages), message);
+}
+
+fn lists_all_tool_use(draft: &Draft<'_, '_>, messages: &[Message<'_>], path: &str) -> bool {
+    let listed = draft.slots.iter().map(|slot| slot.attribute).filter(|attribute| {
+        let is_result =
+            attribute.key.ends_with(".role") && attribute.value.as_str() == Some("tool");
+        attribute.key.starts_with(path) && (is_result || attribute.key.ends_with(".function.name"))
+    });
+    let parts = messages.iter().flat_map(|message| message.parts);
+    listed.count()
+        >= parts
+            .filter(|part| matches!(part, Part::ToolCall { .. } | Part::ToolResult { .. }))
+            .count()
 }
 
 /// Adds the ids that the span's own list lacks, where that list has the same call or result.

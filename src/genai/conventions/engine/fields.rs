@@ -5,7 +5,9 @@ use super::index::{Hit, Row};
 use super::providers;
 use super::reading::Reading;
 use super::unflatten::unflatten;
-use crate::genai::model::{Fact, FactKind, FactValue, Family, Field, KeyUse, Part, Role, Source};
+use crate::genai::model::{
+    Fact, FactKind, FactValue, Family, Field, KeyUse, Message, Part, Role, Source,
+};
 use crate::genai::payloads;
 use crate::text::json::{Json, List};
 
@@ -94,6 +96,15 @@ pub(super) fn read<'a>(
             let fact = if fact == Fact::InputMessages { Fact::Input } else { Fact::Output };
             reading.offer(fact, carried.unwrap_or(json), source);
         }
+        // Flattening may have run several results into one.
+        Field::Is(fact @ Fact::InputMessages)
+            if has_joined_results(reading.facts.messages(fact)) =>
+        {
+            let other = payloads::messages(json, Role::User, arena);
+            if payloads::has_more_tool_use(other, reading.facts.messages(fact)) {
+                reading.facts.correct(fact, FactValue::Messages(other), source);
+            }
+        }
         // A second record of the output may be the provider's whole response.
         Field::Is(Fact::Output) if reading.facts.has(Fact::Output) => {
             if payloads::is_response(json) {
@@ -168,6 +179,12 @@ pub(super) fn read<'a>(
         Field::Content | Field::Note => {}
     }
     true
+}
+
+fn has_joined_results(messages: &[Message<'_>]) -> bool {
+    let is_list =
+        |part: &Part<'_>| matches!(part, Part::ToolResult { result: Json::Array([_, _, ..]), .. });
+    messages.iter().flat_map(|message| message.parts).any(is_list)
 }
 
 fn add_to_answer<'a>(

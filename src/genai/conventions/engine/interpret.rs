@@ -63,7 +63,7 @@ fn model_call(reading: &mut Reading<'_>) {
     }
     request_and_response(reading);
     conversation(reading, false);
-    call_ids(reading);
+    tool_use(reading);
     let says_nothing = lacks_answer(reading);
     // A payload of no known shape is still what was sent or received.
     for (whole, fact, role) in SIDES {
@@ -105,16 +105,20 @@ fn model_call(reading: &mut Reading<'_>) {
     }
 }
 
-/// Takes the ids of tool calls from the whole payload, where the flattened messages lack them.
-fn call_ids(reading: &mut Reading<'_>) {
+/// Takes tool calls, or their ids, from the whole payload, where the flattened messages lack them.
+fn tool_use(reading: &mut Reading<'_>) {
     let arena = reading.arena();
     for (whole, fact, role) in SIDES {
         let known = reading.facts.messages(fact);
+        let has_gaps = || {
+            payloads::lacks_call_ids(known) || known.iter().any(|message| message.parts.is_empty())
+        };
         if matches!(reading.facts.source(fact), Some(Source::Key(_)))
-            && let Some(json) =
-                reading.facts.payload(whole).filter(|_| payloads::lacks_call_ids(known))
+            && let Some(json) = reading.facts.payload(whole).filter(|_| has_gaps())
             && let Some(other) = payloads::sniff_messages(json, role, arena)
-            && let Some(completed) = payloads::with_call_ids(known, other, arena)
+            && let Some(completed) = Some(other)
+                .filter(|other| payloads::has_more_tool_use(other, known))
+                .or_else(|| payloads::with_call_ids(known, other, arena))
         {
             reading.facts.amend(fact, FactValue::Messages(completed));
         }
@@ -212,6 +216,16 @@ fn tool(reading: &mut Reading<'_>) {
         let (result, call_id) =
             payloads::tool_result(payloads::without_call_wrapper(output, arena));
         reading.offer(Fact::ToolResult, result.decoded(arena), source);
+        reading.offer(Fact::ToolCallId, call_id, source.inside());
+    }
+    if let Some((Json::String(text), source)) = payload(reading, Fact::ToolResult)
+        && let Some((result, call_id)) = payloads::printed_tool_message(text, arena)
+    {
+        reading.facts.set(
+            Fact::ToolResult,
+            FactValue::Payload(result.decoded(arena)),
+            source.inside(),
+        );
         reading.offer(Fact::ToolCallId, call_id, source.inside());
     }
 }

@@ -26,7 +26,8 @@ pub(super) fn read<'a>(
             Field::Is(Fact::Input) => is_stranger && Gaps::of(reading).input,
             Field::Is(Fact::Output) => is_stranger && Gaps::of(reading).output,
             Field::Model => is_stranger && is_call && reading.facts.model().is_none(),
-            _ => is_stranger && is_call,
+            Field::Is(Fact::Provider) => is_stranger && is_call,
+            _ => is_call,
         };
         if is_wanted {
             let json = payload(attribute.value, arena).0;
