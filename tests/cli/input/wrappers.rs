@@ -240,7 +240,8 @@ fn a_place_is_the_line_of_the_file_as_it_was_given() {
     assert_refused(&convert(&log, &[]), &["standard input, line 3:"]);
     let run = piped(["lint", "-", "--skip-invalid", "--format", "json"], &log).json();
     let findings = run["findings"].as_array().unwrap().iter();
-    let lines: std::collections::BTreeSet<_> = findings.filter_map(|it| it["line"].as_u64()).collect();
+    let lines: std::collections::BTreeSet<_> =
+        findings.filter_map(|it| it["line"].as_u64()).collect();
     assert_eq!(Vec::from_iter(lines), [1, 4]);
 }
 
