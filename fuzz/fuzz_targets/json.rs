@@ -2,4 +2,6 @@
 
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| _ = spanglish::checks::json(input));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    spanglish::checks::json(input);
+});
