@@ -17,7 +17,7 @@ fn a_table_reads_alike_however_it_was_saved() {
     for name in TABLES {
         let table = sample_text(name);
         let utf16 = format!("\u{feff}{table}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-        let variants: [(&str, Vec<u8>); 11] = [
+        let variants: [(&str, Vec<u8>); 12] = [
             ("semicolons", with_separator(&table, b';')),
             ("tabs", with_separator(&table, b'\t')),
             ("bars", with_separator(&table, b'|')),
@@ -26,6 +26,7 @@ fn a_table_reads_alike_however_it_was_saved() {
             ("empty rows", table.replace('\n', "\n\n,,,\n").into()),
             ("title", format!("Ferry desk, June\n\n{table}").into()),
             ("joined", format!("{table}{table}").into()),
+            ("code fence", format!("Here:\n```csv\n{table}```\n").into()),
             ("gzip", gzip(table.as_bytes())),
             ("UTF-16", utf16),
             ("Windows-1252", encoding_rs::WINDOWS_1252.encode(&table).0.into()),
@@ -45,6 +46,24 @@ fn a_broken_row_is_named_and_the_others_can_be_kept() {
     assert_eq!(spans(&convert(cut, &["--skip-invalid"]).ok()).len(), 2);
     let short = table.replace(",timetable,", ",");
     assert_refused(&convert(short, &[]), &["line 3", "one cell for each heading"]);
+}
+
+#[test]
+fn headings_in_upper_case_are_read_in_lower_case() {
+    let table = sample_text("phoenix.csv");
+    let (headings, rows) = table.split_once('\n').unwrap();
+    let upper = format!("{}\n{rows}", headings.to_uppercase());
+    assert_eq!(convert(upper, &[]).ok(), convert(&table, &[]).ok());
+}
+
+#[test]
+fn a_space_after_each_separator_is_no_part_of_a_cell() {
+    let table = "trace_id,span_id,entity_name,start\n5b8efff798038103d269b633813fc60c,eee19b7ec3c1b172,ask,1750455428\n";
+    let spaced = table.replace(',', ", ");
+    let span = &spans(&convert(&spaced, &[]).ok())[0];
+    assert_eq!([&span["spanId"], &span["name"]], ["eee19b7ec3c1b172", "ask"]);
+    let quoted = format!("{spaced}{}", spaced.replace("ask", "\"ask\""));
+    assert_refused(&convert(quoted, &[]), &["line 4", "a space stands before a quoted cell"]);
 }
 
 #[test]

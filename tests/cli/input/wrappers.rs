@@ -149,6 +149,14 @@ fn colours_fences_nuls_and_windows_1252_come_off() {
 }
 
 #[test]
+fn lines_that_a_terminal_has_filled_with_spaces_read_alike() {
+    for text in texts() {
+        let filled: String = text.lines().map(|line| format!("{line:120}\n")).collect();
+        assert_eq!(convert(filled, &[]).ok(), convert(&text, &[]).ok());
+    }
+}
+
+#[test]
 fn broken_utf8_and_other_encodings_are_not_taken_for_windows_1252() {
     let text = request([span(1, 0, "HERE", json!({}))]);
     let (before, after) = text.split_once("HERE").unwrap();

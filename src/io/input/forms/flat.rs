@@ -149,6 +149,15 @@ impl<'a> Row<'a> {
                 _ => row.rest.push((name, value)),
             }
         }
+        // These stay attributes too, as they may mean more than a name.
+        if !row.has_column(Field::Name) {
+            let is_name = |key| {
+                matches!(Letters::of(key).as_bytes(), b"displayname" | b"entityname" | b"operation")
+            };
+            let named =
+                row.rest.iter().find(|(key, value)| is_name(key) && value.as_str().is_some());
+            row.fields[Field::Name as usize] = named.copied().unwrap_or_default();
+        }
         let context = row.get(Field::Context);
         for (wanted, name) in [(Field::TraceId, "trace_id"), (Field::SpanId, "span_id")] {
             if row.get(wanted).is_null() {

@@ -8,6 +8,9 @@ use crate::io::input::error::Fault;
 use crate::io::input::sniff::UTF8_BOM;
 use crate::text::json::SyntaxError;
 
+/// A terminal may fill each line that is copied from it with up to this many spaces.
+const PADDING: usize = 512;
+
 /// Scans the records from `start` on, up to the first that begins at or after `limit`.
 pub(super) fn scan(
     mut window: Window<'_>,
@@ -41,6 +44,11 @@ pub(super) fn scan(
     }
     segment.close();
     segment
+}
+
+fn opens_object(bytes: &[u8]) -> bool {
+    let next = bytes.iter().take(PADDING).skip(1).find(|byte| !b" \t".contains(byte));
+    bytes.starts_with(b"{") && matches!(next, Some(b'\n' | b'\r' | b'"'))
 }
 
 struct TopLevel<'s> {
@@ -98,7 +106,6 @@ impl TopLevel<'_> {
     /// Passes the rest of a line. A record may start anywhere in it: after a logger's prefix, or
     /// after an answer that a program has streamed without ending the line.
     fn stray_text(&mut self) -> Result<()> {
-        const OPENINGS: [&[u8]; 4] = [b"{\n", b"{\r\n", b"{\"", b"{ \""];
         self.reader.segment.other_text.push(self.scanner.offset()..self.scanner.offset());
         if !self.array_has_records {
             self.open_arrays = 0;
@@ -109,8 +116,8 @@ impl TopLevel<'_> {
             let Some((_, rest)) = bytes.split_first() else { return Ok(()) };
             let passed = 1 + memchr::memchr2(b'\n', b'{', rest).unwrap_or(rest.len());
             window.advance(passed);
-            let bytes = window.ahead(8)?;
-            if bytes.starts_with(b"\n") || OPENINGS.iter().any(|span| bytes.starts_with(span)) {
+            let bytes = window.ahead(PADDING)?;
+            if bytes.starts_with(b"\n") || opens_object(bytes) {
                 return Ok(());
             }
         }

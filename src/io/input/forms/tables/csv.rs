@@ -100,7 +100,7 @@ pub(super) fn read(
     window.seek(first.offset);
     let options = rows.context.options;
     let mut table = reader(Bounded { window, end: 0, fault: None }, separator);
-    let (mut row, mut headings) = (ByteRecord::new(), Vec::new());
+    let (mut row, mut headings, mut is_spaced) = (ByteRecord::new(), Vec::new(), false);
     loop {
         let position = table.position();
         let mut start = Start {
@@ -125,10 +125,18 @@ pub(super) fn read(
         if !row.iter().any(is_filled) {
             continue;
         }
+        if is_spaced {
+            row = row.iter().map(<[u8]>::trim_ascii).collect();
+        }
         if headings.is_empty() || repeats_headings(&row) {
-            let heading =
-                |cell| windows_1252::decoded(cell).replace('\u{feff}', "").trim().to_owned();
-            headings = row.iter().map(heading).collect();
+            is_spaced |= row.iter().skip(1).all(|cell| cell.starts_with(b" "));
+            headings = headings_of(&row);
+        } else if row.len() == 1 && row[0].trim_ascii() == b"```" {
+            rows.is_fenced = true;
+        } else if is_spaced && has_space_before_quote(&window.bytes(extent)?, separator) {
+            let cause =
+                "a space stands before a quoted cell; take out the spaces after the separators";
+            rows.add_broken(start, Cause::Invalid(cause));
         } else if extent.end() == window.len() && ends_in_quotes(&window.bytes(extent)?, &row) {
             rows.add_broken(start, Cause::Invalid("the file ends inside a quoted cell"));
         } else if row.len() < named_columns(&headings)
@@ -151,6 +159,23 @@ pub(super) fn read(
             })?;
         }
     }
+}
+
+/// Snowflake and other warehouses write every name in upper case.
+fn headings_of(row: &ByteRecord) -> Vec<String> {
+    let is_upper_case = !row.as_slice().iter().any(u8::is_ascii_lowercase);
+    let heading = |cell| {
+        let name = windows_1252::decoded(cell).replace('\u{feff}', "");
+        if is_upper_case { name.trim().to_ascii_lowercase() } else { name.trim().to_owned() }
+    };
+    row.iter().map(heading).collect()
+}
+
+/// CSV takes such a quote for text, so the cell would keep it and be split at its separators.
+fn has_space_before_quote(written: &[u8], separator: u8) -> bool {
+    let mut row = ByteRecord::new();
+    _ = reader(written, separator).read_byte_record(&mut row);
+    row.iter().any(|cell| cell.starts_with(b" ") && cell.trim_ascii_start().starts_with(b"\""))
 }
 
 /// A separator at the end of the line of headings makes no column.

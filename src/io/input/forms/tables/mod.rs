@@ -25,7 +25,13 @@ pub(in crate::io::input) fn scan(
         return Ok(None);
     }
     let mut window = Window::new(text.store.reader()?, text.store.len());
-    let mut rows = Rows { segment: Segment::default(), context, arena: Arena::new(), is_parquet };
+    let mut rows = Rows {
+        segment: Segment::default(),
+        context,
+        arena: Arena::new(),
+        is_parquet,
+        is_fenced: false,
+    };
     let is_windows_1252 = OnceCell::new();
     let ask = || {
         *is_windows_1252.get_or_init(|| windows_1252::is_encoding_of(&text.store).unwrap_or(false))
@@ -34,6 +40,9 @@ pub(in crate::io::input) fn scan(
         true => parquet::read(&mut window, &mut rows),
         false => csv::read(&mut window, &mut rows, &ask),
     };
+    if rows.segment.form.is_some() && rows.is_fenced {
+        Wrapper::CodeFence.add_to(&mut text.wrappers);
+    }
     if rows.segment.form.is_some() && is_windows_1252.get() == Some(&true) {
         Wrapper::Windows1252.add_to(&mut text.wrappers);
     }
@@ -50,6 +59,8 @@ struct Rows<'c> {
     context: &'c Context<'c>,
     arena: Arena,
     is_parquet: bool,
+    /// The line that closes a Markdown code fence stood among the rows.
+    is_fenced: bool,
 }
 
 impl Rows<'_> {
