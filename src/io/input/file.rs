@@ -1,6 +1,7 @@
 //! The first pass over one input, and the verdict on each file in it.
 
 use std::mem::take;
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
@@ -183,11 +184,23 @@ fn scan_unwrapped(
             && !is_clean
             && (text.unwrap_lines(is_unreadable)?
                 || is_unreadable && text.separate_log_lines()?
-                || text.open_envelopes(&parts, context.options)?);
+                || text.open_envelopes(&without_faults(parts, &segments), context.options)?);
         if !has_changed {
             return Ok((segments, other));
         }
     }
+}
+
+/// A part with a fault in it is the inside of a broken record. Taken for an envelope, it could make
+/// that record look whole.
+fn without_faults(mut parts: Vec<Range<u64>>, segments: &[Segment]) -> Vec<Range<u64>> {
+    let mut faults: Vec<_> = segments.iter().flat_map(|s| &s.faults).map(|it| it.offset).collect();
+    faults.sort_unstable();
+    parts.retain(|part| {
+        let next = faults.get(faults.partition_point(|&offset| offset <= part.start));
+        next.is_none_or(|&offset| offset + 1 >= part.end)
+    });
+    parts
 }
 
 fn scan_content(

@@ -24,3 +24,10 @@ fn every_sample_passes_the_checks_whole_and_cut() {
         }
     }
 }
+
+#[test]
+fn each_input_that_a_target_has_failed_on_passes() {
+    for (_, bytes) in files("fuzz") {
+        checks::wrapping(&bytes);
+    }
+}

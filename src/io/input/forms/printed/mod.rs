@@ -107,7 +107,9 @@ impl Blocks<'_> {
             if let Boundary::Opens(at) = boundary {
                 self.finish(open, offset, &mut block)?;
                 text = &text[at..];
-                open = Some((Start { offset: offset + at as u64, line }, text.len()));
+                // Where bytes were not UTF-8, the text is longer than the line.
+                let offset = offset + at.min(bytes.len() - 1) as u64;
+                open = Some((Start { offset, line }, text.len()));
             }
             if let Some((start, _)) = open {
                 scan::extent(start.offset, window.offset(), self.context.options)?;
