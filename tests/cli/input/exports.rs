@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{assert_refused, convert, sample};
-use crate::support::{spans, testdata};
+use crate::support::{piped, spans, testdata};
 
 fn export(name: &str) -> Vec<u8> {
     std::fs::read(testdata("exports").join(name)).unwrap()
@@ -45,6 +45,24 @@ fn a_phoenix_span_with_a_row_for_each_annotation_is_one_span() {
     let otlp = convert(export("phoenix-annotated.csv"), &[]).ok();
     assert_eq!(spans(&otlp).len(), 3);
     assert_eq!(named(&otlp, "chat pilot-1")["events"].as_array().unwrap().len(), 2);
+}
+
+#[test]
+fn langfuses_estimate_on_a_wrapper_does_not_count_but_a_stated_count_does() {
+    for (key, total) in [("llm.provider", 10), ("llm.token_count.prompt", 50)] {
+        let generation = |id, parent, input, attributes| {
+            json!({
+                "id": id, "traceId": "t", "parentObservationId": parent, "type": "GENERATION",
+                "startTime": "2026-03-01T10:00:00Z", "endTime": "2026-03-01T10:00:01Z",
+                "usageDetails": {"input": input, "output": 1}, "metadata": {"attributes": attributes},
+            })
+        };
+        let wrapper = generation("a", "", 50, json!({key: 50}));
+        let trace =
+            json!({"id": "t", "observations": [wrapper, generation("b", "a", 10, json!({}))]});
+        let tree = piped(["show", "-"], trace.to_string()).ok();
+        assert!(tree.contains(&format!("· {total} tokens in")), "{tree}");
+    }
 }
 
 #[test]

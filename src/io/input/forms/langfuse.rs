@@ -1,8 +1,10 @@
 //! A Langfuse trace with its observations, or observations alone, from its UI, its API or its
 //! export to blob storage. They become the spans that its SDK sends.
 
+use foldhash::HashSet;
+
 use super::evaluation::{self, given};
-use super::fields::{self, AttributeList, field, hashed_id, text};
+use super::fields::{self, AttributeList, Letters, field, hashed_id, text};
 use super::{Converter, Form, Found, Refusal, literal, time};
 use crate::otlp::keys;
 use crate::otlp::{Feedback, Id, Judge, Span, SpanKind, Status, StatusCode};
@@ -55,6 +57,16 @@ const EITHER: &Table = &[
 /// Where Langfuse keeps what it received of a span over OTLP, in the span's metadata.
 const RECEIVED: [&str; 3] = ["attributes", "resourceAttributes", "scope"];
 
+/// The fields of an observation that hold its tokens and its cost, as [`Letters`].
+const ESTIMATED: [&[u8]; 6] = [
+    b"usagedetails",
+    b"usage",
+    b"prompttokens",
+    b"completiontokens",
+    b"totaltokens",
+    b"costdetails",
+];
+
 fn observations(record: Json<'_>) -> &[Json<'_>] {
     record.get("observations").non_null().unwrap_or(record.at("trace.observations")).items()
 }
@@ -88,13 +100,16 @@ fn read<'a>(record: Json<'a>, found: &mut Found<'a>) -> Result<(), Refusal> {
         return score(record, Json::Null, found);
     }
     if observations(record).is_empty() && is_observation(record) {
-        return observation(record, Json::Null, found);
+        return observation(record, Json::Null, false, found);
     }
     let trace = record.get("trace").non_null().unwrap_or(record);
     let first = found.spans.len();
+    let counted = observations(record).iter().filter(|&&json| !usage(json, found.arena).is_empty());
+    let around_counts: HashSet<_> =
+        counted.map(|&json| text(field(json, "parent_observation_id"))).collect();
     for &json in observations(record) {
         found.reading(json);
-        observation(json, trace.get("id"), found)?;
+        observation(json, trace.get("id"), around_counts.contains(text(json.get("id"))), found)?;
     }
     // Langfuse's newer tables hang the top observations under a row for the trace itself.
     let trace_row = Some(hashed_id(&format!("t-{}", text(trace.get("id")))));
@@ -155,15 +170,42 @@ fn score<'a>(json: Json<'a>, trace_id: Json<'a>, found: &mut Found<'a>) -> Resul
     Ok(())
 }
 
+/// Where a span states no tokens, Langfuse counts those of its text, and prices them.
+fn is_estimate<'a>(json: Json<'a>, received: Json<'a>, arena: &'a Arena) -> bool {
+    let is_count = |(key, _): &Member<'_>| {
+        ["token", "usage", "cost"].iter().any(|word| key.to_ascii_lowercase().contains(word))
+    };
+    let states_none = !received.is_empty() && !received.members().iter().any(is_count);
+    let provided = literal::decoded(field(json, "provided_usage_details"), arena);
+    !usage(json, arena).is_empty()
+        && if provided.is_null() { states_none } else { provided.is_empty() }
+}
+
 fn observation<'a>(
     json: Json<'a>,
     trace_id: Json<'a>,
+    is_around_counts: bool,
     found: &mut Found<'a>,
 ) -> Result<(), Refusal> {
     let arena = found.arena;
     let metadata = metadata(json, arena);
     let [received, resource, scope] = RECEIVED.map(|part| received(metadata, part, arena));
     let mut attributes = AttributeList::new(&[], arena);
+    // An estimate on a wrapper would be added to the true counts of the call beneath it.
+    let is_set_aside = is_around_counts && is_estimate(json, received, arena);
+    let is_figure =
+        |(key, _): &&Member<'a>| is_set_aside && ESTIMATED.contains(&Letters::of(key).as_bytes());
+    let estimate = Json::Object(collect(arena, json.members().iter().filter(is_figure).copied()));
+    attributes.offer_text(
+        "langfuse.observation.metadata.estimate",
+        if is_set_aside { estimate } else { Json::Null },
+    );
+    let json = match is_set_aside {
+        true => {
+            Json::Object(collect(arena, json.members().iter().filter(|it| !is_figure(it)).copied()))
+        }
+        false => json,
+    };
     for &(key, value) in received.members() {
         // Langfuse parses the JSON text in attributes.
         let was_text = value.is_object() || value.items().iter().any(|item| item.is_object());
