@@ -125,6 +125,9 @@ pub(super) fn run(mut args: Args, console: &Console) -> miette::Result<Outcome> 
             }),
         }
     }
+    if args.resume && reports.iter().all(|(_, report)| report.resumed == 0) {
+        console.note("--resume found nothing that an earlier run had delivered");
+    }
     if !fresh_ids && reports.iter().any(|(_, report)| report.accepted > 0) {
         console.note(
             "a backend ignores, doubles or only partly updates a trace that it has already; \

@@ -87,7 +87,7 @@ pub(crate) struct PullReport {
     pub empty: Examples,
     /// Not written, each with the cause.
     pub unreadable: Examples,
-    /// What the backend said of a trace that OTLP has no place for.
+    /// What the backend said of a trace that OTLP has no place for. The names are safe to print.
     pub not_carried: BTreeMap<String, u64>,
 }
 
@@ -98,9 +98,11 @@ impl PullReport {
         let feedback = trace.spans.iter().flat_map(|span| Feedback::of_span(span, arena));
         self.feedback += feedback.count() as u64;
         let strays = trace.logs.iter().map(|_| "feedback on a span that the trace lacks");
-        for name in trace.info.into_iter().flat_map(mlflow_trace::lost_in_otlp).chain(strays) {
-            *self.not_carried.entry(name.to_owned()).or_default() += 1;
-        }
+        let info = trace.info.unwrap_or_default();
+        let mut note =
+            |name: &str| *self.not_carried.entry(printable(name).into()).or_default() += 1;
+        mlflow_trace::lost_in_otlp(info).chain(strays).for_each(&mut note);
+        mlflow_trace::of_its_server(info).for_each(note);
     }
 }
 

@@ -8,9 +8,10 @@ use super::Destination;
 use crate::commands::convert::Report;
 use crate::genai::backends::mlflow::feedback::{IdScope, assessments, has_room_for, is_tag_key};
 use crate::genai::backends::{Target, langfuse, openinference};
+use crate::genai::keys::mlflow::TAG_PREFIX;
 use crate::genai::tags::{Pair, Tags};
 use crate::io::api::{Api, ApiError, Backend, FeedbackEntry, TraceFeedback};
-use crate::otlp::{Feedback, Span};
+use crate::otlp::{Attributes, Feedback, Span};
 use crate::text::json::{Arena, Json};
 
 impl Destination {
@@ -110,14 +111,16 @@ fn for_mlflow<'a>(
     let is_root = root.parent_id.is_none();
     let Tags { tags, metadata } = Tags::of(root.attributes, arena);
     let owned = |(key, value): Pair<'_>| (key.to_owned(), value.to_owned());
+    // MLflow takes a tag from the root by itself, but rewrites one that is JSON as Python prints it.
+    let is_ingested = |key: &str, value: &str| {
+        is_root
+            && root.attributes.has(&format!("{TAG_PREFIX}{key}"))
+            && !value.starts_with(['{', '[', '"'])
+    };
     for (key, value) in tags {
         if !is_tag_key(key) || !has_room_for(key, value) {
             report.no_place_for(&format!("tag {key}"), root);
-        // MLflow takes any other tag from the root by itself. One that is JSON, it rewrites as Python prints it.
-        } else if !is_root
-            || value.starts_with(['{', '[', '"'])
-            || matches!(value, "true" | "false")
-        {
+        } else if !is_ingested(key, value) {
             prepared.tags.push(owned((key, value)));
         }
     }

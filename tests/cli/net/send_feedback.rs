@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::backend::{Answer, Backend};
 use super::langfuse::{KEYS, Langfuse, answer, observation};
 use super::{assert_says, isolated, send, traces};
-use crate::support::{Run, finish, judged_trace, piped};
+use crate::support::{Run, finish, judged_trace, piped, request, span};
 
 fn to_langfuse(server: &Langfuse, args: &[&str]) -> Run {
     send(&judged_trace(), &[&["--endpoint", &server.source()], args].concat(), &KEYS)
@@ -148,4 +148,18 @@ fn resume_delivers_each_span_once_under_the_same_fresh_ids() {
     let ids: Vec<_> = server.spans().into_iter().map(|span| span.trace_id).collect();
     assert!(ids.len() == 10 && ids.chunk_by(|a, b| a == b).all(|trace| trace.len() == 2));
     assert_says(&run(&[]), 0, &["10 spans accepted"]);
+}
+
+#[test]
+fn mlflow_is_given_only_the_tags_that_it_would_not_take_by_itself() {
+    let info = json!({"trace": {"trace_info": {"tags": {"team": "maps"}}}});
+    let server =
+        Backend::start([Answer::Accept(Vec::new()), answer(200, info), answer(200, json!({}))]);
+    let tags = json!({"mlflow.traceTag.team": "maps", "tag.tags": ["beta", "why?"]});
+    let endpoint = format!("mlflow={}", server.url);
+    let run = send(&request([span(1, 0, "plain", tags)]), &["--endpoint", &endpoint], &[]);
+    assert_says(&run, 0, &["no place at the destination (tag why?)"]);
+    let [_, _, patch] = &server.seen()[..] else { panic!("{}", run.stderr) };
+    assert_eq!(patch.path, format!("/api/3.0/mlflow/traces/tr-{:032x}/tags", 1));
+    assert_eq!(patch.body, br#"{"key":"beta","value":""}"#);
 }

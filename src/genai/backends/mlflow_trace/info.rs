@@ -217,7 +217,10 @@ impl<'a> Info<'_, 'a> {
         let shown = on_root
             .chain(of_resource)
             .map(|(key, value)| (key, value.to_json(self.arena).to_text(self.arena).into()));
-        first_of_each(self.given().get("tags").members().iter().copied().chain(shown), self.arena)
+        let carried = top.map(|top| Tags::of(top.attributes, self.arena)).unwrap_or_default();
+        let carried = carried.tags.into_iter().map(|(key, value)| (key, value.into()));
+        let given = self.given().get("tags").members().iter().copied();
+        first_of_each(given.chain(carried).chain(shown), self.arena)
     }
 }
 
@@ -237,6 +240,15 @@ pub(crate) fn lost_in_otlp(info: Json<'_>) -> impl Iterator<Item = &'static str>
         !json.has("issue") && parts.iter().any(|path| !json.at(path).is_empty())
     };
     info.get(ASSESSMENTS).items().iter().filter(move |json| !is_feedback(json)).map(|_| ASSESSMENTS)
+}
+
+/// What else an `info` says that only its own server can make sense of, such as linked prompts.
+pub(crate) fn of_its_server<'a>(info: Json<'a>) -> impl Iterator<Item = &'a str> {
+    let is_derived =
+        |key: &str| key.starts_with("mlflow.trace") || key == "mlflow.artifactLocation";
+    let tags = info.get("tags").members().iter().map(|(key, _)| *key);
+    let request_id = Some("client_request_id").filter(|key| !info.get(key).is_empty());
+    tags.filter(move |key| key.starts_with("mlflow.") && !is_derived(key)).chain(request_id)
 }
 
 pub(crate) fn without_assessments<'a>(info: Json<'a>, arena: &'a Arena) -> Json<'a> {

@@ -3,7 +3,7 @@
 mod info;
 mod spans;
 
-pub(crate) use info::{lost_in_otlp, without_assessments, without_content};
+pub(crate) use info::{lost_in_otlp, of_its_server, without_assessments, without_content};
 
 use crate::genai::keys::mlflow::{INPUTS, OUTPUTS};
 use crate::genai::model::TraceFacts;
