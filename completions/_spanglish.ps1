@@ -40,6 +40,7 @@ Register-ArgumentCompleter -Native -CommandName 'spanglish' -ScriptBlock {
             [CompletionResult]::new('record', 'record', [CompletionResultType]::ParameterValue, 'Receive traces and logs by OTLP, and write them as JSON Lines')
             [CompletionResult]::new('send', 'send', [CompletionResultType]::ParameterValue, 'Send traces to OTLP backends, converting them for each on the way')
             [CompletionResult]::new('relay', 'relay', [CompletionResultType]::ParameterValue, 'Take live OTLP traffic, and deliver whole traces to backends, converted for each')
+            [CompletionResult]::new('pull', 'pull', [CompletionResultType]::ParameterValue, 'Read traces from MLflow, Phoenix or Langfuse, with their feedback and tags')
             [CompletionResult]::new('generate', 'generate', [CompletionResultType]::ParameterValue, 'Write shell completions, man pages and the reference docs')
             [CompletionResult]::new('help', 'help', [CompletionResultType]::ParameterValue, 'Print this message or the help of the given subcommand(s)')
             break
@@ -89,6 +90,7 @@ Register-ArgumentCompleter -Native -CommandName 'spanglish' -ScriptBlock {
             [CompletionResult]::new('--no-lift', '--no-lift', [CompletionResultType]::ParameterName, 'Do not give the root the trace''s input, output, session and user')
             [CompletionResult]::new('--only-genai', '--only-genai', [CompletionResultType]::ParameterName, 'Drop HTTP and database spans and reattach their children; drop traces with no GenAI span')
             [CompletionResult]::new('--drop-source', '--drop-source', [CompletionResultType]::ParameterName, 'Remove the source attributes that were translated in full')
+            [CompletionResult]::new('--no-feedback', '--no-feedback', [CompletionResultType]::ParameterName, 'Leave out scores, labels and expectations, and make no call of a backend''s own API')
             [CompletionResult]::new('--price', '--price', [CompletionResultType]::ParameterName, 'Give each call that states no cost its list price')
             [CompletionResult]::new('--strict', '--strict', [CompletionResultType]::ParameterName, 'Exit 1 if anything was left untranslated or unpriced, or if stripping left free text')
             [CompletionResult]::new('--strip-content', '--strip-content', [CompletionResultType]::ParameterName, 'Remove prompts, answers, tool payloads, documents and credentials, and name the keys that still hold free text')
@@ -284,11 +286,13 @@ Register-ArgumentCompleter -Native -CommandName 'spanglish' -ScriptBlock {
             [CompletionResult]::new('-j', '-j', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
             [CompletionResult]::new('--jobs', '--jobs', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
             [CompletionResult]::new('--fresh-ids', '--fresh-ids', [CompletionResultType]::ParameterName, 'Give every trace and span a new id, so that a backend which has them already takes them as new')
+            [CompletionResult]::new('--resume', '--resume', [CompletionResultType]::ParameterName, 'Send only what an interrupted run with these files and endpoints did not deliver')
             [CompletionResult]::new('--dry-run', '--dry-run', [CompletionResultType]::ParameterName, 'Read, convert and count, but send nothing')
             [CompletionResult]::new('--keep-names', '--keep-names', [CompletionResultType]::ParameterName, 'Leave span names as they are')
             [CompletionResult]::new('--no-lift', '--no-lift', [CompletionResultType]::ParameterName, 'Do not give the root the trace''s input, output, session and user')
             [CompletionResult]::new('--only-genai', '--only-genai', [CompletionResultType]::ParameterName, 'Drop HTTP and database spans and reattach their children; drop traces with no GenAI span')
             [CompletionResult]::new('--drop-source', '--drop-source', [CompletionResultType]::ParameterName, 'Remove the source attributes that were translated in full')
+            [CompletionResult]::new('--no-feedback', '--no-feedback', [CompletionResultType]::ParameterName, 'Leave out scores, labels and expectations, and make no call of a backend''s own API')
             [CompletionResult]::new('--price', '--price', [CompletionResultType]::ParameterName, 'Give each call that states no cost its list price')
             [CompletionResult]::new('--strict', '--strict', [CompletionResultType]::ParameterName, 'Exit 1 if anything was left untranslated or unpriced, or if stripping left free text')
             [CompletionResult]::new('--strip-content', '--strip-content', [CompletionResultType]::ParameterName, 'Remove prompts, answers, tool payloads, documents and credentials, and name the keys that still hold free text')
@@ -349,12 +353,34 @@ Register-ArgumentCompleter -Native -CommandName 'spanglish' -ScriptBlock {
             [CompletionResult]::new('--no-lift', '--no-lift', [CompletionResultType]::ParameterName, 'Do not give the root the trace''s input, output, session and user')
             [CompletionResult]::new('--only-genai', '--only-genai', [CompletionResultType]::ParameterName, 'Drop HTTP and database spans and reattach their children; drop traces with no GenAI span')
             [CompletionResult]::new('--drop-source', '--drop-source', [CompletionResultType]::ParameterName, 'Remove the source attributes that were translated in full')
+            [CompletionResult]::new('--no-feedback', '--no-feedback', [CompletionResultType]::ParameterName, 'Leave out scores, labels and expectations, and make no call of a backend''s own API')
             [CompletionResult]::new('--price', '--price', [CompletionResultType]::ParameterName, 'Give each call that states no cost its list price')
             [CompletionResult]::new('--strict', '--strict', [CompletionResultType]::ParameterName, 'Exit 1 if anything was left untranslated or unpriced, or if stripping left free text')
             [CompletionResult]::new('--strip-content', '--strip-content', [CompletionResultType]::ParameterName, 'Remove prompts, answers, tool payloads, documents and credentials, and name the keys that still hold free text')
             [CompletionResult]::new('--strip-unknown', '--strip-unknown', [CompletionResultType]::ParameterName, 'As --strip-content, and also remove every key that is not known to hold no content')
             [CompletionResult]::new('--redact', '--redact', [CompletionResultType]::ParameterName, 'Replace API keys, passwords, email and IP addresses, and phone, card and account numbers with placeholders')
             [CompletionResult]::new('--pseudonymize', '--pseudonymize', [CompletionResultType]::ParameterName, 'Replace user and session ids with a hash, keyed by SPANGLISH_PSEUDONYM_KEY')
+            [CompletionResult]::new('-q', '-q', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('--quiet', '--quiet', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
+            [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
+            [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
+            break
+        }
+        'spanglish;pull' {
+            [CompletionResult]::new('--experiment-id', '--experiment-id', [CompletionResultType]::ParameterName, 'The MLflow experiment to read [default: MLFLOW_EXPERIMENT_ID]')
+            [CompletionResult]::new('--project', '--project', [CompletionResultType]::ParameterName, 'The Phoenix project to read [default: PHOENIX_PROJECT_NAME, or else `default`]')
+            [CompletionResult]::new('-H', '-H ', [CompletionResultType]::ParameterName, 'A header for every request; may be repeated')
+            [CompletionResult]::new('--header', '--header', [CompletionResultType]::ParameterName, 'A header for every request; may be repeated')
+            [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long each attempt at a request may take [default: 30]')
+            [CompletionResult]::new('-o', '-o', [CompletionResultType]::ParameterName, 'Write to this file: .jsonl, .json or .pb, then .gz or .zst [default: standard output]')
+            [CompletionResult]::new('--output', '--output', [CompletionResultType]::ParameterName, 'Write to this file: .jsonl, .json or .pb, then .gz or .zst [default: standard output]')
+            [CompletionResult]::new('--since', '--since', [CompletionResultType]::ParameterName, 'Only traces that started at this time or later: 2026-03-01, 2026-03-01T12:00+01:00, or an age such as 12h or 7d. A time with no zone is UTC')
+            [CompletionResult]::new('--until', '--until', [CompletionResultType]::ParameterName, 'Only traces that started before this time')
+            [CompletionResult]::new('--limit', '--limit', [CompletionResultType]::ParameterName, 'Only the newest N traces')
+            [CompletionResult]::new('--retries', '--retries', [CompletionResultType]::ParameterName, 'How often to make a request again before giving up')
+            [CompletionResult]::new('-j', '-j', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('--jobs', '--jobs', [CompletionResultType]::ParameterName, 'Threads to use [default: one for each core]')
+            [CompletionResult]::new('--resume', '--resume', [CompletionResultType]::ParameterName, 'Go on with the pull to this file that was interrupted')
             [CompletionResult]::new('-q', '-q', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
             [CompletionResult]::new('--quiet', '--quiet', [CompletionResultType]::ParameterName, 'Print nothing on standard error but errors')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
@@ -384,6 +410,7 @@ Register-ArgumentCompleter -Native -CommandName 'spanglish' -ScriptBlock {
             [CompletionResult]::new('record', 'record', [CompletionResultType]::ParameterValue, 'Receive traces and logs by OTLP, and write them as JSON Lines')
             [CompletionResult]::new('send', 'send', [CompletionResultType]::ParameterValue, 'Send traces to OTLP backends, converting them for each on the way')
             [CompletionResult]::new('relay', 'relay', [CompletionResultType]::ParameterValue, 'Take live OTLP traffic, and deliver whole traces to backends, converted for each')
+            [CompletionResult]::new('pull', 'pull', [CompletionResultType]::ParameterValue, 'Read traces from MLflow, Phoenix or Langfuse, with their feedback and tags')
             [CompletionResult]::new('generate', 'generate', [CompletionResultType]::ParameterValue, 'Write shell completions, man pages and the reference docs')
             [CompletionResult]::new('help', 'help', [CompletionResultType]::ParameterValue, 'Print this message or the help of the given subcommand(s)')
             break
@@ -419,6 +446,9 @@ Register-ArgumentCompleter -Native -CommandName 'spanglish' -ScriptBlock {
             break
         }
         'spanglish;help;relay' {
+            break
+        }
+        'spanglish;help;pull' {
             break
         }
         'spanglish;help;generate' {

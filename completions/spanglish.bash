@@ -40,6 +40,9 @@ _spanglish() {
             spanglish,lint)
                 cmd="spanglish__subcmd__lint"
                 ;;
+            spanglish,pull)
+                cmd="spanglish__subcmd__pull"
+                ;;
             spanglish,record)
                 cmd="spanglish__subcmd__record"
                 ;;
@@ -79,6 +82,9 @@ _spanglish() {
             spanglish__subcmd__help,lint)
                 cmd="spanglish__subcmd__help__subcmd__lint"
                 ;;
+            spanglish__subcmd__help,pull)
+                cmd="spanglish__subcmd__help__subcmd__pull"
+                ;;
             spanglish__subcmd__help,record)
                 cmd="spanglish__subcmd__help__subcmd__record"
                 ;;
@@ -101,7 +107,7 @@ _spanglish() {
 
     case "${cmd}" in
         spanglish)
-            opts="-q -j -h -V --quiet --jobs --help --version detect convert init lint diff show stats explain record send relay generate help"
+            opts="-q -j -h -V --quiet --jobs --help --version detect convert init lint diff show stats explain record send relay pull generate help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -123,7 +129,7 @@ _spanglish() {
             return 0
             ;;
         spanglish__subcmd__convert)
-            opts="-o -q -j -h --to --output --format --mlflow-schema --keep-names --no-lift --orphans --only-genai --drop-source --drop --price --prices --filter --report --strict --strip-content --strip-unknown --keep --redact --redact-pattern --pseudonymize --max-value-bytes --mapping --config --no-config --skip-invalid --time-zone --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
+            opts="-o -q -j -h --to --output --format --mlflow-schema --keep-names --no-lift --orphans --only-genai --drop-source --drop --no-feedback --price --prices --filter --report --strict --strip-content --strip-unknown --keep --redact --redact-pattern --pseudonymize --max-value-bytes --mapping --config --no-config --skip-invalid --time-zone --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -393,7 +399,7 @@ _spanglish() {
             return 0
             ;;
         spanglish__subcmd__help)
-            opts="detect convert init lint diff show stats explain record send relay generate help"
+            opts="detect convert init lint diff show stats explain record send relay pull generate help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -505,6 +511,20 @@ _spanglish() {
             return 0
             ;;
         spanglish__subcmd__help__subcmd__lint)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        spanglish__subcmd__help__subcmd__pull)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
@@ -728,6 +748,72 @@ _spanglish() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        spanglish__subcmd__pull)
+            opts="-H -o -q -j -h --experiment-id --project --header --timeout --output --since --until --limit --resume --retries --quiet --jobs --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --experiment-id)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --project)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --header)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -H)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --timeout)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --since)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --until)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --limit)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --retries)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --jobs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -j)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         spanglish__subcmd__record)
             opts="-o -q -j -h --output --append --force --listen --linger --quiet --jobs --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
@@ -767,7 +853,7 @@ _spanglish() {
             return 0
             ;;
         spanglish__subcmd__relay)
-            opts="-H -q -j -h --state --wait --max-wait --remember --max-memory --max-disk --drain-timeout --retries --discard-old-queues --mapping --config --no-config --listen --token --allow-unauthenticated --tls-cert --tls-key --client-timeout --max-request-bytes --max-connections --endpoint --header --to --experiment-id --project --table --protocol --compression --timeout --max-batch-bytes --keep-names --no-lift --orphans --only-genai --drop-source --drop --price --prices --filter --report --strict --strip-content --strip-unknown --keep --redact --redact-pattern --pseudonymize --max-value-bytes --quiet --jobs --help"
+            opts="-H -q -j -h --state --wait --max-wait --remember --max-memory --max-disk --drain-timeout --retries --discard-old-queues --mapping --config --no-config --listen --token --allow-unauthenticated --tls-cert --tls-key --client-timeout --max-request-bytes --max-connections --endpoint --header --to --experiment-id --project --table --protocol --compression --timeout --max-batch-bytes --keep-names --no-lift --orphans --only-genai --drop-source --drop --no-feedback --price --prices --filter --report --strict --strip-content --strip-unknown --keep --redact --redact-pattern --pseudonymize --max-value-bytes --quiet --jobs --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -933,7 +1019,7 @@ _spanglish() {
             return 0
             ;;
         spanglish__subcmd__send)
-            opts="-H -q -j -h --retries --fresh-ids --dry-run --endpoint --header --to --experiment-id --project --table --protocol --compression --timeout --max-batch-bytes --keep-names --no-lift --orphans --only-genai --drop-source --drop --price --prices --filter --report --strict --strip-content --strip-unknown --keep --redact --redact-pattern --pseudonymize --max-value-bytes --mapping --config --no-config --skip-invalid --time-zone --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
+            opts="-H -q -j -h --retries --fresh-ids --resume --dry-run --endpoint --header --to --experiment-id --project --table --protocol --compression --timeout --max-batch-bytes --keep-names --no-lift --orphans --only-genai --drop-source --drop --no-feedback --price --prices --filter --report --strict --strip-content --strip-unknown --keep --redact --redact-pattern --pseudonymize --max-value-bytes --mapping --config --no-config --skip-invalid --time-zone --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0

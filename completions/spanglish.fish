@@ -39,6 +39,7 @@ complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "explain" -d 'De
 complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "record" -d 'Receive traces and logs by OTLP, and write them as JSON Lines'
 complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "send" -d 'Send traces to OTLP backends, converting them for each on the way'
 complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "relay" -d 'Take live OTLP traffic, and deliver whole traces to backends, converted for each'
+complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "pull" -d 'Read traces from MLflow, Phoenix or Langfuse, with their feedback and tags'
 complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "generate" -d 'Write shell completions, man pages and the reference docs'
 complete -c spanglish -n "__fish_spanglish_needs_command" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c spanglish -n "__fish_spanglish_using_subcommand detect" -l format -d 'How to print the result' -r -f -a "table\t''
@@ -88,6 +89,7 @@ complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l keep-nam
 complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l no-lift -d 'Do not give the root the trace\'s input, output, session and user'
 complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l only-genai -d 'Drop HTTP and database spans and reattach their children; drop traces with no GenAI span'
 complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l drop-source -d 'Remove the source attributes that were translated in full'
+complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l no-feedback -d 'Leave out scores, labels and expectations, and make no call of a backend\'s own API'
 complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l price -d 'Give each call that states no cost its list price'
 complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l strict -d 'Exit 1 if anything was left untranslated or unpriced, or if stripping left free text'
 complete -c spanglish -n "__fish_spanglish_using_subcommand convert" -l strip-content -d 'Remove prompts, answers, tool payloads, documents and credentials, and name the keys that still hold free text'
@@ -325,11 +327,13 @@ complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l max-span-by
 complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l max-expansion -d 'Refuse a compressed file that grows by more than this factor' -r
 complete -c spanglish -n "__fish_spanglish_using_subcommand send" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
 complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l fresh-ids -d 'Give every trace and span a new id, so that a backend which has them already takes them as new'
+complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l resume -d 'Send only what an interrupted run with these files and endpoints did not deliver'
 complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l dry-run -d 'Read, convert and count, but send nothing'
 complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l keep-names -d 'Leave span names as they are'
 complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l no-lift -d 'Do not give the root the trace\'s input, output, session and user'
 complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l only-genai -d 'Drop HTTP and database spans and reattach their children; drop traces with no GenAI span'
 complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l drop-source -d 'Remove the source attributes that were translated in full'
+complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l no-feedback -d 'Leave out scores, labels and expectations, and make no call of a backend\'s own API'
 complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l price -d 'Give each call that states no cost its list price'
 complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l strict -d 'Exit 1 if anything was left untranslated or unpriced, or if stripping left free text'
 complete -c spanglish -n "__fish_spanglish_using_subcommand send" -l strip-content -d 'Remove prompts, answers, tool payloads, documents and credentials, and name the keys that still hold free text'
@@ -392,6 +396,7 @@ complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l keep-names
 complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l no-lift -d 'Do not give the root the trace\'s input, output, session and user'
 complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l only-genai -d 'Drop HTTP and database spans and reattach their children; drop traces with no GenAI span'
 complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l drop-source -d 'Remove the source attributes that were translated in full'
+complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l no-feedback -d 'Leave out scores, labels and expectations, and make no call of a backend\'s own API'
 complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l price -d 'Give each call that states no cost its list price'
 complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l strict -d 'Exit 1 if anything was left untranslated or unpriced, or if stripping left free text'
 complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l strip-content -d 'Remove prompts, answers, tool payloads, documents and credentials, and name the keys that still hold free text'
@@ -400,20 +405,34 @@ complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l redact -d 
 complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -l pseudonymize -d 'Replace user and session ids with a hash, keyed by SPANGLISH_PSEUDONYM_KEY'
 complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -s q -l quiet -d 'Print nothing on standard error but errors'
 complete -c spanglish -n "__fish_spanglish_using_subcommand relay" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c spanglish -n "__fish_spanglish_using_subcommand pull" -l experiment-id -d 'The MLflow experiment to read [default: MLFLOW_EXPERIMENT_ID]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand pull" -l project -d 'The Phoenix project to read [default: PHOENIX_PROJECT_NAME, or else `default`]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand pull" -s H -l header -d 'A header for every request; may be repeated' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand pull" -l timeout -d 'How long each attempt at a request may take [default: 30]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand pull" -s o -l output -d 'Write to this file: .jsonl, .json or .pb, then .gz or .zst [default: standard output]' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand pull" -l since -d 'Only traces that started at this time or later: 2026-03-01, 2026-03-01T12:00+01:00, or an age such as 12h or 7d. A time with no zone is UTC' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand pull" -l until -d 'Only traces that started before this time' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand pull" -l limit -d 'Only the newest N traces' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand pull" -l retries -d 'How often to make a request again before giving up' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand pull" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand pull" -l resume -d 'Go on with the pull to this file that was interrupted'
+complete -c spanglish -n "__fish_spanglish_using_subcommand pull" -s q -l quiet -d 'Print nothing on standard error but errors'
+complete -c spanglish -n "__fish_spanglish_using_subcommand pull" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c spanglish -n "__fish_spanglish_using_subcommand generate" -s o -l output -d 'Write into completions/, man/ and docs/ of this folder [default: standard output]' -r -F
 complete -c spanglish -n "__fish_spanglish_using_subcommand generate" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
 complete -c spanglish -n "__fish_spanglish_using_subcommand generate" -s q -l quiet -d 'Print nothing on standard error but errors'
 complete -c spanglish -n "__fish_spanglish_using_subcommand generate" -s h -l help -d 'Print help'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "detect" -d 'Tell each file\'s form, and the convention of its spans'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "convert" -d 'Translate traces to MLflow\'s schema, the GenAI conventions or OpenInference'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "init" -d 'Set up a lint gate that passes on these traces, and fails when they lose something'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "lint" -d 'Check spans against what a backend or a convention requires'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "diff" -d 'Compare what two or more dumps, or conventions, say of each kind of step'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "show" -d 'Draw each trace as a tree, with its timing, models, tokens and errors'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "stats" -d 'Add up calls, tokens, cost and latency, in total or by group'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "explain" -d 'Describe a lint rule, an attribute, a fact or a convention'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "record" -d 'Receive traces and logs by OTLP, and write them as JSON Lines'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "send" -d 'Send traces to OTLP backends, converting them for each on the way'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "relay" -d 'Take live OTLP traffic, and deliver whole traces to backends, converted for each'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "generate" -d 'Write shell completions, man pages and the reference docs'
-complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay generate help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay pull generate help" -f -a "detect" -d 'Tell each file\'s form, and the convention of its spans'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay pull generate help" -f -a "convert" -d 'Translate traces to MLflow\'s schema, the GenAI conventions or OpenInference'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay pull generate help" -f -a "init" -d 'Set up a lint gate that passes on these traces, and fails when they lose something'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay pull generate help" -f -a "lint" -d 'Check spans against what a backend or a convention requires'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay pull generate help" -f -a "diff" -d 'Compare what two or more dumps, or conventions, say of each kind of step'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay pull generate help" -f -a "show" -d 'Draw each trace as a tree, with its timing, models, tokens and errors'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay pull generate help" -f -a "stats" -d 'Add up calls, tokens, cost and latency, in total or by group'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay pull generate help" -f -a "explain" -d 'Describe a lint rule, an attribute, a fact or a convention'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay pull generate help" -f -a "record" -d 'Receive traces and logs by OTLP, and write them as JSON Lines'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay pull generate help" -f -a "send" -d 'Send traces to OTLP backends, converting them for each on the way'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay pull generate help" -f -a "relay" -d 'Take live OTLP traffic, and deliver whole traces to backends, converted for each'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay pull generate help" -f -a "pull" -d 'Read traces from MLflow, Phoenix or Langfuse, with their feedback and tags'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay pull generate help" -f -a "generate" -d 'Write shell completions, man pages and the reference docs'
+complete -c spanglish -n "__fish_spanglish_using_subcommand help; and not __fish_seen_subcommand_from detect convert init lint diff show stats explain record send relay pull generate help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'

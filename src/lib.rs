@@ -30,10 +30,12 @@ mod io;
 mod otlp;
 mod text;
 
-pub use api::{Error, StatsOptions, Traces};
 #[doc(hidden)]
-pub use cli::run_cli;
-pub use commands::convert::Format;
+pub use api::bindings;
+pub use api::{Converter, Error, InputOptions, Report, StatsOptions, Traces};
+#[doc(hidden)]
+pub use cli::{run_cli, run_cli_with};
+pub use commands::convert::{Format, Orphans, TransformOptions};
 pub use commands::lint::{Finding, Profile, Severity};
 pub use commands::stats::{Group, Measures, Stats};
 pub use genai::backends::Target;

@@ -83,13 +83,15 @@ class Lint(unittest.TestCase):
         self.assertGreater(len(names), 100)
         self.assertEqual(len(set(names)), len(names))
 
-    def test_the_workflows_in_the_docs_pass_actionlint(self) -> None:
+    def test_our_workflows_and_those_in_the_docs_pass_actionlint(self) -> None:
         checker = actionlint()
         if checker is None:
             self.skipTest("NOT CHECKED: install actionlint or micromamba")
         page = (HERE.parent.parent / "docs/ci.md").read_text(encoding="utf-8")
         workflows = [it for it in re.findall(r"```yaml\n(.*?)```", page, re.DOTALL) if "\njobs:" in it]
         self.assertEqual(len(workflows), 2)
+        workflows += [path.read_text(encoding="utf-8") for path in HERE.parent.parent.glob(".github/workflows/*.yml")]
+        self.assertGreater(len(workflows), 2)
         for workflow, status in [*((it, 0) for it in workflows), (workflows[0].replace("runs-on", "runs"), 1)]:
             command = [checker, "-shellcheck", str(CACHE / "mlflow/bin/shellcheck"), "-"]
             run = subprocess.run(command, input=workflow, capture_output=True, text=True, check=False)

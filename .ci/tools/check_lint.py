@@ -23,10 +23,9 @@ from pathlib import Path
 from typing import Any
 
 sys.dont_write_bytecode = True
+import otlp
 from jsonschema import Draft202012Validator
 from mlflow_ingest import Mlflow
-
-import otlp
 
 Json = dict[str, Any]
 

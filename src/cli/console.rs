@@ -1,6 +1,5 @@
 //! Data goes to standard output, and all else to standard error.
 
-use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::Write;
 use std::sync::Mutex;
@@ -9,10 +8,9 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::commands::CommandError;
 use crate::commands::reader::Reader;
-use crate::io::input::Wrapper;
 use crate::io::input::source::Progress;
 use crate::io::output::{Destination, OutputError, Sink};
-use crate::text::terminal::{Terminal, counted, printable};
+use crate::text::terminal::Terminal;
 
 pub(super) struct Console {
     quiet: bool,
@@ -74,35 +72,9 @@ impl Console {
 
     /// Names the files that were passed over, what was assumed, and the records that were skipped.
     pub(super) fn input_notes(&self, reader: &Reader) {
-        for file in reader.source.passed_over() {
-            self.note(format_args!(
-                "passed over {}: {}",
-                printable(&file.path),
-                printable(&file.reason)
-            ));
-        }
-        // A folder of exports would otherwise repeat one note for each of its files.
-        let mut paths_by_note = BTreeMap::<&str, Vec<&str>>::new();
-        for file in reader.source.files() {
-            if file.wrappers.all().any(|wrapper| wrapper == Wrapper::Windows1252) {
-                let note = "its text is not UTF-8, and was read as Windows-1252";
-                paths_by_note.entry(note).or_default().push(&file.path);
-            }
-            file.notes
-                .iter()
-                .for_each(|note| paths_by_note.entry(note).or_default().push(&file.path));
-        }
-        for (note, paths) in paths_by_note {
-            let others = match paths.len() as u64 - 1 {
-                0 => String::new(),
-                count => format!(" and {}", counted(count, "other file")),
-            };
-            self.note(format_args!("{}{others}: {}", printable(paths[0]), printable(note)));
-        }
+        reader.notes().iter().for_each(|note| self.note(note));
         // Data was left out, so these are shown even with `--quiet`.
-        for record in reader.source.skipped() {
-            self.to_stderr(format_args!("skipped {}", printable(&record)));
-        }
+        reader.skipped().iter().for_each(|record| self.to_stderr(record));
     }
 
     pub(super) fn clear_progress(&self) {

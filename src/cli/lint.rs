@@ -7,7 +7,9 @@ use super::filtering::FilterArgs;
 use super::reading::{ReadArgs, refuse_to_overwrite};
 use super::{Console, Outcome};
 use crate::commands::config::Config;
-use crate::commands::lint::{self, Baseline, FailOn, Format, Profile, Selector, Settings};
+use crate::commands::lint::{
+    self, Baseline, FailOn, Format, Overrides, Profile, Selector, Settings,
+};
 use crate::commands::reader::Reader;
 use crate::io::output::{Destination, OutputError, Sink};
 use crate::text::terminal::{Terminal, counted, printable};
@@ -108,23 +110,17 @@ impl Args {
     /// The file's settings, overridden by the flags.
     fn settings(&self, config: Option<&Config>) -> miette::Result<Settings> {
         let mut settings = config.map(lint::settings_of).transpose()?.unwrap_or_default();
-        if !self.profile.is_empty() {
-            settings.profiles.clone_from(&self.profile);
-        }
-        if !self.select.is_empty() {
-            settings.select = Some(self.select.clone());
-        }
-        if let Some(fail_on) = self.fail_on {
-            // A limit from the file must not outweigh the flag.
-            (settings.fail_on, settings.max_warnings) =
-                (fail_on, settings.max_warnings.filter(|_| fail_on == FailOn::Error));
-        }
-        settings.ignore.clone_from(&self.ignore);
-        settings.max_warnings = self.max_warnings.or(settings.max_warnings);
-        settings.allow_empty |= self.allow_empty;
-        settings.baseline = self.baseline.clone().or(settings.baseline);
-        settings.is_filtered = self.filter.is_set();
-        settings.converted |= self.converted;
+        settings.apply(Overrides {
+            profiles: self.profile.clone(),
+            select: self.select.clone(),
+            ignore: self.ignore.clone(),
+            fail_on: self.fail_on,
+            max_warnings: self.max_warnings,
+            allow_empty: self.allow_empty,
+            converted: self.converted,
+            is_filtered: self.filter.is_set(),
+            baseline: self.baseline.clone(),
+        });
         settings.check_conversion()?;
         Ok(settings)
     }

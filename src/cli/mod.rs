@@ -21,6 +21,8 @@ mod size;
 mod stats;
 mod transform;
 
+use std::ffi::OsString;
+use std::io::Write;
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
@@ -84,9 +86,15 @@ const FAILURE: u8 = 2;
 
 /// Runs the `spanglish` command on this process's arguments.
 pub fn run_cli() -> ExitCode {
-    let cli = Cli::parse();
+    ExitCode::from(run_cli_with(std::env::args_os()))
+}
+
+/// The same on these arguments, the first of which is the program. Gives the exit code, after
+/// which the process should end.
+pub fn run_cli_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let cli = Cli::parse_from(arguments);
     let console = Console::new(cli.quiet);
-    ExitCode::from(match on_threads(cli.jobs, || run(cli.command, &console)) {
+    let code = match on_threads(cli.jobs, || run(cli.command, &console)) {
         Ok(Outcome::Fine) => 0,
         Ok(Outcome::Findings) => 1,
         Ok(Outcome::Status(status)) => status,
@@ -95,7 +103,10 @@ pub fn run_cli() -> ExitCode {
             console.error(&error);
             FAILURE
         }
-    })
+    };
+    // Rust does this at exit only in a program of its own.
+    let _ = std::io::stdout().flush();
+    code
 }
 
 fn run(command: Command, console: &Console) -> miette::Result<Outcome> {

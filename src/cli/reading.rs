@@ -12,9 +12,6 @@ use crate::genai::conventions::Registry;
 use crate::io::input::{Dump, ReadOptions, Zone};
 use crate::text::terminal::printable;
 
-/// Values are read by recursion, and a thread's stack has room for this much of it.
-const MOST_LEVELS: u64 = 1000;
-
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input options")]
 pub(super) struct ReadArgs {
@@ -31,7 +28,7 @@ pub(super) struct ReadArgs {
 
     /// Refuse values that nest deeper than this
     #[arg(long, value_name = "LEVELS", default_value_t = ReadOptions::default().max_depth)]
-    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=MOST_LEVELS))]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=ReadOptions::MOST_LEVELS as u64))]
     max_depth: usize,
 
     /// Refuse a span that is larger than this

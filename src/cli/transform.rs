@@ -1,26 +1,19 @@
 //! The flags that change a trace, which are the same for every command that passes traces on.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use clap::builder::RangedU64ValueParser;
 use miette::miette;
 use toml::Spanned;
-use wildmatch::WildMatch;
 
 use super::filtering::FilterArgs;
 use super::reading::refuse_to_overwrite;
 use super::{Console, Outcome};
 use crate::commands::config::{Config, TransformTable};
-use crate::commands::convert::privacy::{
-    Privacy, PseudonymKey, SMALLEST_LIMIT, Strip, compile_pattern,
-};
-use crate::commands::convert::{OnlyGenai, Options, Orphans, Report};
+use crate::commands::convert::privacy::SMALLEST_LIMIT;
+use crate::commands::convert::{Options, Orphans, Report, TransformOptions};
 use crate::commands::send;
-use crate::genai::prices::Prices;
 use crate::io::output::Destination;
-
-const KEY_VARIABLE: &str = "SPANGLISH_PSEUDONYM_KEY";
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Transform options")]
@@ -120,21 +113,27 @@ impl TransformArgs {
     ) -> miette::Result<Options> {
         refuse_to_overwrite(self.report.as_deref(), files)?;
         self.filter.check()?;
-        let prices = (self.price || !self.prices.is_empty()).then(|| Prices::load(&self.prices));
-        Ok(Options {
-            prices: prices.transpose()?.map(Arc::new),
+        let privacy = &self.privacy;
+        let options = TransformOptions {
             keep_names: self.keep_names,
             no_lift: self.no_lift,
             orphans: self.orphans.unwrap_or_default(),
-            only_genai: self.only_genai.then(OnlyGenai::default),
+            only_genai: self.only_genai,
             drop_source: self.drop_source,
-            privacy: Privacy {
-                drop: globs(&self.drop),
-                no_feedback: self.no_feedback,
-                ..self.privacy.checked()?
-            },
-            ..Options::default()
-        })
+            drop: self.drop.clone(),
+            no_feedback: self.no_feedback,
+            price: self.price,
+            prices: self.prices.clone(),
+            strip_content: privacy.strip_content,
+            strip_unknown: privacy.strip_unknown,
+            keep: privacy.keep.clone(),
+            redact: privacy.redact,
+            redact_pattern: privacy.redact_pattern.clone(),
+            pseudonymize: privacy.pseudonymize,
+            pseudonym_key: None,
+            max_value_bytes: privacy.max_value_bytes,
+        };
+        Ok(options.checked()?)
     }
 
     /// Adds the config's settings for a command that exports. Some settings act only in a
@@ -243,47 +242,6 @@ impl TransformArgs {
 
 const FREE_TEXT_HELP: &str =
     "remove it with --drop GLOB or --strip-unknown, or accept it with --keep GLOB";
-
-impl PrivacyArgs {
-    fn checked(&self) -> miette::Result<Privacy> {
-        let strips = self.strip_content || self.strip_unknown;
-        if !strips && !self.keep.is_empty() {
-            return Err(miette!(
-                help = "add --strip-unknown or --strip-content",
-                "--keep is only for stripping"
-            ));
-        }
-        Ok(Privacy {
-            strip: strips.then(|| Strip { unknown: self.strip_unknown, keep: globs(&self.keep) }),
-            drop: Vec::new(),
-            no_feedback: false,
-            pseudonym_key: self.pseudonymize.then(pseudonym_key).transpose()?,
-            redact: self.redact || !self.redact_pattern.is_empty(),
-            redact_patterns: self
-                .redact_pattern
-                .iter()
-                .map(|text| compile_pattern(text))
-                .collect::<Result<_, _>>()?,
-            max_value_bytes: self.max_value_bytes,
-        })
-    }
-}
-
-fn globs(texts: &[String]) -> Vec<WildMatch> {
-    texts.iter().map(|glob| WildMatch::new(glob)).collect()
-}
-
-fn pseudonym_key() -> miette::Result<PseudonymKey> {
-    let help = "set it to a secret such as `openssl rand -hex 32` prints; the same key gives the same pseudonyms";
-    let secret = std::env::var_os(KEY_VARIABLE).unwrap_or_default();
-    PseudonymKey::new(secret.as_encoded_bytes()).ok_or_else(|| {
-        miette!(
-            help = help,
-            "--pseudonymize needs a key of at least {} bytes in {KEY_VARIABLE}",
-            PseudonymKey::SHORTEST
-        )
-    })
-}
 
 /// Where `--report` writes, if it was given.
 pub(super) struct ReportFile(Option<Destination>);

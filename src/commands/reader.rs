@@ -1,15 +1,17 @@
 //! Takes whole traces from a source, reads their facts and resolves them. Every command that
 //! looks at traces starts here.
 
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
 use crate::genai::conventions::Registry;
 use crate::genai::model::TraceFacts;
 use crate::genai::resolve;
-use crate::io::input::InputError;
 use crate::io::input::source::Source;
+use crate::io::input::{InputError, Wrapper};
 use crate::otlp::Trace;
 use crate::text::json::Arena;
+use crate::text::terminal::{counted, printable};
 
 type Predicate = Box<dyn for<'a> Fn(&TraceFacts<'a>, &'a Arena) -> bool + Send + Sync>;
 
@@ -30,6 +32,37 @@ impl Reader {
         matches: impl for<'a> Fn(&TraceFacts<'a>, &'a Arena) -> bool + Send + Sync + 'static,
     ) {
         self.keep = Some(Box::new(matches));
+    }
+
+    /// A line for each file that was passed over, and for each thing that was assumed.
+    pub(crate) fn notes(&self) -> Vec<String> {
+        let passed_over = self.source.passed_over().iter();
+        let passed_over =
+            passed_over.map(|file| format!("passed over {}: {}", file.path, file.reason));
+        // A folder of exports would otherwise repeat one note for each of its files.
+        let mut paths_by_note = BTreeMap::<&str, Vec<&str>>::new();
+        for file in self.source.files() {
+            let is_recoded = file.wrappers.all().any(|wrapper| wrapper == Wrapper::Windows1252);
+            let recoded =
+                is_recoded.then_some("its text is not UTF-8, and was read as Windows-1252");
+            for note in file.notes.iter().map(String::as_str).chain(recoded) {
+                paths_by_note.entry(note).or_default().push(&file.path);
+            }
+        }
+        let assumed = paths_by_note.into_iter().map(|(note, paths)| match paths.len() as u64 - 1 {
+            0 => format!("{}: {note}", paths[0]),
+            others => format!("{} and {}: {note}", paths[0], counted(others, "other file")),
+        });
+        passed_over.chain(assumed).map(|line| printable(&line).into_owned()).collect()
+    }
+
+    /// A line for each broken record that was left out.
+    pub(crate) fn skipped(&self) -> Vec<String> {
+        self.source
+            .skipped()
+            .iter()
+            .map(|record| format!("skipped {}", printable(record)))
+            .collect()
     }
 
     /// Runs `work` on each batch in parallel, and `consume` on the results in the input's order.

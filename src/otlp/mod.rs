@@ -9,6 +9,7 @@ pub(crate) mod keys;
 pub(crate) mod proto_decode;
 pub(crate) mod proto_encode;
 pub(crate) mod request;
+pub(crate) mod row;
 mod span;
 mod trace;
 mod value;

@@ -63,8 +63,9 @@ fn generate_prints_one_shells_completions_and_writes_nothing_unasked() {
 #[test]
 fn the_readmes_first_command_converts() {
     let scratch = tempfile::tempdir().unwrap();
-    let first = code_blocks(README, "sh").next().unwrap().lines().next().unwrap();
-    run_example(first.strip_prefix("cargo run --release -- ").unwrap(), scratch.path()).ok();
+    let first = code_blocks(README, "sh").next().unwrap();
+    let arguments = first.lines().find_map(|line| line.strip_prefix("spanglish "));
+    run_example(arguments.unwrap(), scratch.path()).ok();
     let written = fs::read_to_string(scratch.path().join("out.json")).unwrap();
     assert!(written.contains("mlflow.spanType"));
 }

@@ -9,18 +9,20 @@ mod pieces;
 pub(crate) mod privacy;
 mod report;
 mod run;
+mod transform;
 mod translation;
 
 use std::sync::Arc;
 
 pub(crate) use not_understood::NotUnderstood;
 pub(crate) use only_genai::OnlyGenai;
-pub(crate) use orphans::Orphans;
+pub use orphans::Orphans;
 use pieces::Spans;
 use privacy::{Privacy, Written};
 pub(crate) use report::Report;
 pub use run::Format;
 pub(crate) use run::convert_all;
+pub use transform::TransformOptions;
 use translation::{Translation, lead_with_session};
 
 use crate::genai::backends::Target;
@@ -58,7 +60,7 @@ pub(crate) enum Conflict {
     Format,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Converter {
     options: Options,
 }
@@ -79,6 +81,10 @@ impl Converter {
             return Err(Conflict::Format);
         }
         Ok(Converter { options })
+    }
+
+    pub(crate) fn targets(&self) -> &[Target] {
+        &self.options.targets
     }
 
     /// The same converter, except that `--only-genai` spares these spans.

@@ -13,7 +13,8 @@ const PARENT_IS_REMOTE: u32 = 0x200;
 /// What to do with a trace that has no root.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Orphans {
+#[non_exhaustive]
+pub enum Orphans {
     /// Leave it without a root
     #[default]
     Keep,

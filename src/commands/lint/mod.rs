@@ -29,5 +29,5 @@ pub use profile::Profile;
 pub(crate) use report::Format;
 pub(crate) use rules::rule_names;
 pub(crate) use run::{baseline_of, findings, report_all};
-pub(crate) use settings::{FailOn, Selector, Settings};
+pub(crate) use settings::{FailOn, Overrides, Selector, Settings};
 pub(crate) use survey::{best_profile, facts_of};

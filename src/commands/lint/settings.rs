@@ -62,7 +62,40 @@ impl Default for Settings {
     }
 }
 
+/// What the caller sets over the config's settings. An empty list sets nothing.
+pub(crate) struct Overrides {
+    pub profiles: Vec<Profile>,
+    pub select: Vec<Selector>,
+    pub ignore: Vec<Selector>,
+    pub fail_on: Option<FailOn>,
+    pub max_warnings: Option<u64>,
+    pub allow_empty: bool,
+    pub converted: bool,
+    pub is_filtered: bool,
+    pub baseline: Option<PathBuf>,
+}
+
 impl Settings {
+    pub(crate) fn apply(&mut self, given: Overrides) {
+        if !given.profiles.is_empty() {
+            self.profiles = given.profiles;
+        }
+        if !given.select.is_empty() {
+            self.select = Some(given.select);
+        }
+        if let Some(fail_on) = given.fail_on {
+            // A limit from the file must not outweigh the flag.
+            (self.fail_on, self.max_warnings) =
+                (fail_on, self.max_warnings.filter(|_| fail_on == FailOn::Error));
+        }
+        self.ignore = given.ignore;
+        self.max_warnings = given.max_warnings.or(self.max_warnings);
+        self.allow_empty |= given.allow_empty;
+        self.converted |= given.converted;
+        self.is_filtered = given.is_filtered;
+        self.baseline = given.baseline.or(self.baseline.take());
+    }
+
     /// The rules to run, each with the severity that replaces its own.
     pub(super) fn rules(&self) -> impl Iterator<Item = (&'static Rule, Option<Severity>)> {
         RULES.iter().filter_map(|&rule| {

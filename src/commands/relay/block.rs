@@ -7,7 +7,7 @@ use bytes::{Buf, BufMut};
 
 use crate::genai::resolve;
 use crate::io::store::{BLOCK_BYTES, footprint};
-use crate::otlp::{ExportRequest, Id, Signal, TraceId, proto_encode};
+use crate::otlp::{ExportRequest, Id, TraceId, proto_encode};
 use crate::text::json::Arena;
 
 /// The trace's id, a flag for the root, the number of spans and the length of the content.
@@ -22,12 +22,6 @@ pub(super) struct Part {
     pub spans: u32,
     /// Where its content stands in the block.
     pub content: Range<u32>,
-}
-
-impl Part {
-    pub(super) fn signal(spans: u32) -> Signal {
-        if spans > 0 { Signal::Traces } else { Signal::Logs }
-    }
 }
 
 pub(super) struct Block {

@@ -18,6 +18,7 @@ use super::translator::Translator;
 use crate::commands::convert::Report;
 use crate::io::client::{MOST_SPANS, Packer, Piece};
 use crate::io::store::StoreError;
+use crate::otlp::{ExportRequest, Signal};
 use crate::text::json::Arena;
 
 /// The most that is read from the store at a time, unless one trace is larger.
@@ -103,7 +104,8 @@ impl Feeder {
             for (job, contents) in jobs.iter().zip(contents) {
                 // A trace that cannot be converted would else stop the relay at every start.
                 let attempt = catch_unwind(AssertUnwindSafe(|| {
-                    let spans = self.translator.translate(job, contents, &arena, &mut report)?;
+                    let parts = decode(job, contents, &arena)?;
+                    let spans = self.translator.translate(&parts, &arena, &mut report);
                     self.packer.encode(&spans, &mut pieces);
                     Some(())
                 }));
@@ -140,6 +142,19 @@ impl Feeder {
         state.tell(RelayEvent::SetAside { endpoint, trace: Some(job.trace), cause, file });
         Ok(())
     }
+}
+
+/// Nothing, if a part is corrupt.
+fn decode<'a>(
+    job: &Job,
+    contents: &'a Contents,
+    arena: &'a Arena,
+) -> Option<Vec<(u64, ExportRequest<'a>)>> {
+    let parts = job.parts.iter().zip(contents).map(|(part, content)| {
+        let signal = if part.spans > 0 { Signal::Traces } else { Signal::Logs };
+        Some((part.release, ExportRequest::of_own_protobuf(signal, content, arena).ok()?))
+    });
+    parts.collect()
 }
 
 /// Waits until there are some.

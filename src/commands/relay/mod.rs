@@ -45,8 +45,7 @@ pub(crate) use index::Timing;
 use intake::Intake;
 pub(crate) use limits::Limits;
 use state::{State, lock};
-pub(crate) use translator::Reading;
-use translator::Translator;
+pub(crate) use translator::{Reading, Translator};
 use writer::{Order, Writer};
 
 /// So many requests can wait for one sync together.
@@ -149,8 +148,7 @@ impl Relay {
             let transform =
                 convert::Options { targets: targets.clone(), ..options.transform.clone() };
             let converter = Converter::new(transform).map_err(SetupError::from)?;
-            let translator =
-                Translator { reading: reading.clone(), converter, targets: targets.clone() };
+            let translator = Translator { reading: reading.clone(), converter };
             let encoding = endpoint.address.protocol.encoding();
             let packer = Packer { encoding, max_bytes: options.max_batch_bytes };
             let client = Client::new(endpoint.clone(), 0).map_err(SetupError::from)?;

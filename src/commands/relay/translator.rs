@@ -4,8 +4,6 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::block::Part;
-use super::index::Job;
 use super::late;
 use crate::commands::convert::{Converter, Report};
 use crate::commands::filter::Filter;
@@ -22,39 +20,36 @@ pub(crate) struct Reading {
     pub filter: Option<Filter>,
 }
 
-pub(super) struct Translator {
+pub(crate) struct Translator {
     pub reading: Arc<Reading>,
     pub converter: Converter,
-    pub targets: Vec<Target>,
 }
 
 impl Translator {
-    /// `contents` has the bytes of each of the job's parts. Gives nothing if they are corrupt.
-    pub(super) fn translate<'a>(
-        &'a self,
-        job: &Job,
-        contents: &'a [Vec<u8>],
+    /// `parts` are all that is known of one trace, in order, each with the number of its release.
+    /// Gives what is to go out for the last release.
+    pub(crate) fn translate<'a>(
+        &self,
+        parts: &[(u64, ExportRequest<'a>)],
         arena: &'a Arena,
         report: &mut Report,
-    ) -> Option<Vec<Span<'a>>> {
-        let mut raw = Trace { id: job.trace, ..Trace::default() };
+    ) -> Vec<Span<'a>> {
+        let (mut raw, last) = (Trace::default(), parts.last().map(|part| part.0));
         let (mut earlier, mut releases) = (None, Vec::new());
-        for (part, content) in job.parts.iter().zip(contents) {
-            if part.release == job.release && earlier.is_none() {
+        for (release, request) in parts {
+            if Some(*release) == last && earlier.is_none() {
                 earlier = Some(raw.clone());
             }
-            let request = ExportRequest::of_own_protobuf(Part::signal(part.spans), content, arena);
-            let request = request.ok()?;
             raw.spans.extend(request.spans(arena));
             raw.logs.extend(request.log_records());
-            releases.resize(raw.spans.len(), part.release);
+            releases.resize(raw.spans.len(), *release);
         }
         if raw.spans.is_empty() {
             report.unjoined_logs += raw.logs.len() as u64;
-            return Some(Vec::new());
+            return Vec::new();
         }
         let Some(earlier) = earlier.filter(|earlier| !earlier.spans.is_empty()) else {
-            return Some(self.whole(self.read(raw, arena), &self.converter, arena, report));
+            return self.whole(self.read(raw, arena), &self.converter, arena, report);
         };
 
         // A span whose child went out before it must not be dropped by `--only-genai`.
@@ -67,21 +62,23 @@ impl Translator {
         let (earlier, mut now) = (self.read(earlier, arena), self.read(raw, arena));
         let sent = self.whole(earlier.clone(), &converter, arena, &mut Report::default());
         if sent.is_empty() {
-            return Some(self.whole(now, &converter, arena, report));
+            return self.whole(now, &converter, arena, report);
         }
         let registry = &self.reading.registry;
-        if self.targets.iter().any(|target| target.replaces_spans()) {
-            return Some(late::changed(
-                &sent,
-                converter.convert(now, registry, arena, report),
-                arena,
-            ));
+        if converter.targets().iter().any(|target| target.replaces_spans()) {
+            return late::changed(&sent, converter.convert(now, registry, arena, report), arena);
         }
-        late::count_once(&earlier, &mut now, &came, self.targets.contains(&Target::Langfuse));
-        Some(late::unsent(&sent, converter.convert(now, registry, arena, report)))
+        late::count_once(
+            &earlier,
+            &mut now,
+            &came,
+            converter.targets().contains(&Target::Langfuse),
+        );
+        late::unsent(&sent, converter.convert(now, registry, arena, report))
     }
 
     fn read<'a>(&self, mut raw: Trace<'a>, arena: &'a Arena) -> TraceFacts<'a> {
+        raw.id = raw.spans[0].trace_id;
         raw.leave_out_repeats();
         resolve::read_trace(&raw, &self.reading.registry, arena)
     }

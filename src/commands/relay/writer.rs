@@ -15,6 +15,9 @@ const TICK: Duration = Duration::from_millis(50);
 /// The store is repaired after each failure, which takes time, so it is not tried again at once.
 const REST_AFTER_FAILURE: Duration = Duration::from_secs(1);
 
+/// For so long after a failure, the store keeps fewer delivered traces, lest it fill the disk again.
+const SPARING_AFTER_FAILURE: Duration = Duration::from_secs(3600);
+
 pub(super) enum Order {
     Store(Submission),
     /// From now on, no trace waits.
@@ -40,11 +43,13 @@ pub(super) struct Writer<'s> {
     is_draining: bool,
     /// Set while the last commit is one that failed.
     failed_at: Option<Instant>,
+    /// Until when, and beyond what size, delivered traces are forgotten to spare the disk.
+    sparing: Option<(Instant, u64)>,
 }
 
 impl<'s> Writer<'s> {
     pub(super) fn new(state: &'s State, next_block: u64) -> Self {
-        Writer { state, next_block, is_draining: false, failed_at: None }
+        Writer { state, next_block, is_draining: false, failed_at: None, sparing: None }
     }
 
     pub(super) fn run(mut self, orders: &Receiver<Order>) {
@@ -68,6 +73,9 @@ impl<'s> Writer<'s> {
         let set_aside = if submissions.is_empty() { 0 } else { state.refused.bytes() };
         let mut index = state.index();
         index.forget_expired();
+        if let Some((_, most)) = self.sparing.filter(|(until, _)| Instant::now() < *until) {
+            while index.footprint > most && self.forget_early(&mut index) {}
+        }
         index.release((!self.is_draining).then(Instant::now));
         if let Some(failed_at) = self.failed_at {
             state.note_trouble("the store cannot be written");
@@ -102,7 +110,10 @@ impl<'s> Writer<'s> {
             }
             Err(error) => {
                 index.put_back(&changes);
-                self.failed_at = Some(Instant::now());
+                if self.failed_at.replace(Instant::now()).is_none() {
+                    self.sparing =
+                        Some((Instant::now() + SPARING_AFTER_FAILURE, index.footprint / 2));
+                }
                 state.metrics.store_failures.add(1);
                 state.tell(RelayEvent::StoreFailed(error.to_string()));
                 Err(ErrorKind::StorageFull)

@@ -11,7 +11,7 @@ use crate::genai::model::TraceFacts;
 use crate::text::json::Arena;
 
 /// A group's value for each key, and its sums.
-pub(super) type Row = (Vec<Option<String>>, Tally);
+pub(crate) type Row = (Vec<Option<String>>, Tally);
 
 /// The groups of one batch. Their values borrow from the batch.
 pub(super) struct BatchGroups<'q, 'a> {

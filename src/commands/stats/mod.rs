@@ -22,7 +22,7 @@ use serde::ser::{SerializeMap, Serializer};
 
 pub use measures::Measures;
 use share::{Share, shares};
-use tally::Tally;
+pub(crate) use tally::Tally;
 use timeline::Timeline;
 
 use self::groups::{BatchGroups, Groups};
@@ -153,6 +153,25 @@ pub(crate) fn gather(reader: &Reader, query: &Query) -> Result<(Stats, Timeline)
         warnings,
     };
     Ok((stats, whole.timeline))
+}
+
+/// Running sums that can be merged with those of other traces, and the warnings. A group may have
+/// several. With no key, there is one for the total.
+pub(crate) fn tallies(
+    reader: &Reader,
+    query: &Query,
+) -> Result<(Vec<groups::Row>, Vec<String>), CommandError> {
+    let (mut whole, mut all) = (Whole::default(), Vec::new());
+    reader.process(
+        |batch| gather_batch(batch, reader, query),
+        |(part, rows)| {
+            whole.add(part);
+            all.extend(rows);
+            Ok::<_, CommandError>(ControlFlow::Continue(()))
+        },
+    )?;
+    let warnings = whole.warnings(reader);
+    Ok((if query.columns.is_empty() { vec![(Vec::new(), whole.total)] } else { all }, warnings))
 }
 
 fn gather_batch(

@@ -9,7 +9,7 @@ const MOST_EXACT: usize = 1000;
 /// A bucket's middle is then within 0.4% of any duration in it.
 const KEPT_BITS: u32 = 8;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(super) enum Durations {
     Exact(Vec<u64>),
     /// How many there are in each bucket, by its middle.

@@ -27,7 +27,18 @@ pub(crate) struct Share<'a> {
 }
 
 /// Sums of whole numbers do not depend on their order, as sums of binary fractions do.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    serde::Serialize,
+    serde::Deserialize,
+)]
 pub(crate) struct Picodollars(u128);
 
 impl Picodollars {

@@ -5,7 +5,7 @@ use super::percentiles::Durations;
 use super::share::{Picodollars, Share};
 use crate::genai::model::{Family, TraceFacts, Usage};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Tally {
     traces: u64,
     spans: u64,
@@ -72,7 +72,7 @@ impl Tally {
         self.cost = self.cost.into_iter().chain(cost).reduce(Picodollars::plus);
     }
 
-    pub(super) fn add(&mut self, other: Tally) {
+    pub(crate) fn add(&mut self, other: Tally) {
         self.traces += other.traces;
         self.spans += other.spans;
         self.model_calls += other.model_calls;

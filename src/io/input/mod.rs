@@ -45,6 +45,9 @@ pub(crate) struct ReadOptions {
 }
 
 impl ReadOptions {
+    /// Values are read by recursion, and a thread's stack has room for this much of it.
+    pub(crate) const MOST_LEVELS: usize = 1000;
+
     const DEFAULT: Self = ReadOptions {
         skip_invalid: false,
         allow_empty: false,

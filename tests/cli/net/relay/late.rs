@@ -99,6 +99,8 @@ fn span_by_span(name: &str) -> Vec<String> {
 #[test]
 fn every_capture_keeps_its_totals_when_each_span_is_late() {
     let mut captures: Vec<_> = support::captures().iter().map(|name| span_by_span(name)).collect();
+    // A trace is converted again for each late span, so a long one would take minutes.
+    captures.retain(|spans| spans.len() <= 20);
     for _ in ["children first", "parents first"] {
         let nth = |n: usize| joined(captures.iter().filter_map(|spans| Some(&**spans.get(n)?)));
         let requests: Vec<_> = (0..captures.iter().map(Vec::len).max().unwrap()).map(nth).collect();

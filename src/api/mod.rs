@@ -1,18 +1,23 @@
 //! The library's entry points: open trace files or bytes, then convert, lint or add them up.
 
+#[doc(hidden)]
+#[allow(missing_docs, reason = "it is no part of the library")]
+pub mod bindings;
+mod convert;
+mod input;
+
 use std::fmt;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::commands::convert::{Converter, Format, Options, convert_all};
+use crate::commands::convert::{Format, TransformOptions};
 use crate::commands::lint::{self, Finding, Profile};
 use crate::commands::reader::Reader;
 use crate::commands::stats::{self, Query, Stats};
 use crate::genai::backends::Target;
-use crate::genai::conventions::Registry;
 use crate::genai::prices::Prices;
-use crate::io::input::{Dump, ReadOptions};
-use crate::io::output::WriterSink;
+pub use convert::{Converter, Report};
+pub use input::InputOptions;
 
 /// The traces in some files, or in bytes. Of files, only an index is kept in memory. Each call reads
 /// the spans anew, on the current rayon pool.
@@ -27,12 +32,7 @@ impl Traces {
     ///
     /// If a file cannot be read, is corrupt or holds no traces.
     pub fn open(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Error> {
-        let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
-        if paths.is_empty() {
-            return Err(Error::new("no file was given"));
-        }
-        let dump = Dump::open(&paths, &ReadOptions::default(), Box::new(()));
-        dump.map(Traces::new).map_err(Error::new)
+        Self::open_with(paths, &InputOptions::default())
     }
 
     /// Reads the content of one file from memory, in any form that the command reads. Nothing is
@@ -53,12 +53,7 @@ impl Traces {
     ///
     /// If the bytes are corrupt or hold no traces.
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self, Error> {
-        let dump = Dump::from_bytes("<bytes>", bytes.into().into(), &ReadOptions::default());
-        dump.map(Traces::new).map_err(Error::new)
-    }
-
-    fn new(dump: Dump) -> Self {
-        Traces { reader: Reader::new(dump, Registry::default()) }
+        Self::from_bytes_with(bytes, &InputOptions::default())
     }
 
     /// How many traces the files hold.
@@ -72,6 +67,7 @@ impl Traces {
     }
 
     /// Writes every span with the attributes of all the targets, as `spanglish convert` does.
+    /// A [`Converter`] also takes the transform options.
     ///
     /// # Errors
     ///
@@ -83,11 +79,9 @@ impl Traces {
         format: Format,
         output: impl Write + Send,
     ) -> Result<(), Error> {
-        let options = Options { targets: targets.to_vec(), format, ..Options::default() };
-        let converter = Converter::new(options).map_err(Error::new)?;
-        let mut sink = WriterSink(output);
-        convert_all(&self.reader, &converter, &mut sink).map_err(Error::new)?;
-        sink.flush().map_err(Error::new)
+        Converter::new(targets, format, &TransformOptions::default())?
+            .convert(self, output)
+            .map(drop)
     }
 
     /// The findings of the default rules under these profiles, in the order of the input.
@@ -97,7 +91,7 @@ impl Traces {
     ///
     /// If a span is corrupt, or a file has changed since it was opened.
     pub fn lint(&self, profiles: &[Profile]) -> Result<Vec<Finding>, Error> {
-        lint::findings(&self.reader, profiles).map_err(Error::new)
+        lint::findings(&self.reader, profiles).map_err(Error::of)
     }
 
     /// Adds up calls, tokens, cost and latency, as `spanglish stats` does. No `spanglish.toml` is read.
@@ -118,14 +112,13 @@ impl Traces {
     ///
     /// If an option or a price file is wrong, a span is corrupt, or a file has changed since it was opened.
     pub fn stats(&self, options: &StatsOptions) -> Result<Stats, Error> {
-        let prices = Prices::load(&options.prices).map_err(Error::new)?;
-        let query = Query::new(&options.by, options.sort.as_deref(), options.top, prices);
-        Ok(stats::gather(&self.reader, &query.map_err(Error::new)?).map_err(Error::new)?.0)
+        Ok(stats::gather(&self.reader, &options.query()?).map_err(Error::of)?.0)
     }
 }
 
 /// The options of [`Traces::stats`]. Each is named after its flag, and the default gives only the total.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct StatsOptions {
     /// What to group by, such as `model`, `day` or an attribute's key.
@@ -136,6 +129,13 @@ pub struct StatsOptions {
     pub top: Option<usize>,
     /// Files of prices, which win over the built-in list.
     pub prices: Vec<PathBuf>,
+}
+
+impl StatsOptions {
+    fn query(&self) -> Result<Query, Error> {
+        let prices = Prices::load(&self.prices).map_err(Error::of)?;
+        Query::new(&self.by, self.sort.as_deref(), self.top, prices).map_err(Error::of)
+    }
 }
 
 impl fmt::Debug for Traces {
@@ -150,10 +150,24 @@ impl fmt::Debug for Traces {
 #[error("{message}")]
 pub struct Error {
     message: String,
+    help: Option<String>,
 }
 
 impl Error {
+    /// What to do about it, as the command would advise.
+    pub fn help(&self) -> Option<&str> {
+        self.help.as_deref()
+    }
+
     fn new(cause: impl fmt::Display) -> Self {
-        Error { message: cause.to_string() }
+        Error { message: cause.to_string(), help: None }
+    }
+
+    fn of(cause: impl miette::Diagnostic) -> Self {
+        Error { help: cause.help().map(|help| help.to_string()), ..Error::new(&cause) }
+    }
+
+    fn with_help(self, help: impl fmt::Display) -> Self {
+        Error { help: Some(help.to_string()), ..self }
     }
 }
