@@ -24,6 +24,7 @@ class Release:
 class _Trace:
     held: list[tuple[ReadableSpan, bytes]] = field(default_factory=list)
     released: list[bytes] = field(default_factory=list)
+    released_ids: set[int] = field(default_factory=set)
     has_root: bool = False
     size: int = 0
 
@@ -57,8 +58,10 @@ class WaitingTraces:
             trace.held.append((span, encoded))
             trace.size += len(encoded)
             self._size += len(encoded)
-            trace.has_root |= span.parent is None or span.parent.is_remote
-            if trace.has_root:
+            local_parent = None if span.parent is None or span.parent.is_remote else span.parent.span_id
+            trace.has_root |= local_parent is None
+            # A process may serve two requests of one trace, and the second's spans wait for their own root.
+            if local_parent is None or trace.has_root and local_parent in trace.released_ids:
                 ended[trace_id] = None
         releases = [self._release(trace_id, now) for trace_id in ended]
         while self._size > self._max_bytes:
@@ -82,6 +85,7 @@ class WaitingTraces:
         trace = self._traces[trace_id]
         held, trace.held = trace.held, []
         trace.released.append(request(encoded for _, encoded in held))
+        trace.released_ids.update(span.context.span_id for span, _ in held)
         del self._holding[trace_id]
         (self._finished if trace.has_root else self._unfinished)[trace_id] = now + REMEMBER
         return Release([span for span, _ in held], list(trace.released))

@@ -76,6 +76,16 @@ def test_a_span_keeps_all_that_it_had():
     assert (after.start_time, after.parent, after.instrumentation_scope) == (before.start_time, remote, before.instrumentation_scope)
 
 
+def test_each_local_root_of_a_trace_is_waited_for():
+    app = App()
+    remote = trace.NonRecordingSpan(trace.SpanContext(1, 2, is_remote=True, trace_flags=trace.TraceFlags(1)))
+    for sent in (0, 2):
+        with app.tracer.start_span("request", trace.set_span_in_context(remote)) as root:
+            app.call(root)
+            assert len(app.spans) == sent
+    assert (len(app.spans), app.tokens()) == (4, 100)
+
+
 @pytest.mark.parametrize("send", ["force_flush", "shutdown"])
 def test_flush_and_shutdown_send_what_is_held(send):
     app = App()
