@@ -108,7 +108,7 @@ impl Traces {
         on_threads(py, self.jobs, || bindings::convert_rows(&self.traces, &converter.0))
     }
 
-    fn tallies(&self, py: Python<'_>, options: &str) -> Warned<Vec<(String, String)>> {
+    fn tallies(&self, py: Python<'_>, options: &str) -> Warned<Vec<bindings::GroupTally>> {
         on_threads(py, self.jobs, || bindings::tallies(&self.traces, options))
     }
 }

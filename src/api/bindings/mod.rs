@@ -13,7 +13,7 @@ use crate::commands::convert::{Options, TransformOptions};
 use crate::commands::detect::ConventionCounts;
 use crate::text::terminal::printable;
 pub use lint::{config_mappings, lint};
-pub use spark::{Row, convert_rows, measures, rows_as_lines, split, tallies};
+pub use spark::{GroupTally, Row, convert_rows, measures, rows_as_lines, split, tallies};
 pub use stream::Stream;
 
 type Result<T> = std::result::Result<T, Error>;

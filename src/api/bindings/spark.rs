@@ -104,8 +104,11 @@ pub fn convert_rows(traces: &Traces, converter: &Converter) -> Result<(Vec<Row>,
     Ok((all, Report(total).warnings()))
 }
 
-/// Each group's keys and its running sums, both as JSON. Also gives the warnings.
-pub fn tallies(traces: &Traces, json: &str) -> Result<(Vec<(String, String)>, Vec<String>)> {
+/// A group's keys and its running sums, both as JSON.
+pub type GroupTally = (String, String);
+
+/// Also gives the warnings.
+pub fn tallies(traces: &Traces, json: &str) -> Result<(Vec<GroupTally>, Vec<String>)> {
     let query = parse::<StatsOptions>(json)?.query()?;
     let (rows, warnings) = stats::tallies(&traces.reader, &query).map_err(Error::of)?;
     let rows = rows.iter().map(|(keys, tally)| Ok((to_json(keys)?, to_json(tally)?)));
