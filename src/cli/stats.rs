@@ -6,6 +6,7 @@ use super::filtering::FilterArgs;
 use super::reading::{ReadArgs, refuse_to_overwrite};
 use super::{Console, Outcome};
 use crate::commands::config::TransformTable;
+use crate::commands::html;
 use crate::commands::stats::{Query, gather};
 use crate::genai::prices::Prices;
 use crate::io::output::Destination;
@@ -18,7 +19,8 @@ Examples:
   spanglish stats traces.jsonl
   spanglish stats dumps/ --by day,model
   spanglish stats dumps/ --by trace --sort cost --top 10
-  spanglish stats dumps/ --by user -o users.csv")]
+  spanglish stats dumps/ --by user -o users.csv
+  spanglish stats dumps/ -o stats.html")]
 pub(super) struct Args {
     /// Trace and log files or folders; `-` is standard input
     #[arg(required = true, value_name = "FILE")]
@@ -67,6 +69,9 @@ enum Format {
     Table,
     Json,
     Csv,
+    /// One page with charts, by model unless --by says otherwise
+    #[value(alias = "htm")]
+    Html,
 }
 
 /// The format that a file's extension names.
@@ -80,9 +85,13 @@ pub(super) fn prices(files: &[PathBuf], read: &ReadArgs) -> miette::Result<Price
     Ok(Prices::load(&[files, &table.unwrap_or_default().prices].concat())?)
 }
 
-pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
+pub(super) fn run(mut args: Args, console: &Console) -> miette::Result<Outcome> {
     let path = args.output.as_deref();
     let format = args.format.or(format_of(path)).unwrap_or(Format::Table);
+    if format == Format::Html {
+        args.top = args.top.or(Some(html::MOST_GROUPS));
+        args.by.extend(args.by.is_empty().then(|| "model".to_owned()));
+    }
     if args.by.is_empty() && (args.sort.is_some() || args.top.is_some()) {
         let help = "add --by, such as --by model or --by trace";
         return Err(miette!(help = help, "--sort and --top need rows"));
@@ -90,17 +99,19 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     refuse_to_overwrite(path, args.files.iter().chain(&args.prices))?;
     args.filter.check()?;
     let prices = prices(&args.prices, &args.read)?;
-    let query = Query::new(&args.by, args.sort.as_deref(), args.top, prices)?;
-    let mut reader = args.read.open(&args.files, console)?;
+    let mut query = Query::new(&args.by, args.sort.as_deref(), args.top, prices)?;
+    query.with_timeline = format == Format::Html;
+    let mut reader = args.read.open_except(&args.files, path, console)?;
     args.filter.apply(&mut reader)?;
     let mut output = Destination::create(path)?;
-    let (stats, _) = gather(&reader, &query)?;
+    let (stats, timeline) = gather(&reader, &query)?;
 
     console.clear_progress();
     let terminal = if path.is_none() { Terminal::of_stdout() } else { Terminal::default() };
     output.write_with(|out| match format {
         Format::Table => out.write_all(stats.table(terminal).as_bytes()),
         Format::Csv => stats.write_csv(out),
+        Format::Html => html::write_stats(&stats, timeline, &reader, out),
         Format::Json => {
             serde_json::to_writer_pretty(&mut *out, &stats)?;
             out.write_all(b"\n")

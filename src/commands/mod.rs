@@ -11,6 +11,7 @@ pub(crate) mod diff;
 mod error;
 pub(crate) mod explain;
 pub(crate) mod filter;
+pub(crate) mod html;
 pub(crate) mod init;
 pub(crate) mod lint;
 pub(crate) mod pull;

@@ -37,6 +37,11 @@ fn subcommands() -> Vec<String> {
     names.filter(|&name| name != "help").map(str::to_owned).collect()
 }
 
+fn pages() -> Vec<std::path::PathBuf> {
+    let files = files_under(&Path::new(ROOT).join("docs")).into_iter();
+    files.filter(|file| file.extension().is_some_and(|end| end == "md")).collect()
+}
+
 #[test]
 fn the_generated_files_are_up_to_date() {
     let scratch = tempfile::tempdir().unwrap();
@@ -91,7 +96,7 @@ fn the_readme_shows_real_output() {
 fn every_flag_in_an_example_is_one_that_its_command_has() {
     let names = subcommands();
     let helps: Vec<_> = names.iter().map(|name| spanglish([name, "--help"]).ok()).collect();
-    let pages = files_under(&Path::new(ROOT).join("docs")).into_iter().map(fs::read_to_string);
+    let pages = pages().into_iter().map(fs::read_to_string);
     let texts: Vec<_> = pages.map(Result::unwrap).chain(helps.clone()).collect();
     let text = [README, &texts.concat()].concat().replace("\\\n", "");
     for (name, help) in names.iter().zip(&helps) {
@@ -109,7 +114,7 @@ fn every_flag_in_an_example_is_one_that_its_command_has() {
 
 #[test]
 fn every_link_leads_to_a_file_and_the_readme_lists_every_page() {
-    let docs = files_under(&Path::new(ROOT).join("docs"));
+    let docs = pages();
     for page in docs.iter().chain([&Path::new(ROOT).join("README.md")]) {
         for link in fs::read_to_string(page).unwrap().split("](").skip(1) {
             let file = link.split(['#', ')']).next().unwrap();

@@ -28,6 +28,6 @@ pub use finding::{Finding, Severity};
 pub use profile::Profile;
 pub(crate) use report::Format;
 pub(crate) use rules::rule_names;
-pub(crate) use run::{baseline_of, findings, report_all};
+pub(crate) use run::{baseline_of, findings, findings_by_span, report_all};
 pub(crate) use settings::{FailOn, Overrides, Selector, Settings};
 pub(crate) use survey::{best_profile, facts_of};

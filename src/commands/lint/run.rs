@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
+use foldhash::HashMap;
+
 use super::baseline::{Baseline, Kind};
 use super::finding::Finding;
 use super::linter::{Linter, Pass};
@@ -13,7 +15,10 @@ use super::settings::Settings;
 use super::summary::Summary;
 use crate::commands::CommandError;
 use crate::commands::reader::{Reader, TraceBatch};
+use crate::genai::model::TraceFacts;
 use crate::io::output::Sink;
+use crate::otlp::SpanId;
+use crate::text::json::Arena;
 use crate::text::terminal::Terminal;
 
 /// Writes the report to `sink`, in pieces.
@@ -74,6 +79,25 @@ pub(crate) fn findings(
         },
     )?;
     Ok(all)
+}
+
+/// What the rules find in one trace, by the id of the span. The findings name no file.
+pub(crate) fn findings_by_span<'a>(
+    trace: &TraceFacts<'a>,
+    settings: &Settings,
+    reader: &Reader,
+    arena: &'a Arena,
+) -> HashMap<SpanId, Vec<Finding>> {
+    let (baseline, mut all) = (Baseline::default(), HashMap::<_, Vec<_>>::default());
+    Linter::new(settings, &baseline, reader).check(
+        Pass::EachTrace,
+        trace.clone(),
+        arena,
+        |violation| {
+            all.entry(violation.span.span.raw.id).or_default().push(violation.to_finding(&[]));
+        },
+    );
+    all
 }
 
 fn file_names(reader: &Reader) -> Vec<String> {

@@ -1,7 +1,7 @@
 //! What is true of a whole trace: its id, session, user and totals.
 
-use super::View;
 use super::selection::stated;
+use super::{View, describe};
 use crate::genai::conventions::Registry;
 use crate::genai::model::{Fact, Family, Parent, SpanFacts, TraceFacts, Usage};
 use crate::text::json::Arena;
@@ -36,6 +36,8 @@ pub(super) fn lines<'a>(
             Some((format!("{label} {}", printable(value)), Tone::Plain))
         })
         .collect();
+    let tags = describe::tags(trace, arena).into_iter();
+    about.extend(tags.map(|tag| (format!("tag {}", printable(&tag)), Tone::Plain)));
     let conventions = registry.conventions().iter().map(|convention| convention.name);
     let used =
         conventions.filter(|&name| trace.spans.iter().any(|span| span.convention == Some(name)));

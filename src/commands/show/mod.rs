@@ -1,6 +1,7 @@
 //! Draws traces as trees, the same for every convention.
 
 mod conversation;
+pub(crate) mod describe;
 mod heading;
 mod selection;
 mod tree;
@@ -88,7 +89,7 @@ impl View {
     fn draw<'a>(self, mut trace: TraceFacts<'a>, registry: &Registry, arena: &'a Arena) -> String {
         resolve::lift(&mut trace, registry, arena);
         let mut lines = heading::lines(&trace, registry, arena, self);
-        lines.extend(tree::lines(&trace, self));
+        lines.extend(tree::lines(&trace, arena, self));
         if self.messages {
             lines.push(String::new());
             lines.extend(conversation::lines(&trace, arena, self));

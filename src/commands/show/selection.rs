@@ -15,7 +15,7 @@ pub(crate) struct Selection {
 }
 
 impl Selection {
-    pub(super) fn includes<'a>(
+    pub(crate) fn includes<'a>(
         &self,
         trace: &TraceFacts<'a>,
         registry: &Registry,

@@ -2,21 +2,19 @@
 
 use std::ops::Range;
 
-use super::View;
-use crate::genai::keys;
-use crate::genai::model::{
-    CallRole, Fact, Family, Operation, Parent, SpanFacts, TraceFacts, Usage,
-};
-use crate::otlp::{Attributes, Span};
+use super::{View, describe};
+use crate::genai::model::{Family, Parent, SpanFacts, TraceFacts, Usage};
+use crate::otlp::{Feedback, Span};
+use crate::text::json::Arena;
 use crate::text::numbers::{HumanCount, duration};
 use crate::text::page::Tone;
 use crate::text::page::width::{clip, padding, width, wrap};
-use crate::text::terminal::{counted, printable};
+use crate::text::terminal::printable;
 
 const DURATION_WIDTH: usize = 6;
 /// The columns that are left for a span's name, however deep it is in the tree.
 const SHORTEST_NAME: usize = 16;
-const ERROR_LINES: usize = 3;
+const REMARK_LINES: usize = 3;
 
 struct Row<'s, 'a> {
     span: &'s SpanFacts<'a>,
@@ -37,7 +35,7 @@ struct Columns {
     tokens: usize,
 }
 
-pub(super) fn lines(trace: &TraceFacts<'_>, view: View) -> Vec<String> {
+pub(super) fn lines<'a>(trace: &TraceFacts<'a>, arena: &'a Arena, view: View) -> Vec<String> {
     let rows = rows(trace);
     let (columns, time) = (Columns::new(&rows, view.width()), trace.time());
     let paint = |tone: Tone, text: &str| tone.paint(text, view.terminal);
@@ -79,13 +77,16 @@ pub(super) fn lines(trace: &TraceFacts<'_>, view: View) -> Vec<String> {
             cells.into_iter().filter(|cell| cell.0 > 0).map(|cell| cell.1).collect();
         lines.push(shown.join(" "));
 
-        if row.span.failed() {
+        let error = row.span.failed().then(|| ("✗ ", describe::error(row.span), Tone::Bad));
+        let feedback = Feedback::of_span(span, arena).into_iter().map(|(_, it)| {
+            let why = it.explanation.map(|why| format!(" · {why}")).unwrap_or_default();
+            ("★ ", format!("{}: {}{why}", it.name, describe::verdict(&it)), Tone::Plain)
+        });
+        for (marker, text, tone) in error.into_iter().chain(feedback) {
             let own = guides(&open, levels, if row.has_later_sibling { "│ " } else { "  " });
             let under = own + if row.has_children { "│ " } else { "  " };
-            let error = error_lines(row.span, view.width().saturating_sub(width(&under)));
-            lines.extend(
-                error.iter().map(|line| paint(Tone::Faint, &under) + &paint(Tone::Bad, line)),
-            );
+            let remark = remark(marker, &text, view.width().saturating_sub(width(&under)));
+            lines.extend(remark.iter().map(|line| paint(Tone::Faint, &under) + &paint(tone, line)));
         }
     }
     lines
@@ -109,9 +110,9 @@ fn rows<'s, 'a>(trace: &'s TraceFacts<'a>) -> Vec<Row<'s, 'a>> {
                 .index()
                 .is_some_and(|parent| last_child[parent] != Some(index)),
             has_children: last_child[index].is_some(),
-            kind: kind(span),
+            kind: describe::kind(span),
             name: printable(span.raw.name).into_owned(),
-            detail: printable(&detail(span)).into_owned(),
+            detail: printable(&describe::detail(span)).into_owned(),
             tokens: tokens(span),
         }
     };
@@ -155,37 +156,6 @@ fn guides(open: &[bool], most_levels: usize, last: &str) -> String {
     drawn + last
 }
 
-fn kind(span: &SpanFacts<'_>) -> (&'static str, Tone) {
-    match (span.role, span.operation()) {
-        (CallRole::Copy, Some(_)) => ("copy", Tone::Faint),
-        (_, None | Some(Operation::Unknown)) => ("span", Tone::Faint),
-        (_, Some(operation)) => match operation.family() {
-            Family::Agent => ("agent", Tone::Strong),
-            Family::Workflow => ("chain", Tone::Plain),
-            Family::ModelCall => ("llm", Tone::Accent),
-            Family::Tool => ("tool", Tone::Notice),
-            Family::Retriever => ("retriever", Tone::Good),
-            Family::Embedding => ("embedding", Tone::Good),
-            Family::Other => (operation.name(), Tone::Plain),
-        },
-    }
-}
-
-/// A call's model, or the name of a tool or an agent if the span's name does not contain it.
-fn detail(span: &SpanFacts<'_>) -> String {
-    let unsaid = |fact| span.facts.text(fact).filter(|name| !span.raw.name.contains(name));
-    let text = match span.family() {
-        Some(Family::ModelCall | Family::Embedding) => span.facts.model(),
-        Some(Family::Tool) => unsaid(Fact::ToolName),
-        Some(Family::Agent) => unsaid(Fact::AgentName),
-        _ if span.facts.has(Fact::Documents) => {
-            return counted(span.facts.documents(Fact::Documents).len() as u64, "document");
-        }
-        _ => None,
-    };
-    text.unwrap_or_default().to_owned()
-}
-
 /// Only tokens that no other line shows, so that the column adds up to the heading.
 fn tokens(span: &SpanFacts<'_>) -> String {
     let own = Usage::from_fn(|fact| {
@@ -217,22 +187,15 @@ fn bar(span: &Span<'_>, trace: &Range<u64>, columns: usize) -> String {
     " ".repeat(start) + &"━".repeat(end - start) + &" ".repeat(columns - end)
 }
 
-fn error_lines(span: &SpanFacts<'_>, room: usize) -> Vec<String> {
-    let exception = span.raw.events.iter().rfind(|event| event.name == keys::EXCEPTION_EVENT);
-    let message = Some(span.raw.status.message).filter(|message| !message.is_empty());
-    let message = message.or_else(|| exception?.attributes.text(keys::EXCEPTION_MESSAGE));
-    let class = span.facts.text(Fact::ErrorType).filter(|&class| class != keys::OTHER_ERROR);
-    let class = class.filter(|class| message.is_none_or(|message| !message.starts_with(class)));
-    let words: Vec<_> = class.into_iter().chain(message).collect();
-    let text = if words.is_empty() { "error".to_owned() } else { words.join(": ") };
+/// A text after a marker, on at most a few lines.
+fn remark(marker: &str, text: &str, room: usize) -> Vec<String> {
     let text = printable(&text.split_whitespace().collect::<Vec<_>>().join(" ")).into_owned();
-
     let room = room.saturating_sub(2).max(2);
     let mut lines: Vec<_> = wrap(&text, room, room).into_iter().map(str::to_owned).collect();
-    if lines.len() > ERROR_LINES {
-        let rest = lines.split_off(ERROR_LINES - 1).join(" ");
+    if lines.len() > REMARK_LINES {
+        let rest = lines.split_off(REMARK_LINES - 1).join(" ");
         lines.push(clip(&rest, room));
     }
-    let markers = std::iter::once("✗ ").chain(std::iter::repeat("  "));
+    let markers = std::iter::once(marker).chain(std::iter::repeat("  "));
     markers.zip(lines).map(|(marker, line)| format!("{marker}{line}")).collect()
 }

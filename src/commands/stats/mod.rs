@@ -21,9 +21,9 @@ use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
 
 pub use measures::Measures;
-use share::{Share, shares};
+pub(crate) use share::{Share, shares};
 pub(crate) use tally::Tally;
-use timeline::Timeline;
+pub(crate) use timeline::{Period, Timeline};
 
 use self::groups::{BatchGroups, Groups};
 use self::key::{Column, Key};
@@ -172,6 +172,14 @@ pub(crate) fn tallies(
     )?;
     let warnings = whole.warnings(reader);
     Ok((if query.columns.is_empty() { vec![(Vec::new(), whole.total)] } else { all }, warnings))
+}
+
+/// What one trace adds up to.
+pub(crate) fn measures_of(trace: &TraceFacts<'_>, shares: &[Share<'_>]) -> Measures {
+    let mut tally = Tally::default();
+    tally.add_trace(trace);
+    shares.iter().for_each(|share| tally.add_span(share));
+    tally.measures()
 }
 
 fn gather_batch(

@@ -38,7 +38,6 @@ pub(crate) struct Timeline {
     periods: BTreeMap<u64, Tally>,
 }
 
-#[allow(dead_code)]
 #[derive(Serialize)]
 pub(crate) struct Period {
     /// In seconds since 1970.
@@ -90,7 +89,6 @@ impl Timeline {
     }
 
     /// Those in which a span started, the earliest first.
-    #[allow(dead_code)]
     pub(crate) fn into_periods(self) -> Vec<Period> {
         let period = |(start, tally): (u64, Tally)| Period { start, measures: tally.measures() };
         self.periods.into_iter().map(period).collect()

@@ -85,6 +85,9 @@ pub(super) fn scan(input: &Input, context: &Context<'_>) -> Result<ScannedInput,
 
 fn scan_file(path: String, opened: Opened, context: &Context<'_>) -> Result<Scanned, InputError> {
     let fail = |cause| InputError::new(&path, cause);
+    if let Some(look) = refusal::own_page(&opened.head) {
+        return Err(fail(Cause::NotTraces(look.into())));
+    }
     let (content, first_bytes) = (sniff::content(&opened.head), opened.head.clone());
     let mut text = Text::new(opened, context.scratch);
     let (mut segments, other) = scan_unwrapped(&mut text, content, context).map_err(fail)?;

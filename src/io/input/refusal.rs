@@ -80,6 +80,16 @@ const TEXTS: [(&[&str], &str); 13] = [
     ),
 ];
 
+/// A page holds the text of traces, so it must be told apart before it is searched for them.
+pub(super) fn own_page(head: &[u8]) -> Option<&'static str> {
+    let generator = br#"<meta name="generator" content="spanglish "#;
+    let is_page =
+        head.starts_with(b"<!doctype html>") && memchr::memmem::find(head, generator).is_some();
+    is_page.then_some(
+        "it looks like a page that spanglish wrote; give the files that it was made from",
+    )
+}
+
 pub(super) fn signature(head: &[u8]) -> Option<&'static str> {
     SIGNATURES.iter().find(|(magic, _)| head.starts_with(magic)).map(|found| found.1)
 }

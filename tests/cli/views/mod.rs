@@ -4,6 +4,7 @@ mod diff;
 mod diff_values;
 mod explain;
 mod filter;
+mod pages;
 mod show;
 mod stats;
 
