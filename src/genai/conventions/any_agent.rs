@@ -35,7 +35,7 @@ fn read(span: &mut Reading<'_>) {
                 span.suggest_provider(provider);
             }
             let calls = span.payload(OUTPUT).items();
-            if calls.iter().all(|call| call.has("tool.name")) {
+            if !calls.is_empty() && calls.iter().all(|call| call.has("tool.name")) {
                 let calls = calls.iter().map(|call| {
                     Object::new(arena)
                         .with("name", call.get("tool.name"))
@@ -43,6 +43,9 @@ fn read(span: &mut Reading<'_>) {
                         .build()
                 });
                 span.read(Field::AnswerToolCalls, Json::array(arena, calls), Source::Key(OUTPUT));
+            } else if span.text(keys::genai::OPERATION) == Some(CALL) {
+                // A structured answer is JSON of the user's own shape.
+                span.read(Field::AnswerText, span.text(OUTPUT).into(), Source::Key(OUTPUT));
             }
         }
         _ => {}

@@ -202,6 +202,10 @@ impl<'a> Reader<'a> {
 
     fn read_list(&mut self, items: &'a [Json<'a>], depth: usize) -> bool {
         let (start, mut recognised) = (self.found.len(), false);
+        // A list that grows in an arena leaves its earlier copies behind.
+        if items.first().is_some_and(|first| first.has("role")) {
+            self.found.reserve(items.len());
+        }
         for &item in items {
             if self.read(item, depth + 1) {
                 recognised = true;

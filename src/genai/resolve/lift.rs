@@ -25,8 +25,18 @@ pub(crate) fn lift<'a>(trace: &mut TraceFacts<'a>, registry: &Registry, arena: &
         if trace.spans[root].family().is_none_or(Family::encloses) {
             lift_conversation(trace, root, arena);
         }
+    } else if let Some(top) = lone_agent(trace) {
+        lift_conversation(trace, top, arena);
     }
     spread_session(trace, identity[0].1);
+}
+
+/// An agent or a workflow that holds all of a trace whose root is in another service.
+fn lone_agent(trace: &TraceFacts<'_>) -> Option<usize> {
+    let mut tops =
+        trace.order.iter().copied().filter(|&it| trace.spans[it].parent.index().is_none());
+    let top = tops.next().filter(|_| tops.next().is_none())?;
+    trace.spans[top].family().is_some_and(Family::encloses).then_some(top)
 }
 
 fn of_trace<'a>(

@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::convert_one;
 use super::payloads::{call, text, tool_call};
-use crate::support::parsed;
+use super::{convert, convert_one};
+use crate::support::{parsed, span};
 
 fn in_genai(attributes: Value, key: &str) -> Value {
     parsed(&convert_one(attributes, "genai")[format!("gen_ai.{key}")])
@@ -192,4 +192,17 @@ fn crewais_tasks_are_content() {
     let crew = json!({"openinference.span.kind": "CHAIN", "crew_tasks": r#"[{"description":"When?"}]"#, "crew_id": "7"});
     let stripped = convert_one(crew, "openinference --strip-content");
     assert_eq!((&stripped["crew_tasks"], &stripped["crew_id"]), (&Value::Null, &json!("7")));
+}
+
+#[test]
+fn any_agents_structured_answer_is_the_traces_answer() {
+    let call = |id, output: &str| {
+        let attributes = json!({"gen_ai.operation.name": "call_llm", "gen_ai.output": output});
+        span(id, 1, "call_llm", attributes)
+    };
+    // A span with a lower id ends later.
+    let calls =
+        [call(3, r#"[{"tool.name": "clock", "tool.args": {}}]"#), call(2, r#"{"year": 2025}"#)];
+    let output = convert([span(1, 0, "run", json!({}))].into_iter().chain(calls), "--to mlflow");
+    assert!(output[0]["attributes"]["mlflow.spanOutputs"].to_string().contains("2025"));
 }

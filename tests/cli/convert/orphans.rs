@@ -36,6 +36,16 @@ fn by_default_the_parent_stays_and_the_summary_names_the_remedy() {
 }
 
 #[test]
+fn an_orphan_agent_gets_the_question_only_if_it_holds_the_whole_trace() {
+    let agent = span(1, 9, "agent", json!({"gen_ai.operation.name": "invoke_agent"}));
+    let inputs = |spans: Vec<Value>| {
+        convert(spans, "--to mlflow")[0]["attributes"]["mlflow.spanInputs"].to_string()
+    };
+    assert!(inputs(vec![agent.clone(), call(2, 1)]).contains("Question 2"));
+    assert_eq!(inputs(vec![agent, call(2, 8)]), "null");
+}
+
+#[test]
 fn one_top_span_becomes_the_root_and_tells_the_story() {
     for mode in ["promote", "adopt"] {
         let output = convert(

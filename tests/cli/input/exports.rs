@@ -18,6 +18,10 @@ fn named(otlp: &str, name: &str) -> Value {
 fn each_export_gives_the_call_and_its_tokens() {
     for entry in testdata("exports").read_dir().unwrap() {
         let name = entry.unwrap().file_name().into_string().unwrap();
+        // This one has another conversation, for the tests of feedback.
+        if name == "mlflow-judged.json" {
+            continue;
+        }
         let call = named(&convert(export(&name), &[]).ok(), "chat pilot-1");
         let fact = |key: &str| call["attributes"][format!("gen_ai.{key}")].clone();
         let tokens = json!([fact("usage.input_tokens"), fact("usage.output_tokens")]);
