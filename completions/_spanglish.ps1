@@ -182,7 +182,11 @@ Register-ArgumentCompleter -Native -CommandName 'spanglish' -ScriptBlock {
         'spanglish;show' {
             [CompletionResult]::new('--trace', '--trace', [CompletionResultType]::ParameterName, 'Only the trace with this id, of which the start will do; may be repeated')
             [CompletionResult]::new('--session', '--session', [CompletionResultType]::ParameterName, 'Only the traces of this session')
-            [CompletionResult]::new('--limit', '--limit', [CompletionResultType]::ParameterName, 'Draw at most this many traces, and count the rest')
+            [CompletionResult]::new('--limit', '--limit', [CompletionResultType]::ParameterName, 'Draw at most this many traces, and count the rest [default: 10, or 1000 in a page]')
+            [CompletionResult]::new('--format', '--format', [CompletionResultType]::ParameterName, 'How to write the result [default: html if the name of OUT says so, or else text]')
+            [CompletionResult]::new('-o', '-o', [CompletionResultType]::ParameterName, 'Write to this file [default: standard output]')
+            [CompletionResult]::new('--output', '--output', [CompletionResultType]::ParameterName, 'Write to this file [default: standard output]')
+            [CompletionResult]::new('--prices', '--prices', [CompletionResultType]::ParameterName, 'For a page, take prices from this file before the built-in list; may be repeated')
             [CompletionResult]::new('--filter', '--filter', [CompletionResultType]::ParameterName, 'Keep only the traces that match, such as "span.attributes.gen_ai.usage.input_tokens > 1000"')
             [CompletionResult]::new('--mapping', '--mapping', [CompletionResultType]::ParameterName, 'Also read the convention that this TOML file describes; may be repeated')
             [CompletionResult]::new('--config', '--config', [CompletionResultType]::ParameterName, 'Read settings from this file [default: the nearest spanglish.toml, or pyproject.toml with [tool.spanglish], from here upward]')

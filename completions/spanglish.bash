@@ -1145,7 +1145,7 @@ _spanglish() {
             return 0
             ;;
         spanglish__subcmd__show)
-            opts="-q -j -h --messages --trace --session --errors --limit --all --filter --mapping --config --no-config --skip-invalid --time-zone --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
+            opts="-o -q -j -h --messages --trace --session --errors --limit --all --format --output --prices --filter --mapping --config --no-config --skip-invalid --time-zone --max-depth --max-span-bytes --max-expansion --quiet --jobs --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1160,6 +1160,22 @@ _spanglish() {
                     return 0
                     ;;
                 --limit)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --format)
+                    COMPREPLY=($(compgen -W "text html" -- "${cur}"))
+                    return 0
+                    ;;
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --prices)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1226,7 +1242,7 @@ _spanglish() {
                     return 0
                     ;;
                 --format)
-                    COMPREPLY=($(compgen -W "table json csv" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "table json csv html" -- "${cur}"))
                     return 0
                     ;;
                 --output)

@@ -240,7 +240,11 @@ complete -c spanglish -n "__fish_spanglish_using_subcommand diff" -s q -l quiet 
 complete -c spanglish -n "__fish_spanglish_using_subcommand diff" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l trace -d 'Only the trace with this id, of which the start will do; may be repeated' -r
 complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l session -d 'Only the traces of this session' -r
-complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l limit -d 'Draw at most this many traces, and count the rest' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l limit -d 'Draw at most this many traces, and count the rest [default: 10, or 1000 in a page]' -r
+complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l format -d 'How to write the result [default: html if the name of OUT says so, or else text]' -r -f -a "text\t''
+html\t'One page with a searchable list, waterfalls and conversations'"
+complete -c spanglish -n "__fish_spanglish_using_subcommand show" -s o -l output -d 'Write to this file [default: standard output]' -r -F
+complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l prices -d 'For a page, take prices from this file before the built-in list; may be repeated' -r -F
 complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l filter -d 'Keep only the traces that match, such as "span.attributes.gen_ai.usage.input_tokens > 1000"' -r
 complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l mapping -d 'Also read the convention that this TOML file describes; may be repeated' -r -F
 complete -c spanglish -n "__fish_spanglish_using_subcommand show" -l config -d 'Read settings from this file [default: the nearest spanglish.toml, or pyproject.toml with [tool.spanglish], from here upward]' -r -F
@@ -261,7 +265,8 @@ complete -c spanglish -n "__fish_spanglish_using_subcommand stats" -l sort -d 'P
 complete -c spanglish -n "__fish_spanglish_using_subcommand stats" -l top -d 'List only the first rows; the total still has them all' -r
 complete -c spanglish -n "__fish_spanglish_using_subcommand stats" -l format -d 'How to write the result [default: as the name of OUT says, or else table]' -r -f -a "table\t''
 json\t''
-csv\t''"
+csv\t''
+html\t'One page with charts, by model unless --by says otherwise'"
 complete -c spanglish -n "__fish_spanglish_using_subcommand stats" -s o -l output -d 'Write to this file [default: standard output]' -r -F
 complete -c spanglish -n "__fish_spanglish_using_subcommand stats" -l prices -d 'Take prices from this file before the built-in list; may be repeated' -r -F
 complete -c spanglish -n "__fish_spanglish_using_subcommand stats" -l filter -d 'Keep only the traces that match, such as "span.attributes.gen_ai.usage.input_tokens > 1000"' -r

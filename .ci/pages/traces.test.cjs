@@ -7,7 +7,7 @@ const { HOSTILE, LOOKS, assertInert, assertUsable, chat, folder, keyValues, span
 const capture = (name) => `testdata/captures/${name}/trace.otlp.json`;
 const WEATHER = capture("openinference-openai-weather");
 const rows = (page) => page.locator("#waterfall [role=treeitem] .name > .clipped").allTextContents();
-const selected = (page) => page.locator("#span-heading h2 .clipped").textContent();
+const selected = (page) => page.locator("#span-heading h2 .clipped:not(.code)").textContent();
 const panel = (page) => page.locator("#panel").innerText();
 const said = (role, ...parts) => ({ role, parts });
 
@@ -31,7 +31,7 @@ test("a call shows its conversation, each tool call beside its result, and where
       /1 trace · 2 model calls · 178 tokens · cost \$0\.000035/,
     );
     await page.getByRole("treeitem").nth(1).click();
-    assert.ok((await page.locator("#waterfall").boundingBox()).height > 400, "one trace has the list's room too");
+    for (const pane of ["#waterfall", "#panel"]) assert.ok((await page.locator(pane).boundingBox()).height > 400, pane);
     assert.match(await panel(page), /from llm\.input_messages[\s\S]*What is the weather in Zürich/);
     const [call, result] = [page.locator(".exchange .call"), page.locator(".exchange .result")];
     assert.match(await call.innerText(), /get_weather[\s\S]*Zürich/);
@@ -44,7 +44,7 @@ test("a call shows its conversation, each tool call beside its result, and where
     await page.getByRole("tab", { name: "Lint" }).click();
     assert.match(await panel(page), /other-convention/);
     await page.getByRole("tab", { name: "Content" }).click();
-    await result.getByRole("button").click();
+    await result.getByRole("button", { name: "in get_weather" }).click();
     assert.equal(await selected(page), "get_weather");
   }));
 
