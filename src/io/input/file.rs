@@ -215,8 +215,8 @@ fn scan_content(
     let mut window = Window::new(reader.clone(), store.len());
     let is_framed = match content {
         Content::Text => {
-            let json = scan::scan_text(&reader, store.len(), context);
-            return printed::scan_beside(json, &mut window, context).map_err(Cause::from);
+            let scan_json = |context: &Context<'_>| scan::scan_text(&reader, store.len(), context);
+            return printed::scan_beside(scan_json, &mut window, context).map_err(Cause::from);
         }
         Content::Other | Content::Packed(_) | Content::Archive(_) => return Ok(Vec::new()),
         Content::Protobuf => false,

@@ -6,6 +6,7 @@ mod dotnet;
 mod node;
 
 use super::{Found, Refusal};
+use crate::io::input::ReadOptions;
 use crate::io::input::bytes::Window;
 use crate::io::input::error::Fault;
 use crate::io::input::scan::{self, Context, Segment, Start};
@@ -32,16 +33,22 @@ enum Boundary {
 /// Adds what is printed in a text file to the segments of its JSON. Several services may share a
 /// log, each with its own exporter.
 pub(in crate::io::input) fn scan_beside(
-    mut json: Vec<Segment>,
+    scan_json: impl Fn(&Context<'_>) -> Vec<Segment>,
     window: &mut Window<'_>,
     context: &Context<'_>,
 ) -> Result<Vec<Segment>, Fault> {
+    let mut json = scan_json(context);
     if json.iter().all(|segment| segment.other_text.is_empty() && segment.faults.is_empty()) {
         return Ok(json);
     }
     let mut segments = scan(window, context)?;
     if segments.is_empty() {
         return Ok(json);
+    }
+    // The scan has ended at its first fault. If that is only printed text, records may follow it.
+    if !context.options.skip_invalid && json.iter().any(|segment| !segment.faults.is_empty()) {
+        let options = &ReadOptions { skip_invalid: true, ..*context.options };
+        json = scan_json(&Context { options, progress: &(), ..*context });
     }
     let has_json = json.iter().any(|segment| segment.form.is_some());
     let is_printed = |offset: u64| {
