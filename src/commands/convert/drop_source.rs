@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use crate::genai::backends::{Draft, Slot};
-use crate::genai::conventions::{Registry, fact_from_json};
+use crate::genai::conventions::{KeyPattern, Registry, fact_from_json};
 use crate::genai::keys::openinference::{INPUT, INPUT_MIME_TYPE, OUTPUT, OUTPUT_MIME_TYPE};
 use crate::genai::model::{Fact, FactValue, Field, KeyUse};
 use crate::genai::payloads;
@@ -75,8 +75,10 @@ fn is_translated<'a>(
         | KeyUse::Unread
         | KeyUse::Searched
         | KeyUse::Holds(Field::Note | Field::Host | Field::Content) => false,
-        // It is read only where no other key names the model, as may be so after a conversion.
-        KeyUse::Holds(Field::Model) if span.by_shape.contains(&attribute.key) => false,
+        // No table vouches for what such a key holds.
+        _ if span.by_shape.iter().any(|place| KeyPattern::parse(place).matches(attribute.key)) => {
+            false
+        }
         KeyUse::Holds(Field::Is(fact @ Fact::ToolParameters)) => draft.carried.contains(fact),
         KeyUse::Holds(Field::Is(Fact::Operation)) => {
             let named = json

@@ -8,6 +8,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     title: "MLflow Tracing",
     checked: Some(Checked::Capture),
     records_bodies: true,
+    is_target: true,
     markers: &[
         Marker::Key(SPAN_TYPE),
         Marker::Key(INPUTS),

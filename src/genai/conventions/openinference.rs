@@ -8,6 +8,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     title: "OpenInference (Arize, Phoenix)",
     checked: Some(Checked::CaptureAndPublishedFiles),
     records_bodies: true,
+    is_target: true,
     markers: &[
         Marker::Key(SPAN_KIND),
         Marker::Key(INPUT),

@@ -25,6 +25,9 @@ pub(crate) struct Convention<'t> {
     pub extends: Option<&'t Convention<'t>>,
     /// A model call's input and output are the provider's whole request and response.
     pub records_bodies: bool,
+    /// A conversion may give any GenAI span its markers. So its keys are read on each such span, or a
+    /// second conversion would find more facts than the first.
+    pub is_target: bool,
     /// Any one of these shows that a span follows it.
     pub markers: &'t [Marker<'t>],
     /// Key prefixes that only GenAI telemetry uses. A key in one is read on any span, and reported
@@ -71,6 +74,7 @@ impl<'t> Convention<'t> {
         checked: None,
         extends: None,
         records_bodies: false,
+        is_target: false,
         markers: &[],
         namespaces: &[],
         operations: &[],

@@ -105,6 +105,13 @@ pub(super) fn read<'a>(
                 reading.facts.correct(fact, FactValue::Messages(other), source);
             }
         }
+        Field::Is(fact @ Fact::Provider) if reading.facts.has(fact) => {
+            if let Some(named @ FactValue::Text(name)) = reading.coerce(fact, json)
+                && reading.facts.text(fact).is_some_and(|known| providers::narrows(name, known))
+            {
+                reading.facts.set(fact, named, source);
+            }
+        }
         // A second record of the output may be the provider's whole response.
         Field::Is(Fact::Output) if reading.facts.has(Fact::Output) => {
             if payloads::is_response(json) {

@@ -19,6 +19,8 @@ pub(super) struct Row<'t> {
     pub field: Field,
     /// It is read even on a span without the convention's marker.
     pub everywhere: bool,
+    /// It is read on a span with any convention's marker.
+    pub on_genai_spans: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -65,7 +67,17 @@ impl<'t> Index<'t> {
                 let in_namespace = namespaces.iter().any(|&&prefix| written.starts_with(prefix));
                 let everywhere = position >= custom && (in_namespace || is_general);
                 let pattern = KeyPattern::parse(written);
-                let row = Row { convention: position, rank, written, pattern, field, everywhere };
+                let on_genai_spans =
+                    convention.is_target && !matches!(field, Field::Content | Field::Note);
+                let row = Row {
+                    convention: position,
+                    rank,
+                    written,
+                    pattern,
+                    field,
+                    everywhere,
+                    on_genai_spans,
+                };
                 index.add(pattern, Entry::Row(row));
                 rank += 1;
             }

@@ -67,6 +67,11 @@ pub(crate) fn provider_name(name: &str) -> &str {
     named(bare).or_else(|| of_host(name)).or_else(|| starts.find_map(named)).unwrap_or(bare)
 }
 
+/// Whether `name` tells which service it was, where `known` names only the company.
+pub(super) fn narrows(name: &str, known: &str) -> bool {
+    known == "gcp.gen_ai" && name.starts_with("gcp.")
+}
+
 fn named(name: &str) -> Option<&'static str> {
     let is_named = |known: &str| known.eq_ignore_ascii_case(name);
     let known = PROVIDERS.iter().find(|(standard, others, _)| {

@@ -200,7 +200,10 @@ impl Registry {
             Entry::Row(row) => hits.push((row, position)),
             Entry::Marker(_) | Entry::ValueMarker(..) => {}
         });
-        hits.retain(|(row, _)| row.everywhere || marked.contains(row.convention));
+        let is_genai = !marked.is_empty();
+        hits.retain(|(row, _)| {
+            row.everywhere || row.on_genai_spans && is_genai || marked.contains(row.convention)
+        });
         hits.sort_unstable_by_key(|&(row, position)| (fields::phase(row), row.rank, position));
 
         if let Some((operation, source)) =
