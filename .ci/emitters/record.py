@@ -22,6 +22,7 @@ SCENARIOS = Path(os.environ.get("SCENARIOS", HERE.parents[1] / "testdata/capture
 CACHE = Path(os.environ.get("SPANGLISH_CI_CACHE", "target/ci")).resolve() / "emitters"
 MOCK = "http://127.0.0.1:8400"
 COLLECTOR = "127.0.0.1:4318"
+MODEL = re.compile("gpt-4o|claude|gemini|nova-lite")
 OTEL = {
     "python": ["opentelemetry-sdk", "opentelemetry-exporter-otlp-proto-http"],
     "js": [f"@opentelemetry/{name}" for name in ("api", "sdk-trace-node", "sdk-logs", "exporter-trace-otlp-http", "exporter-logs-otlp-http")],
@@ -92,14 +93,31 @@ def trace(binary: Path, home: Path, setup: dict) -> str:
     return text
 
 
+def absent_facts(spans: list[dict]) -> dict[str, str]:
+    """The score asks for the spans of tools in any case, but an instrumentation of a model's client sees no tool run."""
+    trip = json.loads(SCENARIOS.read_text())["trip"]
+    if not any(MODEL.search(json.dumps(span)) for span in spans):
+        raise ValueError("no span names the model")
+
+    def is_one_run(span: dict) -> bool:
+        text = json.dumps(span)
+        return trip["tool"] in span["name"] or not MODEL.search(text) and sum(call["argument"] in text for call in trip["calls"]) == 1
+
+    if any(map(is_one_run, spans)):
+        return {}
+    facts = ["tool-span", "tool-span-name", *(f"tool-{part}-{n}" for part in ("arguments", "result") for n in (1, 2))]
+    return dict.fromkeys(facts, "the emitter makes no span for a tool's run")
+
+
 def capture(binary: Path, folder: Path, name: str, setup: dict) -> None:
     home = install(name, setup)
     requests = [json.loads(line) for line in trace(binary, home, setup).splitlines()]
-    if not any("resourceSpans" in request for request in requests):
-        raise ValueError("no span was exported")
+    scopes = [scope for request in requests for resource in request.get("resourceSpans", []) for scope in resource["scopeSpans"]]
+    not_scored = absent_facts([span for scope in scopes for span in scope["spans"]]) | setup.get("not_scored", {})
     folder.mkdir(parents=True, exist_ok=True)
     about = {"emitter": name, "scenario": "trip", "api": setup["api"], "packages": versions(home, setup)}
-    about |= {key: setup[key] for key in ("convention", "settings", "notes", "not_scored") if key in setup}
+    about |= {key: setup[key] for key in ("convention", "settings", "notes") if key in setup}
+    about |= {"not_scored": not_scored} if not_scored else {}
     (folder / "about.json").write_text(json.dumps(about, indent=2) + "\n")
     for key, file in (("resourceLogs", "logs.otlp.json"), ("resourceSpans", "trace.otlp.json")):
         (folder / file).unlink(missing_ok=True)

@@ -46,7 +46,7 @@ exports.openinference = async (app) => {
 
 exports.traceloop = async (app) => {
   const traceloop = require("@traceloop/node-server-sdk");
-  const instrumentModules = { openAI: require("openai").OpenAI };
+  const instrumentModules = app.name === "anthropic" ? { anthropic: require("@anthropic-ai/sdk") } : { openAI: require("openai").OpenAI };
   traceloop.initialize({ appName: "trip", exporter: new OTLPTraceExporter(), disableBatch: true, traceloopSyncEnabled: false, instrumentModules });
   const tool = (input) => traceloop.withTool({ name: "find_train" }, findTrain, input);
   const associationProperties = { session_id: session, user_id: user };
@@ -60,8 +60,11 @@ exports.langfuse = async (app) => {
   const keys = { publicKey: "dummy", secretKey: "dummy", baseUrl: process.env.MOCK };
   const traces = provider(new LangfuseSpanProcessor({ ...keys, exporter: new OTLPTraceExporter() }));
   const tool = observe(findTrain, { name: "find_train", asType: "tool" });
-  const run = observe(() => app(tool, { wrap: require("@langfuse/openai").observeOpenAI }), { name: "trip" });
+  const withClient = () => app(tool, { wrap: require("@langfuse/openai").observeOpenAI });
+  const withCallbacks = () => app(findTrain, { callbacks: [new (require("@langfuse/langchain").CallbackHandler)()] });
+  const run = observe(app.name === "langchain" ? withCallbacks : withClient, { name: "trip" });
   await propagateAttributes({ sessionId: session, userId: user }, () => run(question));
+  if (app.name === "langchain") await require("@langchain/core/callbacks/promises").awaitAllCallbacks();
   await traces.shutdown();
 };
 

@@ -5,9 +5,9 @@ import json
 from collections.abc import Callable
 from typing import Any
 
-from trip import CLAUDE, GEMINI, GPT, HISTORY, MAX_TOKENS, NOVA, PARAMETERS, QUESTION, SESSION, SYSTEM, TEMPERATURE, TOOL, TURNS, USER
+from trip import CLAUDE, GEMINI, GPT, HISTORY, MAX_TOKENS, MOCK, NOVA, PARAMETERS, QUESTION, SESSION, SYSTEM, TEMPERATURE, TOOL, TURNS, USER
 
-CLIENTS = {"openai_chat", "openai_responses", "anthropic", "anthropic_stream", "gemini", "bedrock", "litellm"}
+CLIENTS = {"openai_chat", "openai_responses", "anthropic", "anthropic_stream", "gemini", "bedrock", "litellm", "portkey", "azure"}
 SETTINGS = {"temperature": TEMPERATURE, "max_tokens": MAX_TOKENS}
 # For the tracers that are handed to the app, and do not patch it.
 on_client: Callable[[Any], Any] | None = None
@@ -18,7 +18,7 @@ def chat_loop(create: Callable, tool: Callable) -> str:
     messages = [{"role": "system", "content": SYSTEM}, *TURNS]
     tools = [{"type": "function", "function": {**TOOL, "parameters": PARAMETERS}}]
     while (reply := create(model=GPT, messages=list(messages), tools=tools, **SETTINGS).choices[0].message).tool_calls:
-        messages.append(reply.model_dump(exclude_none=True))
+        messages.append(reply.as_dict() if hasattr(reply, "as_dict") else reply.model_dump(exclude_none=True))
         messages += [{"role": "tool", "tool_call_id": c.id, "content": tool(**json.loads(c.function.arguments))} for c in reply.tool_calls]
     return reply.content
 
@@ -36,6 +36,19 @@ def litellm(tool: Callable) -> str:
     import litellm
 
     return chat_loop(litellm.completion, tool)
+
+
+def portkey(tool: Callable) -> str:
+    from portkey_ai import Portkey
+
+    return chat_loop(Portkey(api_key="dummy", base_url=MOCK + "/v1", provider="openai").chat.completions.create, tool)
+
+
+def azure(tool: Callable) -> str:
+    from azure.ai.inference import ChatCompletionsClient
+    from azure.core.credentials import AzureKeyCredential
+
+    return chat_loop(ChatCompletionsClient(MOCK + "/v1", AzureKeyCredential("dummy")).complete, tool)
 
 
 def openai_responses(tool: Callable) -> str:
@@ -257,3 +270,57 @@ def strands(tool: Callable) -> str:
 
     model = strands.models.BedrockModel(model_id=NOVA, streaming=False, **SETTINGS)
     return str(strands.Agent(model, messages=bedrock_turns()[:-1], tools=[strands.tool(tool)], system_prompt=SYSTEM)(QUESTION))
+
+
+def pydantic_ai(tool: Callable) -> str:
+    from pydantic_ai import Agent, ModelRequest, ModelResponse, TextPart, UserPromptPart
+
+    history = [ModelRequest([UserPromptPart(turn["content"])]) if turn["role"] == "user" else ModelResponse([TextPart(turn["content"])]) for turn in HISTORY]
+    agent = Agent("openai-chat:" + GPT, name="marlowe", instructions=SYSTEM, tools=[tool], model_settings=SETTINGS)
+    return agent.run_sync(QUESTION, message_history=history).output
+
+
+def agentscope(tool: Callable) -> str:
+    from agentscope import agent, credential, message, model, permission
+    from agentscope.tool import FunctionTool, Toolkit
+
+    chat = model.OpenAIChatModel(credential.OpenAICredential(api_key="dummy"), GPT, model.OpenAIChatModel.Parameters(**SETTINGS))
+    allowed = permission.PermissionDecision(behavior=permission.PermissionBehavior.ALLOW, message="")
+    marlowe = agent.Agent("marlowe", SYSTEM, chat, Toolkit(tools=[FunctionTool(tool, permission=allowed)]), middlewares=callbacks)
+    turns = [(message.UserMsg if turn["role"] == "user" else message.AssistantMsg)(turn["role"], turn["content"]) for turn in TURNS]
+    return asyncio.run(marlowe.reply(turns)).get_text_content()
+
+
+def pipecat(tool: Callable) -> str:
+    from pipecat.adapters.schemas.function_schema import FunctionSchema
+    from pipecat.adapters.schemas.tools_schema import ToolsSchema
+    from pipecat.frames.frames import EndFrame, LLMRunFrame
+    from pipecat.pipeline.pipeline import Pipeline
+    from pipecat.pipeline.runner import PipelineRunner
+    from pipecat.pipeline.worker import PipelineParams, PipelineWorker
+    from pipecat.processors.aggregators.llm_context import LLMContext
+    from pipecat.processors.aggregators.llm_response_universal import LLMContextAggregatorPair, LLMUserAggregatorParams
+    from pipecat.services.openai.llm import OpenAILLMService
+    from pipecat.turns.user_turn_strategies import ExternalUserTurnStrategies
+
+    async def call(params: Any) -> None:
+        await params.result_callback(tool(**params.arguments))
+
+    async def run() -> str:
+        llm = OpenAILLMService(api_key="dummy", settings=OpenAILLMService.Settings(model=GPT, system_instruction=SYSTEM, **SETTINGS))
+        llm.register_function(TOOL["name"], call)
+        context = LLMContext(list(TURNS), ToolsSchema([FunctionSchema(**TOOL, properties=PARAMETERS["properties"], required=["station"])]))
+        pair = LLMContextAggregatorPair(context, user_params=LLMUserAggregatorParams(user_turn_strategies=ExternalUserTurnStrategies()))
+        worker = PipelineWorker(Pipeline([pair.user(), llm, pair.assistant()]), conversation_id=SESSION, enable_tracing="tracing" in callbacks,
+                                params=PipelineParams(enable_metrics=True, enable_usage_metrics=True))
+
+        @pair.assistant().event_handler("on_assistant_turn_stopped")
+        async def end(_: Any, said: Any) -> None:
+            if said.content:
+                await worker.queue_frame(EndFrame())
+
+        await worker.queue_frame(LLMRunFrame())
+        await PipelineRunner().run(worker)
+        return context.messages[-1]["content"]
+
+    return asyncio.run(run())

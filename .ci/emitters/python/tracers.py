@@ -5,11 +5,12 @@
 
 import os
 from collections.abc import Callable
+from importlib import import_module
 from importlib.metadata import entry_points
 from typing import Any
 
 from opentelemetry import trace
-from trip import MOCK, QUESTION, SESSION, USER, find_train
+from trip import APP, MOCK, QUESTION, SESSION, USER, find_train
 
 App = Callable[[Callable], str]
 COLLECTOR = os.environ["OTEL_EXPORTER_OTLP_ENDPOINT"]
@@ -27,11 +28,12 @@ def processor() -> Any:
     return BatchSpanProcessor(exporter())
 
 
-def provider() -> Any:
+def provider(*processors: Any) -> Any:
     from opentelemetry.sdk.trace import TracerProvider
 
     made = TracerProvider()
-    made.add_span_processor(processor())
+    for each in (*processors, processor()):
+        made.add_span_processor(each)
     trace.set_tracer_provider(made)
     return made
 
@@ -73,6 +75,16 @@ def openinference(app: App, client: bool) -> None:
         app(tracer.tool(find_train) if client else find_train)
 
 
+def openinference_processor(app: App, client: bool) -> None:
+    """For the frameworks whose own spans OpenInference rewrites."""
+    if APP == "strands":
+        provider(import_module("openinference.instrumentation.strands_agents").StrandsAgentsToOpenInferenceProcessor())
+    else:
+        provider(import_module("openinference.instrumentation.pydantic_ai").OpenInferenceSpanProcessor())
+        import_module("pydantic_ai").Agent.instrument_all()
+    in_plain_root(app)
+
+
 def traceloop(app: App, client: bool) -> None:
     from traceloop.sdk import Traceloop
     from traceloop.sdk.decorators import tool, workflow
@@ -104,6 +116,15 @@ def langsmith(app: App, client: bool) -> None:
     os.environ.update(LANGSMITH_TRACING="true", LANGSMITH_OTEL_ENABLED="true", LANGSMITH_OTEL_ONLY="true",
                       LANGSMITH_API_KEY="dummy", LANGSMITH_ENDPOINT=MOCK)
     provider()
+    if client:
+        import apps
+        from langsmith import traceable, wrappers
+        from langsmith.run_trees import get_cached_client
+
+        apps.on_client = wrappers.wrap_openai
+        tool = traceable(run_type="tool")(find_train)
+        traceable(name="trip", metadata={"session_id": SESSION, "user_id": USER})(lambda question: app(tool))(QUESTION)
+        return get_cached_client().flush()
     from langchain_core.tracers.langchain import wait_for_all_tracers
 
     app(find_train)
@@ -117,26 +138,31 @@ def langwatch(app: App, client: bool) -> None:
     langwatch.setup(api_key="dummy", endpoint_url=MOCK, tracer_provider=provider())
     with langwatch.trace(name="trip", metadata={"thread_id": SESSION, "user_id": USER}) as current:
         apps.on_client = current.autotrack_openai_calls
-        app(langwatch.span(type="tool")(find_train))
+        if not client:
+            apps.callbacks.append(current.get_langchain_callback())
+        app(langwatch.span(type="tool")(find_train) if client else find_train)
 
 
 def langfuse(app: App, client: bool) -> None:
     import apps
-    from langfuse import Langfuse, propagate_attributes
-    from langfuse.langchain import CallbackHandler
+    from langfuse import Langfuse, observe, propagate_attributes
 
     langfuse = Langfuse(public_key="dummy", secret_key="dummy", base_url=MOCK, span_exporter=exporter())
-    apps.callbacks.append(CallbackHandler())
     with propagate_attributes(session_id=SESSION, user_id=USER):
-        app(find_train)
+        if client:
+            import_module("langfuse.openai")
+            observe(name="trip")(lambda question: app(observe(as_type="tool")(find_train)))(QUESTION)
+        else:
+            apps.callbacks.append(import_module("langfuse.langchain").CallbackHandler())
+            app(find_train)
     langfuse.flush()
 
 
 def agentops(app: App, client: bool) -> None:
     import agentops
-    import openai  # noqa: F401 (AgentOps instruments what is imported)
     from agentops.sdk.decorators import tool
 
+    import_module(APP.split("_")[0])  # AgentOps instruments what is imported.
     agentops.init(endpoint=MOCK, app_url=MOCK, exporter_endpoint=COLLECTOR + "/v1/traces", auto_start_session=False, env_data_opt_out=True)
     root = agentops.start_trace("trip")
     app(tool(find_train))
@@ -171,7 +197,7 @@ def logfire(app: App, client: bool) -> None:
     import logfire
 
     logfire.configure(send_to_logfire=False, console=False, metrics=False, scrubbing=False)
-    logfire.instrument_anthropic()
+    logfire.instrument_google_genai() if APP == "gemini" else logfire.instrument_anthropic()
     in_plain_root(app)
 
 
@@ -189,5 +215,32 @@ def mlflow(app: App, client: bool) -> None:
 
     os.environ["OTEL_EXPORTER_OTLP_TRACES_ENDPOINT"] = COLLECTOR + "/v1/traces"
     mlflow.set_tracking_uri(MOCK)
-    mlflow.openai.autolog()
+    getattr(mlflow, {"openai_agents": "openai", "llamaindex": "llama_index"}.get(APP, APP)).autolog()
     app(find_train)
+
+
+def pipecat(app: App, client: bool) -> None:
+    import apps
+
+    provider()
+    apps.callbacks.append("tracing")
+    app(find_train)
+
+
+def agentscope(app: App, client: bool) -> None:
+    import apps
+    from agentscope.middleware import TracingMiddleware
+
+    provider()
+    apps.callbacks.append(TracingMiddleware())
+    in_plain_root(app)
+
+
+def azure(app: App, client: bool) -> None:
+    from azure.ai.inference.tracing import AIInferenceInstrumentor
+    from azure.core.settings import settings
+
+    provider()
+    settings.tracing_implementation = "opentelemetry"
+    AIInferenceInstrumentor().instrument(enable_content_recording=True)
+    in_plain_root(app)

@@ -2,9 +2,11 @@
 
 import json
 import os
+import sys
 from pathlib import Path
 
 TRIP = json.loads(Path(os.environ["SCENARIOS"]).read_text())["trip"]
+APP = sys.argv[-1]
 MOCK = os.environ["MOCK"]
 SESSION, USER, SYSTEM, QUESTION = TRIP["session"], TRIP["user"], TRIP["system"], TRIP["question"]
 TEMPERATURE, MAX_TOKENS = TRIP["temperature"], TRIP["max_tokens"]

@@ -34,6 +34,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         (USAGE, Field::Usage),
         (COST, Field::Costs),
         ("langfuse.observation.metadata.ls_provider", Is(Fact::Provider)),
+        ("langfuse.observation.metadata.lc_agent_name", Is(Fact::AgentName)),
         (PROMPT_NAME, Is(Fact::PromptName)),
         (PROMPT_VERSION, Is(Fact::PromptVersion)),
         (TRACE_NAME, Is(Fact::TraceName)),

@@ -50,6 +50,12 @@ pub(crate) fn with_call_ids<'a>(
     (gains && others.next().is_none()).then(|| collect(arena, completed))
 }
 
+/// Whether a prompt has results without their calls, or calls without their results.
+pub(crate) fn has_unpaired_calls(sent: &[Message<'_>]) -> bool {
+    let calls = parts(sent).filter(|part| matches!(part, Part::ToolCall { .. })).count();
+    calls * 2 != parts(sent).count()
+}
+
 /// Whether `other` records the same conversation as `messages`, with tool calls or results that those lost.
 pub(crate) fn has_more_tool_use(other: &[Message<'_>], messages: &[Message<'_>]) -> bool {
     let turns = |messages: &[Message<'_>]| {

@@ -40,7 +40,7 @@ pub(crate) use bodies::{
     embeddings, error_in_body, finish_reasons, is_response, reasons_for_no_answer, request_fact,
     request_facts, response_facts, vectors,
 };
-pub(crate) use call_ids::{has_more_tool_use, lacks_call_ids, with_call_ids};
+pub(crate) use call_ids::{has_more_tool_use, has_unpaired_calls, lacks_call_ids, with_call_ids};
 pub(crate) use conversation::{
     answer_of, event_messages, instructions, is_role, join_chunks, messages, parts_message,
     role_named, sniff_messages, text_message, tool_calls,

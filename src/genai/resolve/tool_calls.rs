@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use crate::genai::model::{Fact, FactValue, Family, Message, Part, Role, Source, SpanFacts};
-use crate::genai::payloads::{lacks_call_ids, with_call_ids};
+use crate::genai::payloads::{has_more_tool_use, lacks_call_ids, with_call_ids};
 use crate::text::json::{Arena, collect};
 
 /// An answer that calls tools comes back in the next call's prompt, with the ids of those calls.
@@ -23,23 +23,28 @@ pub(super) fn take_from_next_prompt<'a>(
         let Some(earlier) = previous.replace(index) else { continue };
         let answers = spans[earlier].facts.messages(Fact::OutputMessages);
         let sent = spans[index].facts.messages(Fact::InputMessages);
-        if lacks_call_ids(answers) {
-            let last_turn = sent
-                .chunk_by(|a, b| a.role == b.role)
-                .rfind(|turn| turn[0].role == Role::Assistant);
-            if let Some(completed) = last_turn.and_then(|turn| with_call_ids(answers, turn, arena))
-            {
-                spans[earlier].facts.amend(Fact::OutputMessages, FactValue::Messages(completed));
-            }
-        } else if answers.is_empty() && is_sequence && !spans[earlier].failed() {
+        let turns = || sent.chunk_by(|a, b| a.role == b.role);
+        let Some(last_turn) = turns().rfind(|turn| turn[0].role == Role::Assistant) else {
+            continue;
+        };
+        if has_more_tool_use(last_turn, answers) {
             let asked = spans[earlier].facts.messages(Fact::InputMessages);
-            if let Some(answer) = answer_between(asked, sent) {
+            let is_partial =
+                answers.iter().all(|answer| answer.calls_tools() || answer.parts.is_empty());
+            let is_sure = is_partial && is_sequence && !spans[earlier].failed();
+            if let Some(answer) =
+                answer_between(asked, sent).filter(|it| is_sure && has_more_tool_use(it, answers))
+            {
                 spans[earlier].facts.correct(
                     Fact::OutputMessages,
                     FactValue::Messages(answer),
                     Source::Trace,
                 );
             }
+        } else if lacks_call_ids(answers)
+            && let Some(completed) = with_call_ids(answers, last_turn, arena)
+        {
+            spans[earlier].facts.amend(Fact::OutputMessages, FactValue::Messages(completed));
         }
     }
 }

@@ -16,6 +16,7 @@ mod orphans;
 mod payloads;
 mod prices;
 mod properties;
+mod recordings;
 mod report;
 mod responses;
 mod root;

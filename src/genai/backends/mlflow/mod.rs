@@ -41,6 +41,15 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
 
 fn span_type(draft: &mut Draft<'_, '_>) {
     let Some(operation) = draft.facts.operation() else { return };
+    // MLflow prices no agent, and would show only the part of its cost that the calls have.
+    if operation.family() == Family::Agent && draft.options.mlflow_pricing == Pricing::SubtreeTokens
+    {
+        return draft.operation(
+            SPAN_TYPE,
+            ingest::type_of(Operation::Workflow),
+            Operation::Workflow,
+        );
+    }
     let name = ingest::type_of(operation);
     let reads_as = match operation {
         Operation::Prompt | Operation::Plan | Operation::FetchResponse => Operation::Chain,

@@ -99,7 +99,9 @@ pub(crate) fn plan(trace: &TraceFacts<'_>) -> Plan {
             plan.spans[index] = match (all.cost, billed[index]) {
                 (Some(cost), _) => Pricing::Stated(cost),
                 (None, None) if !is_agent => Pricing::OwnTokens,
-                (None, Some(_)) if !is_agent && all.model.is_some() => Pricing::SubtreeTokens,
+                (None, Some(_)) if all.model.is_some() && !has_agent_type(span) => {
+                    Pricing::SubtreeTokens
+                }
                 // The dashboard can still be right, but the page will miss the calls beneath this one.
                 _ if span.is_call() && !holds_total => {
                     plan.short.push(index);
@@ -131,6 +133,10 @@ pub(crate) fn plan(trace: &TraceFacts<'_>) -> Plan {
     plan
 }
 
+fn has_agent_type(span: &SpanFacts<'_>) -> bool {
+    span.raw.attributes.text(SPAN_TYPE).is_some_and(|stated| stated.trim_matches('"') == "AGENT")
+}
+
 /// Writes the model, the provider and the cost. Call it once the span has its type and its usage.
 pub(super) fn write(draft: &mut Draft<'_, '_>) {
     let (span, arena, pricing) = (draft.span, draft.arena, draft.options.mlflow_pricing);
@@ -157,6 +163,7 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
         draft.keep_own_cost();
     }
 
+    draft.keep(MODEL);
     let has_usage = draft.value(ingest::COUNTS.within.unwrap_or_default()).is_some()
         || !span.facts.usage().is_empty()
         || span.role == CallRole::Copy && span.raw.attributes.has(OWN_USAGE);

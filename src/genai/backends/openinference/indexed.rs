@@ -59,27 +59,33 @@ fn list<'s, 'a, T>(
 
 pub(super) fn messages(draft: &mut Draft<'_, '_>, side: Side, pattern: &'static str) {
     let messages = side.conversation(draft.facts, draft.arena);
-    if draft.facts.is_corrected(side.messages_fact()) && draft.keep_list(pattern) {
-        let path = pattern.trim_end_matches('N');
+    let path = pattern.trim_end_matches('N');
+    if draft.keep_list(pattern) {
         if lists_all_tool_use(draft, messages, path) {
-            return add_call_ids(draft, messages, path);
+            if draft.facts.is_corrected(side.messages_fact()) {
+                add_call_ids(draft, messages, path);
+            }
+            return;
         }
         draft.clear_for_list(path.trim_end_matches('.'));
     }
     list(draft, pattern, one_result_each(messages), message);
 }
 
+/// Whether the span's own list has each tool call and result where Phoenix looks for it.
 fn lists_all_tool_use(draft: &Draft<'_, '_>, messages: &[Message<'_>], path: &str) -> bool {
-    let listed = draft.slots.iter().map(|slot| slot.attribute).filter(|attribute| {
-        let is_result =
-            attribute.key.ends_with(".role") && attribute.value.as_str() == Some("tool");
-        attribute.key.starts_with(path) && (is_result || attribute.key.ends_with(".function.name"))
-    });
-    let parts = messages.iter().flat_map(|message| message.parts);
-    listed.count()
-        >= parts
-            .filter(|part| matches!(part, Part::ToolCall { .. } | Part::ToolResult { .. }))
-            .count()
+    let is_tool_use =
+        |part: &&Part<'_>| matches!(part, Part::ToolCall { .. } | Part::ToolResult { .. });
+    let known = messages.iter().flat_map(|message| message.parts).filter(is_tool_use).count();
+    let listed = |is_one: fn(&str, Option<&str>) -> bool| {
+        let all = draft.slots.iter().map(|slot| slot.attribute);
+        all.filter(|it| is_one(it.key, it.value.as_str()) && it.key.starts_with(path)).count()
+    };
+    known == 0 || {
+        let calls = listed(|key, _| key.ends_with(".function.name") || key.ends_with("_call_name"));
+        let results = listed(|key, text| text == Some("tool") && key.ends_with(".role"));
+        calls + results.max(listed(|key, _| key.ends_with(".tool_call_id"))) >= known
+    }
 }
 
 /// Adds the ids that the span's own list lacks, where that list has the same call or result.

@@ -85,11 +85,12 @@ pub(super) fn write(draft: &mut Draft<'_, '_>) {
     super::tags::for_openinference(draft);
 }
 
-/// OpenInference's own instrumentations pass on Gemini's and LangChain's roles.
+/// OpenInference's own instrumentations pass on the roles of Gemini, LangChain and OpenAI.
 fn standard_word(key: &str, text: &str) -> Option<&'static str> {
     let role = match text {
         "model" | "ai" => Role::Assistant,
         "human" => Role::User,
+        "developer" => Role::System,
         _ => return None,
     };
     (key.starts_with("llm.") && key.ends_with(".message.role")).then(|| role.name())

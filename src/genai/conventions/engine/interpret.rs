@@ -111,7 +111,9 @@ fn tool_use(reading: &mut Reading<'_>) {
     for (whole, fact, role) in SIDES {
         let known = reading.facts.messages(fact);
         let has_gaps = || {
-            payloads::lacks_call_ids(known) || known.iter().any(|message| message.parts.is_empty())
+            payloads::lacks_call_ids(known)
+                || known.iter().any(|message| message.parts.is_empty())
+                || role == Role::User && payloads::has_unpaired_calls(known)
         };
         if matches!(reading.facts.source(fact), Some(Source::Key(_)))
             && let Some(json) = reading.facts.payload(whole).filter(|_| has_gaps())
