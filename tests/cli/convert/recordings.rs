@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{convert_files, convert_text, words};
+use super::{convert_files, convert_text};
 use crate::support::{folders, parsed, spans, testdata};
 
 fn converted(name: &str, target: &str) -> String {
@@ -29,7 +29,9 @@ fn tool_use(messages: &Value) -> Vec<String> {
     for message in parsed(messages).as_array().unwrap() {
         let parts = message["parts"].as_array().unwrap().iter();
         let parts = parts.filter(|part| part["type"].as_str().unwrap().starts_with("tool_call"));
-        found.extend(parts.map(|part| format!("{} {}", words(&message["role"]), words(&part["id"]))));
+        found.extend(
+            parts.map(|part| format!("{} {}", message["role"], part["id"]).replace('"', "")),
+        );
     }
     found
 }
@@ -37,7 +39,10 @@ fn tool_use(messages: &Value) -> Vec<String> {
 #[test]
 fn two_counts_of_one_anthropic_stream_are_one_call_with_the_true_count() {
     let outputs = calls("traceloop-anthropic").into_iter();
-    assert_eq!(Vec::from_iter(outputs.map(|call| call["gen_ai.usage.output_tokens"].clone())), [89, 47]);
+    assert_eq!(
+        Vec::from_iter(outputs.map(|call| call["gen_ai.usage.output_tokens"].clone())),
+        [89, 47]
+    );
 }
 
 #[test]
@@ -59,7 +64,8 @@ fn each_result_in_a_prompt_is_the_tools_and_has_its_calls_id() {
 
 #[test]
 fn a_flattened_prompt_that_lost_a_result_is_written_anew() {
-    for name in ["openinference-anthropic-js", "openinference-autogen", "openinference-pydantic-ai"] {
+    for name in ["openinference-anthropic-js", "openinference-autogen", "openinference-pydantic-ai"]
+    {
         let call = having(name, "openinference", "openinference.span.kind", "LLM").remove(1);
         let is_id = |key: &str| key.starts_with("llm.input") && key.ends_with(".tool_call_id");
         let ids = call.as_object().unwrap().iter().filter(|(key, _)| is_id(key)).map(|it| it.1);

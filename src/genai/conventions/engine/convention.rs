@@ -12,6 +12,8 @@ pub(crate) type OperationNames<'t> = &'t [(&'t str, Operation)];
 /// Takes a trace's spans, and their indexes with each parent before its children.
 type TraceHook = for<'a> fn(&mut [SpanFacts<'a>], &[usize], &'a Arena);
 
+type RecordsHook = fn(&[Span<'_>], &mut [LogRecord<'_>]);
+
 /// A built-in convention is static. One from a mapping file borrows its text from the registry.
 #[derive(Debug)]
 pub(crate) struct Convention<'t> {
@@ -49,7 +51,7 @@ pub(crate) struct Convention<'t> {
     /// Hook: tells a log record of its own that has no fixed name. Such a record marks its span.
     pub knows_record: Option<fn(&Record<'_>) -> bool>,
     /// Hook: gives a log record the id of the span that it speaks of, where it came with another's.
-    pub place_records: Option<fn(&[Span<'_>], &mut [LogRecord<'_>])>,
+    pub place_records: Option<RecordsHook>,
     /// Hook: fills in what the emitter wrote on another span, once the trace's calls are counted.
     /// It runs on each trace that has a span of this convention.
     pub complete_trace: Option<TraceHook>,
