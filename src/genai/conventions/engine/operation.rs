@@ -43,20 +43,29 @@ pub(super) fn of_span<'a>(
         let guessed =
             marked.iter().find_map(|position| conventions[position].guess_operation?(reading));
         let shown = || {
-            if names_one { Some(Operation::Unknown) } else { shown_operation(hits, marked, reading) }
+            if names_one {
+                Some(Operation::Unknown)
+            } else {
+                shown_operation(hits, marked, reading)
+            }
         };
         Some((guessed.or_else(shown)?, Source::Derived))
     })
 }
 
 /// The operation of a span that names none, from the facts that it has.
-fn shown_operation(hits: &[Hit<'_>], marked: &ConventionSet<'_>, reading: &Reading<'_>) -> Option<Operation> {
+fn shown_operation(
+    hits: &[Hit<'_>],
+    marked: &ConventionSet<'_>,
+    reading: &Reading<'_>,
+) -> Option<Operation> {
     let stated = |position: usize| {
         let value = reading.span.attributes[position].value.to_json(reading.arena());
         !matches!(value, Json::String("" | "{}"))
     };
     let holds = |fields: &[Field]| {
-        let mut own = hits.iter().filter(|(row, _)| row.everywhere || marked.contains(row.convention));
+        let mut own =
+            hits.iter().filter(|(row, _)| row.everywhere || marked.contains(row.convention));
         own.any(|&(row, position)| fields.contains(&row.field) && stated(position))
     };
     let has_model =
