@@ -33,6 +33,7 @@ use console::Console;
 
 #[derive(Parser)]
 #[command(name = "spanglish", version, about, max_term_width = 100, after_help = AFTER_HELP)]
+#[command(help_template = HELP, mut_subcommands = |command| command.help_template(HELP))]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -47,15 +48,18 @@ struct Cli {
     jobs: Option<NonZeroUsize>,
 }
 
-const AFTER_HELP: &str = "\
-Exit status: 0 fine, 1 findings or differences, 2 could not do the job.
+/// The examples come before the long list of flags.
+const HELP: &str = "{about}{after-help}\n\n{usage-heading} {usage}\n\n{all-args}";
 
+const AFTER_HELP: &str = "\
 Examples:
   spanglish detect traces.jsonl
   spanglish convert traces.jsonl --to mlflow -o mlflow.json
   spanglish init traces.jsonl
   spanglish lint traces.jsonl
-  spanglish diff before.jsonl after.jsonl";
+  spanglish diff before.jsonl after.jsonl
+
+Exit status: 0 fine, 1 findings or differences, 2 could not do the job.";
 
 #[derive(Subcommand)]
 enum Command {

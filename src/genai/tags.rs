@@ -22,14 +22,15 @@ pub(crate) struct Tags<'a> {
 impl<'a> Tags<'a> {
     pub(crate) fn of(root: &[Attribute<'a>], arena: &'a Arena) -> Self {
         let (mut tags, mut metadata) = (Vec::new(), Vec::new());
-        let pair = |(key, value): (&'a str, Json<'a>)| (key, value.to_text(arena));
+        // The SDKs of MLflow and Langfuse write a string as JSON text.
+        let pair = |(key, value): (&'a str, Json<'a>)| {
+            (key, value.decoded(arena).as_str().unwrap_or_else(|| value.to_text(arena)))
+        };
         for &Attribute { key, value, .. } in root {
             let json = || value.to_json(arena);
             let in_langfuse = || key.strip_prefix(langfuse::TRACE_METADATA)?.strip_prefix('.');
             if let Some(name) = key.strip_prefix(mlflow::TAG_PREFIX) {
-                // MLflow's SDK writes a string as JSON text.
-                let value = Some(json().decoded(arena)).filter(|it| it.as_str().is_some());
-                tags.extend((!is_mlflows(name)).then(|| pair((name, value.unwrap_or_else(json)))));
+                tags.extend((!is_mlflows(name)).then(|| pair((name, json()))));
             } else if key == openinference::TAGS || key == langfuse::TRACE_TAGS {
                 let words = json().decoded(arena).items().iter();
                 tags.extend(words.map(|word| (word.to_text(arena), "")));

@@ -73,6 +73,10 @@ fn each_target_gets_tags_and_metadata_under_its_own_keys() {
     let langfuse = root(&judged_trace(), "--to=langfuse");
     assert_eq!(langfuse["langfuse.trace.tags"], json!(["beta"]));
     assert_eq!(langfuse["langfuse.trace.metadata.team"], "maps");
+    let quoted =
+        json!({"langfuse.observation.type": "chain", "langfuse.trace.metadata.team": "\"maps\""});
+    let phoenix = root(&request([span(1, 0, "ask", quoted)]), "--to=openinference");
+    assert_eq!(parsed(&phoenix["metadata"]), json!({"team": "maps"}));
     let tagged = json!({"openinference.span.kind": "CHAIN", "tag.tags": ["beta"]});
     assert_eq!(
         root(&request([span(1, 0, "ask", tagged)]), "--to=mlflow")["mlflow.traceTag.beta"],
