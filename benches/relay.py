@@ -8,6 +8,7 @@ Clients, program and backend share this machine and talk protobuf by HTTP on loo
 """
 
 import base64
+import gzip
 import itertools
 import json
 import os
@@ -59,7 +60,8 @@ class Backend(BaseHTTPRequestHandler):
     lock = threading.Lock()
 
     def do_POST(self) -> None:
-        count = self.rfile.read(int(self.headers["content-length"])).count(MARK)
+        body = self.rfile.read(int(self.headers["content-length"]))
+        count = (gzip.decompress(body) if self.headers["content-encoding"] == "gzip" else body).count(MARK)
         with Backend.lock:
             Backend.spans += count
         self.wfile.write(b"HTTP/1.1 200 OK\r\ncontent-type: application/x-protobuf\r\ncontent-length: 0\r\n\r\n")
@@ -177,11 +179,14 @@ def main(binary: str, agent: str, part: str, seconds: str = "") -> None:
 
     def rotel(port: int, backend: str, _state: str) -> list[str]:
         listen = ["--otlp-http-endpoint", f"127.0.0.1:{port}", "--otlp-grpc-endpoint", f"127.0.0.1:{free_port()}"]
-        export = ["--otlp-exporter-endpoint", backend, "--otlp-exporter-protocol", "http", "--otlp-exporter-compression", "none"]
+        export = ["--otlp-exporter-endpoint", backend, "--otlp-exporter-protocol", "http"]
         return [agent, "start", *listen, *export]
 
     if part == "rate":
-        rate({"`relay` to `mlflow`": relay("--wait", "0.5", "--max-wait", "1"), "Rotel": rotel}, float(seconds or 15))
+        waits = ("--wait", "0.5", "--max-wait", "1")
+        # This version of Rotel compresses its HTTP requests even when it is told not to.
+        ours = {"`relay --compression gzip`": relay(*waits, "--compression", "gzip"), "`relay`": relay(*waits)}
+        rate({**ours, "Rotel": rotel}, float(seconds or 15))
     else:
         soak(relay("--max-wait", "30"), float(seconds or 600))
 
