@@ -13,9 +13,9 @@ use miette::miette;
 use super::endpoints::{SourceArgs, advice};
 use super::{Console, Outcome};
 use crate::commands::pull::{
-    self, Examples, Job, Options, OutputFailure, PullError, PullEvent, PullReport,
+    self, Examples, Options, OutputFailure, PullError, PullEvent, PullJob, PullReport,
 };
-use crate::io::api::{Api, ApiError, Backend, Selection};
+use crate::io::api::{Api, ApiError, Backend, TraceQuery};
 use crate::io::client::{Client, Remedy};
 use crate::io::transport;
 use crate::text::terminal::{counted, printable};
@@ -94,7 +94,7 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
         return Err(miette!(help = "swap them", "--since is not before --until"));
     }
     let name = source.name().replace("openinference=", "phoenix=");
-    let job = Job {
+    let job = PullJob {
         source: name.clone(),
         place: place.clone(),
         since: args.since.map(|time| time.written),
@@ -106,7 +106,7 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
         Backend::Phoenix => format!("project `{}`", printable(&place)),
         Backend::Langfuse => "project of these keys".to_owned(),
     };
-    let selection = Selection { place, since, until };
+    let selection = TraceQuery { place, since, until };
     let options = Options { job, selection, output: args.output.as_deref(), resume: args.resume };
 
     let client = Client::new(source.endpoint, args.retries)?;
@@ -114,7 +114,7 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
         console.note(format_args!("{name}: {cause}; trying again in {:.1} s", wait.as_secs_f64()));
     };
     let api = Api { backend, client: &client, retrying: &retrying };
-    let progress = Progress { console, bar: Mutex::new(None) };
+    let progress = PullProgress { console, bar: Mutex::new(None) };
     let runtime = transport::runtime().map_err(miette::Report::msg)?;
     let result = runtime.block_on(pull::pull(api, options, &|event| progress.observe(event)));
     // A name look-up that has timed out may still be running.
@@ -212,12 +212,12 @@ fn summarise(
     }
 }
 
-struct Progress<'c> {
+struct PullProgress<'c> {
     console: &'c Console,
     bar: Mutex<Option<ProgressBar>>,
 }
 
-impl Progress<'_> {
+impl PullProgress<'_> {
     fn observe(&self, event: PullEvent) {
         let (done, total) = match event {
             PullEvent::Listing(count) => (count, None),

@@ -60,7 +60,6 @@ impl ReadArgs {
     }
 
     /// Takes an input with no spans for zero traces.
-    #[allow(dead_code)]
     pub(super) fn open_allowing_empty(
         &self,
         files: &[PathBuf],

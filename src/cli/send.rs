@@ -12,7 +12,7 @@ use super::transform::TransformArgs;
 use super::{Console, Outcome};
 use crate::commands::convert::Report;
 use crate::commands::reader::Reader;
-use crate::commands::send::{self, DeliveryReport, Destination, Resuming, SendEvent, Sender};
+use crate::commands::send::{self, DeliveryReport, Recipient, Resuming, SendEvent, Sender};
 use crate::text::terminal::counted;
 
 /// Send traces to OTLP backends, converting them for each on the way
@@ -78,7 +78,7 @@ pub(super) fn run(mut args: Args, console: &Console) -> miette::Result<Outcome> 
         transform,
     };
 
-    let progress = Progress { console, bar: Mutex::new(ProgressBar::hidden()) };
+    let progress = SendProgress { console, bar: Mutex::new(ProgressBar::hidden()) };
     let sender = Sender::new(&destinations, &options)?;
     let mut reader = args.read.open(&args.files, console)?;
     args.transform.filter.apply(&mut reader)?;
@@ -156,12 +156,12 @@ fn total(conversions: impl IntoIterator<Item = Report>) -> Report {
     total
 }
 
-struct Progress<'c> {
+struct SendProgress<'c> {
     console: &'c Console,
     bar: Mutex<ProgressBar>,
 }
 
-impl Progress<'_> {
+impl SendProgress<'_> {
     fn start(&self, spans: u64) {
         *self.bar.lock().unwrap_or_else(PoisonError::into_inner) = self.draw(spans, 0);
     }
@@ -193,7 +193,7 @@ impl Progress<'_> {
 }
 
 /// A conversion moves the messages in GenAI log records onto their spans. Nothing else sends them.
-fn warn_of_unsent_logs(reader: &Reader, destinations: &[Destination], console: &Console) {
+fn warn_of_unsent_logs(reader: &Reader, destinations: &[Recipient], console: &Console) {
     let records = reader.source.files().iter().map(|file| file.log_records).sum();
     for destination in
         destinations.iter().filter(|destination| records > 0 && destination.targets.is_empty())
@@ -203,7 +203,7 @@ fn warn_of_unsent_logs(reader: &Reader, destinations: &[Destination], console: &
     }
 }
 
-fn plan(destination: &Destination, report: &DeliveryReport) -> String {
+fn plan(destination: &Recipient, report: &DeliveryReport) -> String {
     let (spans, requests) =
         (counted(report.undelivered, "span"), counted(report.requests, "request"));
     let names: Vec<_> = destination.endpoint.headers.keys().map(|name| name.as_str()).collect();
@@ -217,7 +217,7 @@ fn plan(destination: &Destination, report: &DeliveryReport) -> String {
     )
 }
 
-fn counts(destination: &Destination, report: &DeliveryReport) -> String {
+fn counts(destination: &Recipient, report: &DeliveryReport) -> String {
     let undelivered = match report.undelivered {
         0 => String::new(),
         spans => format!(", {} undelivered", HumanCount(spans)),
@@ -234,7 +234,7 @@ fn besides(report: &DeliveryReport, stored: &str) -> String {
     counts.map(|(count, noun, rest)| format!("; {} {rest}", counted(count, noun))).collect()
 }
 
-fn feedback_failure(destination: &Destination, report: &DeliveryReport) -> Option<miette::Report> {
+fn feedback_failure(destination: &Recipient, report: &DeliveryReport) -> Option<miette::Report> {
     let traces = Some(report.feedback.failed_traces).filter(|&traces| traces > 0)?;
     let problems = &report.feedback.problems;
     let causes: Vec<_> = problems.iter().map(|problem| problem.cause.as_str()).collect();
@@ -248,7 +248,7 @@ fn feedback_failure(destination: &Destination, report: &DeliveryReport) -> Optio
     ))
 }
 
-fn failure(destination: &Destination, report: &DeliveryReport) -> Option<miette::Report> {
+fn failure(destination: &Recipient, report: &DeliveryReport) -> Option<miette::Report> {
     let lost = Some(report.rejected + report.undelivered).filter(|&lost| lost > 0)?;
     let causes: Vec<_> = report.problems.iter().map(|problem| problem.cause.as_str()).collect();
     let help = report.problems.iter().rev().find_map(|problem| problem.remedy).map(advice);

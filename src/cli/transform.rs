@@ -140,7 +140,7 @@ impl TransformArgs {
     /// conversion, and an endpoint with no target gets none.
     pub(super) fn add_config_for(
         &mut self,
-        destinations: &[send::Destination],
+        destinations: &[send::Recipient],
         config: Option<Config>,
         console: &Console,
     ) -> miette::Result<()> {

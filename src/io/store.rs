@@ -61,7 +61,7 @@ impl Changes<'_> {
     }
 }
 
-pub(crate) struct Store {
+pub(crate) struct QueueStore {
     folder: PathBuf,
     cache_bytes: usize,
     /// Absent from a failure until it has been opened again.
@@ -70,7 +70,7 @@ pub(crate) struct Store {
     _lock: File,
 }
 
-impl Store {
+impl QueueStore {
     pub(crate) fn open(folder: &Path, cache_bytes: usize) -> Result<Self, StoreError> {
         let mut builder = DirBuilder::new();
         // The store holds prompts as they came, before any privacy flag.
@@ -87,7 +87,7 @@ impl Store {
             create(folder).map_err(|cause| unusable(folder, cause))?;
         }
         let database = RwLock::default();
-        let store = Store { folder: folder.to_owned(), cache_bytes, database, _lock: lock };
+        let store = QueueStore { folder: folder.to_owned(), cache_bytes, database, _lock: lock };
         let format = store.with_database(|database| {
             let about = database.begin_read()?.open_table(ABOUT)?;
             Ok(about.get(FORMAT_KEY)?.map_or(0, |format| format.value()))
@@ -123,7 +123,7 @@ impl Store {
         })
     }
 
-    /// Visits these blocks, as [`Store::scan`] does.
+    /// Visits these blocks, as [`QueueStore::scan`] does.
     pub(crate) fn read(
         &self,
         numbers: impl Iterator<Item = u64>,

@@ -3,13 +3,13 @@
 use hyper::header::{AUTHORIZATION, HeaderName, HeaderValue};
 use miette::miette;
 
-use crate::commands::send::Destination;
+use crate::commands::send::Recipient;
 use crate::genai::backends::Target;
 use crate::io::client::headers::{self, WORKSPACE};
 use crate::io::client::{Address, Endpoint, Protocol, TracesPath};
 use crate::io::transport::Variable;
 
-pub(super) struct Backend {
+pub(super) struct BackendPreset {
     /// The name of the target that is written for it.
     pub target: &'static str,
     pub traces_path: &'static str,
@@ -25,7 +25,7 @@ pub(super) struct Backend {
     fixed_header: Option<(&'static str, &'static str)>,
 }
 
-pub(super) static MLFLOW: Backend = Backend {
+pub(super) static MLFLOW: BackendPreset = BackendPreset {
     target: "mlflow",
     traces_path: "/v1/traces",
     server: &["MLFLOW_TRACKING_URI"],
@@ -36,7 +36,7 @@ pub(super) static MLFLOW: Backend = Backend {
     fixed_header: None,
 };
 
-pub(super) static PHOENIX: Backend = Backend {
+pub(super) static PHOENIX: BackendPreset = BackendPreset {
     target: "openinference",
     traces_path: "/v1/traces",
     server: &["PHOENIX_COLLECTOR_ENDPOINT"],
@@ -47,7 +47,7 @@ pub(super) static PHOENIX: Backend = Backend {
     fixed_header: None,
 };
 
-pub(super) static DATABRICKS: Backend = Backend {
+pub(super) static DATABRICKS: BackendPreset = BackendPreset {
     target: "databricks",
     traces_path: "/api/2.0/otel/v1/traces",
     server: &["DATABRICKS_HOST"],
@@ -58,7 +58,7 @@ pub(super) static DATABRICKS: Backend = Backend {
     fixed_header: None,
 };
 
-static LANGFUSE: Backend = Backend {
+static LANGFUSE: BackendPreset = BackendPreset {
     target: "langfuse",
     traces_path: "/api/public/otel/v1/traces",
     server: &["LANGFUSE_BASE_URL", "LANGFUSE_HOST"],
@@ -71,9 +71,9 @@ static LANGFUSE: Backend = Backend {
 };
 
 /// Of several targets for one URL, the first here tells what the server is.
-pub(super) static ALL: [&Backend; 4] = [&DATABRICKS, &LANGFUSE, &MLFLOW, &PHOENIX];
+pub(super) static ALL: [&BackendPreset; 4] = [&DATABRICKS, &LANGFUSE, &MLFLOW, &PHOENIX];
 
-impl Backend {
+impl BackendPreset {
     pub(super) fn of(targets: &[Target]) -> Option<&'static Self> {
         ALL.into_iter().find(|backend| backend.is_among(targets))
     }
@@ -119,11 +119,11 @@ impl Backend {
     /// set, they are for the only server with this backend's target.
     pub(super) fn apply(
         &self,
-        destinations: &mut [Destination],
+        destinations: &mut [Recipient],
         warn: &dyn Fn(String),
     ) -> miette::Result<()> {
         let mut targeted = Vec::new();
-        for Destination { endpoint, .. } in
+        for Recipient { endpoint, .. } in
             destinations.iter_mut().filter(|one| self.is_among(&one.targets))
         {
             targeted.push(endpoint.address.clone());
@@ -141,7 +141,7 @@ impl Backend {
             (None, _) => None,
         };
         let mut is_used = false;
-        for Destination { endpoint, .. } in destinations {
+        for Recipient { endpoint, .. } in destinations {
             if owner.as_ref().is_some_and(|owner| owner.has_same_origin(&endpoint.address)) {
                 self.set_from_variables(endpoint)?;
                 is_used = true;

@@ -14,13 +14,13 @@ use hyper::header::{AUTHORIZATION, HeaderName};
 use miette::miette;
 
 use super::{Console, seconds};
-use crate::commands::send::Destination;
+use crate::commands::send::Recipient;
 use crate::genai::backends::Target;
 use crate::io::client::headers::{self, EXPERIMENT_ID, PROJECT, TABLE};
 use crate::io::client::{Address, Compression, Endpoint, Protocol, Remedy, TlsFiles, TracesPath};
 use crate::io::transport::{ExporterVariable, Variable};
 use crate::otlp::Signal;
-use backends::{Backend, DATABRICKS, MLFLOW, PHOENIX};
+use backends::{BackendPreset, DATABRICKS, MLFLOW, PHOENIX};
 use flags::{EndpointFlags, split_targets};
 pub(super) use source::SourceArgs;
 
@@ -82,7 +82,7 @@ struct Addressing {
 }
 
 impl ExportArgs {
-    pub(super) fn destinations(&self, console: &Console) -> miette::Result<Vec<Destination>> {
+    pub(super) fn destinations(&self, console: &Console) -> miette::Result<Vec<Recipient>> {
         let warn = &|line| console.warn(line);
         let protocol = self.protocol.or_else(|| standard::choice(ExporterVariable::PROTOCOL, warn));
         let (protocol, insecure) =
@@ -102,7 +102,7 @@ impl ExportArgs {
         let compression =
             self.compression.or_else(|| standard::choice(ExporterVariable::COMPRESSION, warn));
         let timeout = self.timeout.or_else(|| standard::timeout(warn));
-        let destination = |given: &Given<'_>| Destination {
+        let destination = |given: &Given<'_>| Recipient {
             targets: given.targets.clone(),
             endpoint: Endpoint {
                 address: given.address.clone(),
@@ -155,7 +155,7 @@ impl ExportArgs {
             (None, []) => {
                 let targets =
                     if self.to.is_empty() { vec![Target::Mlflow] } else { self.to.clone() };
-                let address = Backend::of(&targets).and_then(Backend::address).ok_or_else(|| {
+                let address = BackendPreset::of(&targets).and_then(BackendPreset::address).ok_or_else(|| {
                     let help = "give --endpoint [TARGET=]URL, or set OTEL_EXPORTER_OTLP_ENDPOINT or MLFLOW_TRACKING_URI";
                     miette!(help = help, "there is no endpoint to send to")
                 })?;
@@ -184,7 +184,7 @@ impl ExportArgs {
         targets: &[Target],
         addressing: &Addressing,
     ) -> Result<Address, impl std::fmt::Display + use<>> {
-        let backend = Backend::of(targets);
+        let backend = BackendPreset::of(targets);
         let path = TracesPath::IfNone(
             backend.map_or(Signal::Traces.http_path(), |backend| backend.traces_path),
         );
@@ -212,13 +212,13 @@ impl ExportArgs {
 /// Gives an experiment, project or table to the destinations with such a backend's target. If none
 /// has one, any may be that backend.
 fn set_place(
-    destinations: &mut [Destination],
-    backends: &[&Backend],
+    destinations: &mut [Recipient],
+    backends: &[&BackendPreset],
     header: HeaderName,
     value: &Option<String>,
 ) -> miette::Result<()> {
     let Some(value) = value else { return Ok(()) };
-    let is_for = |destination: &Destination| {
+    let is_for = |destination: &Recipient| {
         backends.iter().any(|backend| backend.is_among(&destination.targets))
     };
     let to_all = !destinations.iter().any(is_for);
@@ -243,7 +243,7 @@ fn set_own_headers<'h>(
         .map_err(|cause| miette!(help = help, "--header: {cause}"))
 }
 
-fn warn_of_likely_mistakes(destination: &Destination, warn: &dyn Fn(String)) {
+fn warn_of_likely_mistakes(destination: &Recipient, warn: &dyn Fn(String)) {
     let (name, has) =
         (destination.name(), |header| destination.endpoint.headers.contains_key(header));
     if destination.targets.is_empty() && has(EXPERIMENT_ID) {

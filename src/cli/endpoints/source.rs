@@ -7,7 +7,7 @@ use miette::miette;
 
 use super::flags::{EndpointFlag, EndpointFlags};
 use super::{
-    Backend, Console, Destination, EXPERIMENT_ID, ExportArgs, PROJECT, Protocol, Target, seconds,
+    Backend, Console, EXPERIMENT_ID, ExportArgs, PROJECT, Protocol, Recipient, Target, seconds,
 };
 use crate::io::api;
 use crate::text::terminal::printable;
@@ -44,7 +44,7 @@ impl SourceArgs {
     pub(in crate::cli) fn checked(
         self,
         console: &Console,
-    ) -> miette::Result<(Destination, api::Backend, String)> {
+    ) -> miette::Result<(Recipient, api::Backend, String)> {
         let (name, url) = self.source.split_once('=').unwrap_or((&self.source, ""));
         let (target, backend) = match name.to_ascii_lowercase().as_str() {
             "mlflow" => (Target::Mlflow, api::Backend::Mlflow),

@@ -9,7 +9,7 @@ use miette::miette;
 
 use crate::cli::{Console, seconds, size};
 use crate::commands::relay::Limits;
-use crate::commands::send::Destination;
+use crate::commands::send::Recipient;
 use crate::io::server::{self, BearerToken, Listener, ServerOptions};
 use crate::io::transport::Variable;
 
@@ -88,7 +88,7 @@ impl ListenArgs {
     /// Checks the addresses, and opens no port yet.
     pub(super) fn addresses(
         &self,
-        destinations: &[Destination],
+        destinations: &[Recipient],
         console: &Console,
     ) -> miette::Result<Vec<SocketAddr>> {
         let given: Vec<_> = self.listen.iter().map(String::as_str).collect();

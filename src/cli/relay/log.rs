@@ -22,7 +22,7 @@ enum Level {
     Error,
 }
 
-struct Topic {
+struct LogTopic {
     since: Instant,
     lines: u64,
 }
@@ -31,7 +31,7 @@ pub(super) struct Log<'c> {
     console: &'c Console,
     /// What to say once the relay has started.
     greeting: String,
-    topics: HashMap<(std::mem::Discriminant<RelayEvent>, String), Topic>,
+    topics: HashMap<(std::mem::Discriminant<RelayEvent>, String), LogTopic>,
 }
 
 impl<'c> Log<'c> {
@@ -47,7 +47,7 @@ impl<'c> Log<'c> {
             | RelayEvent::Recovered(endpoint) => endpoint.clone(),
             _ => String::new(),
         };
-        let fresh = || Topic { since: Instant::now(), lines: 0 };
+        let fresh = || LogTopic { since: Instant::now(), lines: 0 };
         let topic = self.topics.entry((std::mem::discriminant(event), endpoint)).or_insert(fresh());
         if topic.since.elapsed() > PERIOD && !matches!(level, Level::Notice) {
             *topic = fresh();

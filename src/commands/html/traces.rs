@@ -44,7 +44,7 @@ pub(crate) struct TracePage<'p> {
 
 /// What one batch adds to the page.
 #[derive(Default)]
-struct Part {
+struct PagePart {
     counts: TraceCounts,
     traces: Vec<Embedded>,
     not_understood: NotUnderstood,
@@ -93,8 +93,8 @@ impl TracePage<'_> {
         Ok(counts)
     }
 
-    fn part(&self, mut batch: TraceBatch<'_>, only_counts: bool) -> Part {
-        let (arena, mut part) = (batch.arena, Part::default());
+    fn part(&self, mut batch: TraceBatch<'_>, only_counts: bool) -> PagePart {
+        let (arena, mut part) = (batch.arena, PagePart::default());
         for trace in batch.by_ref() {
             part.counts.read += 1;
             if self.selection.includes(&trace, &self.reader.registry, arena) {

@@ -42,7 +42,7 @@ struct Lint {
     severity: BTreeMap<Spanned<String>, Level>,
     ignore: Vec<Spanned<Ignore>>,
     require: Vec<Require>,
-    facts: BTreeMap<Spanned<String>, Facts>,
+    facts: BTreeMap<Spanned<String>, FactsTable>,
     expect: Vec<Spanned<Expect>>,
 }
 
@@ -74,7 +74,7 @@ struct Require {
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "a table with `every` or `some`")]
-struct Facts {
+struct FactsTable {
     every: Vec<Spanned<String>>,
     some: Vec<Spanned<String>>,
 }
@@ -223,14 +223,14 @@ fn no_such(
 
 fn required_facts(
     file: &SettingsFile,
-    tables: &BTreeMap<Spanned<String>, Facts>,
+    tables: &BTreeMap<Spanned<String>, FactsTable>,
 ) -> Result<Vec<RequiredFact>, SettingsError> {
     let position = |what: &str, name: &Spanned<String>, known: &[&str]| {
         let found = known.iter().position(|known| known == name.get_ref());
         found.ok_or_else(|| no_such(file, what, name.get_ref(), name.span(), known))
     };
     let mut required: Vec<RequiredFact> = Vec::new();
-    for (kind, Facts { every, some }) in tables {
+    for (kind, FactsTable { every, some }) in tables {
         let kinds = SpanCategory::ALL;
         let kind = kinds[position("kind of step", kind, &kinds.map(SpanCategory::name))?];
         let (topics, what) = (kind.topics(), format!("{} fact", kind.title()));

@@ -9,7 +9,7 @@ use super::baseline::{Baseline, Kind};
 use super::finding::Finding;
 use super::linter::{Linter, Pass};
 use super::profile::Profile;
-use super::report::{Context, Format, Report};
+use super::report::{Format, Report, ReportContext};
 use super::rule::Violation;
 use super::settings::Settings;
 use super::summary::Summary;
@@ -38,7 +38,7 @@ pub(crate) fn report_all(
         |part, violation| part.add(violation, &files),
         |part| Ok(whole.merge(part, sink)?),
     )?;
-    sink.write(whole.finish(&Context { settings, summary: &summary, terminal }).as_bytes())?;
+    sink.write(whole.finish(&ReportContext { settings, summary: &summary, terminal }).as_bytes())?;
     Ok(summary)
 }
 

@@ -59,7 +59,7 @@ fn is_written_for(span: &LintedSpan<'_>, profile: Profile) -> bool {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Tally {
+struct FactTally {
     having: u64,
     lacking: u64,
 }
@@ -69,7 +69,7 @@ pub(crate) fn facts_of(
     reader: &Reader,
     profiles: &[Profile],
 ) -> Result<Vec<RequiredFact>, InputError> {
-    type Tallies = BTreeMap<(SpanCategory, Topic), Tally>;
+    type Tallies = BTreeMap<(SpanCategory, Topic), FactTally>;
     let topics = SpanCategory::ALL.map(SpanCategory::topics);
     let mut whole = Tallies::new();
     reader.process(

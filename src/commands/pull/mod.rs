@@ -13,11 +13,11 @@ use std::time::Duration;
 use foldhash::HashSet;
 use output::Output;
 pub(crate) use output::OutputFailure;
-use state::{Entry, State};
-pub(crate) use state::{Examples, Job, PullReport};
+pub(crate) use state::{Examples, PullJob, PullReport};
+use state::{PulledTrace, State};
 
 use crate::commands::convert::Format;
-use crate::io::api::{Api, ApiError, Fetched, Selection};
+use crate::io::api::{Api, ApiError, FetchedTrace, TraceQuery};
 use crate::otlp::{Id, Span, json_encode, proto_encode};
 
 /// How many traces are fetched at first, before their size is known.
@@ -28,8 +28,8 @@ const FETCH_BYTES: usize = 4 << 20;
 const SETTLING_TIME: Duration = Duration::from_secs(3);
 
 pub(crate) struct Options<'o> {
-    pub job: Job,
-    pub selection: Selection,
+    pub job: PullJob,
+    pub selection: TraceQuery,
     pub output: Option<&'o Path>,
     pub resume: bool,
 }
@@ -105,7 +105,7 @@ impl Pull<'_> {
         PullError::Api { error, can_resume: self.output.is_saved() && !self.state.ids.is_empty() }
     }
 
-    fn advance(&mut self, entry: Entry, written: &[u8]) -> Result<(), PullError> {
+    fn advance(&mut self, entry: PulledTrace, written: &[u8]) -> Result<(), PullError> {
         self.output.write(&entry, written)?;
         self.state.apply(entry);
         Ok(())
@@ -122,7 +122,7 @@ impl Pull<'_> {
             let new = page.ids.into_iter().filter(|id| known.insert(digest(id)));
             let ids: Vec<_> = new.take(room).collect();
             let next = page.next.filter(|_| ids.len() < room);
-            self.advance(Entry::Listed { ids, next }, b"")?;
+            self.advance(PulledTrace::Listed { ids, next }, b"")?;
         }
         Ok(())
     }
@@ -141,7 +141,7 @@ impl Pull<'_> {
                 &ids[*done..(done + count).min(if is_last_look { ids.len() } else { listed })];
             let fetched = self.fetch_some(ids).await.map_err(|error| self.failed(error))?;
             let sizes = fetched.iter().map(|trace| match trace {
-                Fetched::Records(records) => records.len(),
+                FetchedTrace::Records(records) => records.len(),
                 _ => 0,
             });
             let fitting = FETCH_BYTES * ids.len() / sizes.sum::<usize>().max(1);
@@ -155,13 +155,13 @@ impl Pull<'_> {
                 }
             }
             let (done, bytes) = (done + ids.len(), self.state.bytes + written.len() as u64);
-            self.advance(Entry::Fetched { done, bytes, again, report }, &written)?;
+            self.advance(PulledTrace::Fetched { done, bytes, again, report }, &written)?;
         }
         Ok(())
     }
 
     /// One trace that the server fails at must not keep the others out.
-    async fn fetch_some(&self, ids: &[String]) -> Result<Vec<Fetched>, ApiError> {
+    async fn fetch_some(&self, ids: &[String]) -> Result<Vec<FetchedTrace>, ApiError> {
         let fetch = |ids| self.api.fetch(&self.state.selection, ids);
         let is_about_a_trace =
             |error: &ApiError| error.is_about_one_request() && matches!(error, ApiError::Failed(_));
@@ -173,13 +173,14 @@ impl Pull<'_> {
         for id in ids.chunks(1) {
             match fetch(id).await {
                 Err(error) if is_about_a_trace(&error) => {
-                    all.push(Fetched::Unreadable(error.cause().to_owned()));
+                    all.push(FetchedTrace::Unreadable(error.cause().to_owned()));
                 }
                 other => all.extend(other?),
             }
         }
         // If it fails at each of several, the fault is the server's, and `--resume` can try again.
-        let is_down = ids.len() > 1 && all.iter().all(|it| matches!(it, Fetched::Unreadable(_)));
+        let is_down =
+            ids.len() > 1 && all.iter().all(|it| matches!(it, FetchedTrace::Unreadable(_)));
         if is_down { Err(first) } else { Ok(all) }
     }
 
@@ -187,20 +188,20 @@ impl Pull<'_> {
     fn take(
         &self,
         id: &str,
-        fetched: Fetched,
+        fetched: FetchedTrace,
         is_last_look: bool,
         report: &mut PullReport,
         out: &mut Vec<u8>,
     ) -> bool {
         let result = match fetched {
-            Fetched::Earlier => return true,
-            Fetched::Empty if is_last_look => {
+            FetchedTrace::Earlier => return true,
+            FetchedTrace::Empty if is_last_look => {
                 report.empty.note(id);
                 return true;
             }
-            Fetched::Empty => return false,
-            Fetched::Unreadable(cause) => Err(cause),
-            Fetched::Records(records) => {
+            FetchedTrace::Empty => return false,
+            FetchedTrace::Unreadable(cause) => Err(cause),
+            FetchedTrace::Records(records) => {
                 decode::with_trace(self.api.backend, records, |trace, arena| {
                     let has_root = trace.spans.iter().any(|span| span.parent_id.is_none());
                     if !has_root && !is_last_look {

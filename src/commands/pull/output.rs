@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use super::state::{Entry, State};
+use super::state::{PulledTrace, State};
 use super::{Options, PullEvent};
 use crate::io::output::journal::{self, Journal};
 use crate::io::output::{Destination, OutputError};
@@ -81,7 +81,8 @@ impl Output {
                     (false, false) => observe(PullEvent::StartedOver),
                     (false, true) => {}
                 }
-                let started = Entry::Started { job: job.clone(), selection: selection.clone() };
+                let started =
+                    PulledTrace::Started { job: job.clone(), selection: selection.clone() };
                 journal.clear().and_then(|()| journal.append(&started)).map_err(in_journal)?;
             }
         }
@@ -100,7 +101,7 @@ impl Output {
     }
 
     /// The traces reach the disk before the entry that says so.
-    pub(super) fn write(&mut self, entry: &Entry, traces: &[u8]) -> Result<()> {
+    pub(super) fn write(&mut self, entry: &PulledTrace, traces: &[u8]) -> Result<()> {
         match self {
             Output::Stream(destination) => Ok(destination.write(traces)?),
             Output::File(Saved { path, partial, journal }) => {

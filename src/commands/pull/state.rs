@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::genai::backends::mlflow_trace;
-use crate::io::api::Selection;
+use crate::io::api::TraceQuery;
 use crate::otlp::{Feedback, Trace};
 use crate::text::json::Arena;
 use crate::text::terminal::printable;
 
 /// What the user asked for, as they wrote it. Only the same job can be resumed.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Job {
+pub(crate) struct PullJob {
     pub source: String,
     pub place: String,
     pub since: Option<String>,
@@ -22,11 +22,11 @@ pub(crate) struct Job {
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Entry {
+pub(super) enum PulledTrace {
     /// The selection keeps what a time such as `7d` meant at the start.
     Started {
-        job: Job,
-        selection: Selection,
+        job: PullJob,
+        selection: TraceQuery,
     },
     Listed {
         ids: Vec<String>,
@@ -41,8 +41,8 @@ pub(super) enum Entry {
 }
 
 pub(super) struct State {
-    pub job: Job,
-    pub selection: Selection,
+    pub job: PullJob,
+    pub selection: TraceQuery,
     /// The traces that were listed, and then those that need a second look.
     pub ids: Vec<String>,
     pub cursor: Option<String>,
@@ -55,20 +55,20 @@ pub(super) struct State {
 }
 
 impl State {
-    pub(super) fn new(job: Job, selection: Selection) -> Self {
+    pub(super) fn new(job: PullJob, selection: TraceQuery) -> Self {
         let (ids, report) = Default::default();
         State { job, selection, ids, cursor: None, listed: None, done: 0, bytes: 0, report }
     }
 
-    pub(super) fn apply(&mut self, entry: Entry) {
+    pub(super) fn apply(&mut self, entry: PulledTrace) {
         match entry {
-            Entry::Started { job, selection } => *self = State::new(job, selection),
-            Entry::Listed { ids, next } => {
+            PulledTrace::Started { job, selection } => *self = State::new(job, selection),
+            PulledTrace::Listed { ids, next } => {
                 self.ids.extend(ids);
                 self.listed = next.is_none().then_some(self.ids.len());
                 self.cursor = next;
             }
-            Entry::Fetched { done, bytes, again, report } => {
+            PulledTrace::Fetched { done, bytes, again, report } => {
                 self.ids.extend(again);
                 (self.done, self.bytes, self.report) = (done, bytes, report);
             }

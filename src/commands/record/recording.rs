@@ -37,10 +37,10 @@ pub(crate) struct Recording {
     pub name: String,
     /// The bytes of an unfinished last line that were removed before appending.
     pub repaired: u64,
-    output: Output,
+    output: RecordingFile,
 }
 
-enum Output {
+enum RecordingFile {
     File {
         file: File,
         replace: bool,
@@ -51,7 +51,7 @@ enum Output {
 
 impl Recording {
     pub(crate) fn stdout() -> Self {
-        let output = Output::Stream(Box::new(io::stdout()));
+        let output = RecordingFile::Stream(Box::new(io::stdout()));
         Recording { name: "standard output".to_owned(), repaired: 0, output }
     }
 
@@ -65,7 +65,11 @@ impl Recording {
         let failed = |cause| OpenError::Unwritable(name.clone(), cause);
         if path.metadata().is_ok_and(|found| !found.is_file()) {
             let stream = OpenOptions::new().write(true).open(path).map_err(failed)?;
-            return Ok(Recording { name, repaired: 0, output: Output::Stream(Box::new(stream)) });
+            return Ok(Recording {
+                name,
+                repaired: 0,
+                output: RecordingFile::Stream(Box::new(stream)),
+            });
         }
         let mut options = OpenOptions::new();
         // Windows cannot shorten a file that is open only for appending, so `add` seeks instead.
@@ -82,7 +86,7 @@ impl Recording {
                 }
             }
         }
-        let output = Output::File { file, replace: if_exists == IfExists::Replace };
+        let output = RecordingFile::File { file, replace: if_exists == IfExists::Replace };
         Ok(Recording { name, repaired, output })
     }
 
@@ -90,15 +94,15 @@ impl Recording {
     /// mistyped command does not destroy the earlier recording.
     pub(super) fn begin(&mut self) -> io::Result<()> {
         match &self.output {
-            Output::File { file, replace: true } => file.set_len(0),
+            RecordingFile::File { file, replace: true } => file.set_len(0),
             _ => Ok(()),
         }
     }
 
     pub(crate) fn add(&mut self, line: &[u8]) -> io::Result<()> {
         match &mut self.output {
-            Output::Stream(stream) => stream.write_all(line).and_then(|()| stream.flush()),
-            Output::File { file, .. } => locked(file, |mut file| {
+            RecordingFile::Stream(stream) => stream.write_all(line).and_then(|()| stream.flush()),
+            RecordingFile::File { file, .. } => locked(file, |mut file| {
                 let length = file.seek(SeekFrom::End(0))?;
                 // Half a line on a full disk would spoil the next one too.
                 file.write_all(line).inspect_err(|_| drop(file.set_len(length)))
@@ -108,8 +112,8 @@ impl Recording {
 
     pub(crate) fn finish(&mut self) -> io::Result<()> {
         match &self.output {
-            Output::File { file, .. } => file.sync_data(),
-            Output::Stream(_) => Ok(()),
+            RecordingFile::File { file, .. } => file.sync_data(),
+            RecordingFile::Stream(_) => Ok(()),
         }
     }
 }

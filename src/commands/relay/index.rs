@@ -82,7 +82,7 @@ pub(super) struct Job {
     pub is_cut: bool,
 }
 
-pub(super) struct Index {
+pub(super) struct TraceIndex {
     timing: Timing,
     max_trace_bytes: usize,
     traces: HashMap<TraceId, StoredTrace>,
@@ -101,9 +101,9 @@ pub(super) struct Index {
     pub part_count: usize,
 }
 
-impl Index {
+impl TraceIndex {
     pub(super) fn new(timing: Timing, max_trace_bytes: usize) -> Self {
-        Index {
+        TraceIndex {
             timing,
             max_trace_bytes,
             traces: HashMap::default(),
@@ -291,7 +291,7 @@ impl Index {
         self.due.is_empty() && self.positions.iter().all(|it| it.1 >= self.last_release)
     }
 
-    /// What the store must be told. If that fails, call [`Index::put_back`].
+    /// What the store must be told. If that fails, call [`TraceIndex::put_back`].
     pub(super) fn take_changes<'c>(&mut self) -> Changes<'c> {
         let positions = std::mem::take(&mut self.has_moved).then(|| self.positions.clone());
         let mut changes = Changes { positions, ..Changes::default() };

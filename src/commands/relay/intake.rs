@@ -7,13 +7,13 @@ use std::sync::mpsc::{Sender, sync_channel};
 use super::RelayEvent;
 use super::block::Blocks;
 use super::state::State;
-use super::writer::{Order, Submission};
+use super::writer::{Submission, WriterTask};
 use crate::io::server::RequestSink;
 use crate::otlp::{ExportRequest, Signal};
 
 pub(super) struct Intake {
     pub state: Arc<State>,
-    pub writer: Sender<Order>,
+    pub writer: Sender<WriterTask>,
 }
 
 impl RequestSink for Intake {
@@ -27,7 +27,7 @@ impl RequestSink for Intake {
         if stored > 0 {
             let (answer, answered) = sync_channel(1);
             // If the writer has ended, the answer is dropped with the order.
-            let _ = self.writer.send(Order::Store(Submission { blocks, answer }));
+            let _ = self.writer.send(WriterTask::Store(Submission { blocks, answer }));
             answered.recv().unwrap_or(Err(ErrorKind::Interrupted))?;
         }
         match request.signal() {

@@ -3,7 +3,7 @@
 use std::fmt::{Display, Write};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use super::index::Index;
+use super::index::TraceIndex;
 
 #[derive(Default)]
 pub(super) struct Counter(AtomicU64);
@@ -51,7 +51,7 @@ impl Metrics {
         Metrics { endpoints: endpoints.iter().map(endpoint).collect(), ..Metrics::default() }
     }
 
-    pub(super) fn render(&self, index: &Index) -> String {
+    pub(super) fn render(&self, index: &TraceIndex) -> String {
         let mut page = String::new();
         let mut own = |name, help, value: u64| family(&mut page, name, help, [("", value)]);
         own("received_spans_total", "Spans acknowledged.", self.received_spans.get());

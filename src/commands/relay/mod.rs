@@ -32,7 +32,7 @@ use tokio::time::{sleep, timeout};
 
 use crate::commands::convert::{self, Converter, Report};
 use crate::commands::record::ProcessSignals;
-use crate::commands::send::{Destination, SetupError};
+use crate::commands::send::{Recipient, SetupError};
 use crate::io::client::{Client, Packer, Remedy};
 use crate::io::server::{Listener, Server, ServerOptions};
 use crate::io::store::StoreError;
@@ -45,8 +45,8 @@ pub(crate) use index::Timing;
 use intake::Intake;
 pub(crate) use limits::Limits;
 use state::{State, lock};
-pub(crate) use translator::{Reading, Translator};
-use writer::{Order, Writer};
+pub(crate) use translator::{RelayReader, Translator};
+use writer::{Writer, WriterTask};
 
 /// So many requests can wait for one sync together.
 const REQUEST_THREADS: usize = 16;
@@ -139,12 +139,12 @@ pub(crate) struct Relay {
 impl Relay {
     /// Checks the destinations and opens the store. Nothing is sent yet.
     pub(crate) fn open(
-        destinations: &[Destination],
-        reading: Reading,
+        destinations: &[Recipient],
+        reading: RelayReader,
         options: &Options,
     ) -> Result<Self, RelayError> {
         let (reading, mut endpoints) = (Arc::new(reading), Vec::new());
-        for (number, Destination { targets, endpoint }) in destinations.iter().enumerate() {
+        for (number, Recipient { targets, endpoint }) in destinations.iter().enumerate() {
             let transform =
                 convert::Options { targets: targets.clone(), ..options.transform.clone() };
             let converter = Converter::new(transform).map_err(SetupError::from)?;
@@ -204,7 +204,7 @@ impl Relay {
         });
         drop(runtime);
         // If the writer has failed, there is nobody to tell or to wait for.
-        let _ = orders.send(Order::Stop);
+        let _ = orders.send(WriterTask::Stop);
         let _ = threads.swap_remove(0).join();
         while let Ok(event) = events.try_recv() {
             observe(event);
@@ -217,7 +217,7 @@ async fn serve(
     state: &Arc<State>,
     listeners: Vec<Listener>,
     options: ServerOptions,
-    writer: &Sender<Order>,
+    writer: &Sender<WriterTask>,
     started: RelayEvent,
     drain_timeout: Duration,
 ) -> Result<(), RelayError> {
@@ -231,7 +231,7 @@ async fn serve(
     let drain = async {
         server.stop(LAST_REQUESTS).await;
         // A writer that has failed is noticed by the caller.
-        let _ = writer.send(Order::Drain);
+        let _ = writer.send(WriterTask::Drain);
         until(|| state.index().is_drained()).await;
     };
     tokio::select! {
@@ -257,8 +257,8 @@ fn spawn(
 }
 
 /// Two endpoints may differ only in their headers, and each needs a queue of its own.
-fn queue_names(destinations: &[Destination]) -> Vec<String> {
-    let names: Vec<_> = destinations.iter().map(Destination::name).collect();
+fn queue_names(destinations: &[Recipient]) -> Vec<String> {
+    let names: Vec<_> = destinations.iter().map(Recipient::name).collect();
     let numbered = names.iter().enumerate().map(|(at, name)| {
         match names[..at].iter().filter(|&other| other == name).count() {
             0 => name.clone(),

@@ -5,23 +5,23 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::mpsc::UnboundedSender;
 
-use super::index::Index;
+use super::index::TraceIndex;
 use super::metrics::Metrics;
 use super::refused::RefusedFiles;
 use super::{Limits, Options, RelayError, RelayEvent, block};
-use crate::io::store::Store;
+use crate::io::store::QueueStore;
 
 /// How long after it had to turn a request away the relay calls itself unhealthy.
 const UNHEALTHY_FOR: Duration = Duration::from_secs(5);
 
 pub(super) struct State {
-    pub store: Store,
+    pub store: QueueStore,
     pub refused: RefusedFiles,
     pub limits: Limits,
     pub metrics: Metrics,
     /// Tells the endpoints of new releases.
     pub published: Condvar,
-    index: Mutex<Index>,
+    index: Mutex<TraceIndex>,
     trouble: Mutex<Option<(Instant, &'static str)>>,
     events: UnboundedSender<RelayEvent>,
 }
@@ -34,8 +34,8 @@ impl State {
         events: UnboundedSender<RelayEvent>,
     ) -> Result<(Self, u64), RelayError> {
         let Options { limits, timing, .. } = *options;
-        let store = Store::open(&options.state, limits.cache_bytes())?;
-        let (mut index, mut next_block) = (Index::new(timing, limits.trace_bytes()), 0);
+        let store = QueueStore::open(&options.state, limits.cache_bytes())?;
+        let (mut index, mut next_block) = (TraceIndex::new(timing, limits.trace_bytes()), 0);
         store.scan(|number, bytes, marks| {
             index.add(number, bytes.len(), &block::parts_of(bytes)?, marks);
             next_block = number + 1;
@@ -69,7 +69,7 @@ impl State {
         Ok((state, next_block))
     }
 
-    pub(super) fn index(&self) -> MutexGuard<'_, Index> {
+    pub(super) fn index(&self) -> MutexGuard<'_, TraceIndex> {
         lock(&self.index)
     }
 

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::RelayEvent;
 use super::block::Blocks;
-use super::index::Index;
+use super::index::TraceIndex;
 use super::state::State;
 
 /// How often due traces are looked for when no request comes.
@@ -18,7 +18,7 @@ const REST_AFTER_FAILURE: Duration = Duration::from_secs(1);
 /// For so long after a failure, the store keeps fewer delivered traces, lest it fill the disk again.
 const SPARING_AFTER_FAILURE: Duration = Duration::from_secs(3600);
 
-pub(super) enum Order {
+pub(super) enum WriterTask {
     Store(Submission),
     /// From now on, no trace waits.
     Drain,
@@ -52,15 +52,15 @@ impl<'s> Writer<'s> {
         Writer { state, next_block, is_draining: false, failed_at: None, sparing: None }
     }
 
-    pub(super) fn run(mut self, orders: &Receiver<Order>) {
+    pub(super) fn run(mut self, orders: &Receiver<WriterTask>) {
         let mut is_last = false;
         while !is_last {
             let mut submissions = Vec::new();
             for order in orders.recv_timeout(TICK).into_iter().chain(orders.try_iter()) {
                 match order {
-                    Order::Store(submission) => submissions.push(submission),
-                    Order::Drain => self.is_draining = true,
-                    Order::Stop => is_last = true,
+                    WriterTask::Store(submission) => submissions.push(submission),
+                    WriterTask::Drain => self.is_draining = true,
+                    WriterTask::Stop => is_last = true,
                 }
             }
             self.step(submissions, is_last);
@@ -125,19 +125,24 @@ impl<'s> Writer<'s> {
     }
 
     /// Releases go out even if they could not be stored: only delivery can empty a full disk.
-    fn publish(&self, index: &mut Index) {
+    fn publish(&self, index: &mut TraceIndex) {
         if index.publish() {
             self.state.published.notify_all();
         }
     }
 
     /// Gives the submissions for which there is room, and turns the others away.
-    fn admit(&self, all: Vec<Submission>, set_aside: u64, index: &mut Index) -> Vec<Submission> {
+    fn admit(
+        &self,
+        all: Vec<Submission>,
+        set_aside: u64,
+        index: &mut TraceIndex,
+    ) -> Vec<Submission> {
         let (mut admitted, mut bytes, mut parts) = (Vec::new(), set_aside, 0);
         for submission in all {
             let blocks = &submission.blocks;
             let needed = (bytes + blocks.footprint(), parts + blocks.part_count());
-            let fits = |index: &Index| {
+            let fits = |index: &TraceIndex| {
                 self.state.limits.holds(index.footprint + needed.0, index.part_count + needed.1)
             };
             while !fits(index) && self.forget_early(index) {}
@@ -153,7 +158,7 @@ impl<'s> Writer<'s> {
         admitted
     }
 
-    fn forget_early(&self, index: &mut Index) -> bool {
+    fn forget_early(&self, index: &mut TraceIndex) -> bool {
         let forgot = index.forget_oldest(true);
         if forgot && self.state.metrics.forgotten_early.add_first(1) {
             self.state.tell(RelayEvent::ForgettingEarly);

@@ -5,7 +5,7 @@ use tokio::sync::mpsc::Receiver;
 
 use super::feedback::FeedbackWriter;
 use super::journal::{Receipt, SendJournal};
-use super::{Destination, Encoded, SendEvent};
+use super::{Encoded, Recipient, SendEvent};
 use crate::io::api::{Api, ApiError, TraceFeedback};
 use crate::io::client::{Client, ExportResult, FailureKind, Packer, Remedy, SpanBatch};
 use crate::otlp::TraceId;
@@ -85,7 +85,7 @@ pub(crate) struct Problem {
 }
 
 pub(super) struct Delivery<'s> {
-    pub destination: &'s Destination,
+    pub destination: &'s Recipient,
     pub client: Client,
     /// Set for a dry run, and after a failure that any further request would meet too.
     pub count_only: bool,

@@ -4,7 +4,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::Destination;
+use super::Recipient;
 use crate::commands::convert::Report;
 use crate::genai::backends::mlflow::feedback::{IdScope, assessments, has_room_for, is_tag_key};
 use crate::genai::backends::{Target, langfuse, openinference};
@@ -14,7 +14,7 @@ use crate::io::api::{Api, ApiError, Backend, FeedbackEntry, TraceFeedback};
 use crate::otlp::{Attributes, Feedback, Span};
 use crate::text::json::{Arena, Json};
 
-impl Destination {
+impl Recipient {
     /// Of several targets for one URL, the first here tells what the server is.
     pub(crate) fn backend(&self) -> Option<Backend> {
         let backends = [
@@ -38,7 +38,7 @@ pub(super) enum FeedbackRoute {
 }
 
 impl FeedbackRoute {
-    pub(super) fn of(destination: &Destination) -> Self {
+    pub(super) fn of(destination: &Recipient) -> Self {
         match destination.backend() {
             Some(backend) if destination.endpoint.address.has_standard_path() => Self::Api(backend),
             None if !destination.targets.contains(&Target::Databricks) => Self::Events,

@@ -10,7 +10,7 @@ use std::{fs, io};
 use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
 
-use super::Destination;
+use super::Recipient;
 use crate::io::api::TraceFeedback;
 use crate::io::client::headers::PLACES;
 use crate::io::output::journal::Journal;
@@ -43,7 +43,7 @@ impl Receipt {
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-enum Entry {
+enum JournalEntry {
     FreshIds(u128),
     Delivered(Vec<Receipt>),
 }
@@ -76,7 +76,7 @@ pub(super) struct SendJournal {
 impl SendJournal {
     pub(super) fn open(
         resuming: &Resuming,
-        destination: &Destination,
+        destination: &Recipient,
         fresh_ids: bool,
     ) -> Result<Self, JournalError> {
         let path = resuming.folder.join(name(resuming, destination, fresh_ids));
@@ -86,8 +86,8 @@ impl SendJournal {
             let mut file = Journal::open(&path)?;
             if resuming.is_asked {
                 file.replay(|entry| match entry {
-                    Entry::FreshIds(mask) => journal.mask = Some(mask),
-                    Entry::Delivered(receipts) => journal.delivered.extend(receipts),
+                    JournalEntry::FreshIds(mask) => journal.mask = Some(mask),
+                    JournalEntry::Delivered(receipts) => journal.delivered.extend(receipts),
                 })?;
             }
             Ok(file)
@@ -106,13 +106,13 @@ impl SendJournal {
             self.write(Journal::clear);
         }
         if let Some(mask) = mask {
-            self.write(|file| file.append(&Entry::FreshIds(mask)));
+            self.write(|file| file.append(&JournalEntry::FreshIds(mask)));
         }
     }
 
     pub(super) fn note(&mut self, receipts: Vec<Receipt>) {
         if !receipts.is_empty() {
-            self.write(|file| file.append(&Entry::Delivered(receipts)));
+            self.write(|file| file.append(&JournalEntry::Delivered(receipts)));
         }
     }
 
@@ -122,7 +122,7 @@ impl SendJournal {
     }
 }
 
-fn name(resuming: &Resuming, destination: &Destination, fresh_ids: bool) -> String {
+fn name(resuming: &Resuming, destination: &Recipient, fresh_ids: bool) -> String {
     let whole = |path: &PathBuf| path.canonicalize().unwrap_or_else(|_| path.clone());
     let mut files: Vec<_> = resuming.files.iter().map(whole).collect();
     files.sort();

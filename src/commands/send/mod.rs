@@ -44,13 +44,13 @@ pub(crate) struct Options {
 }
 
 /// An endpoint, and the schemas that its spans are converted to.
-pub(crate) struct Destination {
+pub(crate) struct Recipient {
     /// With none, spans are sent as they are.
     pub targets: Vec<Target>,
     pub endpoint: Endpoint,
 }
 
-impl Destination {
+impl Recipient {
     /// As the user gave it, less any credential.
     pub(crate) fn name(&self) -> String {
         let targets: Vec<_> = self.targets.iter().map(|target| target.name()).collect();
@@ -64,12 +64,12 @@ pub(crate) enum SendEvent<'e> {
     Finished(u64),
     /// The destination refuses this trace, which was sent alone.
     Refused {
-        destination: &'e Destination,
+        destination: &'e Recipient,
         trace: TraceId,
         cause: &'e str,
     },
     Retrying {
-        destination: &'e Destination,
+        destination: &'e Recipient,
         cause: &'e str,
         wait: Duration,
     },
@@ -157,7 +157,7 @@ impl TraceEncoder {
 
 impl<'s> Sender<'s> {
     pub(crate) fn new(
-        destinations: &'s [Destination],
+        destinations: &'s [Recipient],
         options: &Options,
     ) -> Result<Self, SetupError> {
         let (mut deliveries, mut encoders) = (Vec::new(), Vec::new());
@@ -174,7 +174,7 @@ impl<'s> Sender<'s> {
                 true => FeedbackRoute::Events,
                 false => FeedbackRoute::of(destination),
             };
-            let Destination { targets, endpoint } = destination;
+            let Recipient { targets, endpoint } = destination;
             let transform = options.transform.clone();
             let converter =
                 Converter::new(convert::Options { targets: targets.clone(), ..transform })?;

@@ -16,7 +16,7 @@ const DURATION_WIDTH: usize = 6;
 const SHORTEST_NAME: usize = 16;
 const REMARK_LINES: usize = 3;
 
-struct Row<'s, 'a> {
+struct TreeRow<'s, 'a> {
     span: &'s SpanFacts<'a>,
     depth: usize,
     has_later_sibling: bool,
@@ -92,7 +92,7 @@ pub(super) fn lines<'a>(trace: &TraceFacts<'a>, arena: &'a Arena, view: View) ->
     lines
 }
 
-fn rows<'s, 'a>(trace: &'s TraceFacts<'a>) -> Vec<Row<'s, 'a>> {
+fn rows<'s, 'a>(trace: &'s TraceFacts<'a>) -> Vec<TreeRow<'s, 'a>> {
     let mut depths = vec![0; trace.spans.len()];
     let mut last_child = vec![None; trace.spans.len()];
     for &index in &trace.order {
@@ -102,7 +102,7 @@ fn rows<'s, 'a>(trace: &'s TraceFacts<'a>) -> Vec<Row<'s, 'a>> {
     }
     let row = |&index: &usize| {
         let span = &trace.spans[index];
-        Row {
+        TreeRow {
             span,
             depth: depths[index],
             has_later_sibling: span
@@ -121,8 +121,9 @@ fn rows<'s, 'a>(trace: &'s TraceFacts<'a>) -> Vec<Row<'s, 'a>> {
 
 impl Columns {
     /// The name comes first, then the tokens and the model; the bar takes what is left.
-    fn new(rows: &[Row<'_, '_>], room: usize) -> Self {
-        let widest = |of: fn(&Row<'_, '_>) -> usize| rows.iter().map(of).max().unwrap_or_default();
+    fn new(rows: &[TreeRow<'_, '_>], room: usize) -> Self {
+        let widest =
+            |of: fn(&TreeRow<'_, '_>) -> usize| rows.iter().map(of).max().unwrap_or_default();
         let with_gap = |column: usize| column + usize::from(column > 0);
         let name = widest(|row| {
             let orphan = usize::from(row.span.parent == Parent::Missing);

@@ -2,7 +2,7 @@
 
 use super::bodies::stated_reason;
 use super::content::{are_blocks, content_parts, known_parts, unwrapped_contents};
-use super::shape::{Entry, Listed};
+use super::shape::{ListEntry, Listed};
 use super::{SHAPES, is_ignored, label, openai_chat, opened, wrappers};
 use crate::genai::model::{Message, Part, Role};
 use crate::text::json::{Arena, DEFAULT_MAX_DEPTH, Json, List, collect};
@@ -31,7 +31,7 @@ pub(crate) fn sniff_messages<'a>(
     role: Role<'a>,
     arena: &'a Arena,
 ) -> Option<&'a [Message<'a>]> {
-    Reader::new(role, false, arena).finish(json)
+    MessageReader::new(role, false, arena).finish(json)
 }
 
 /// The messages in a payload that is meant to hold some. What has no known shape becomes text.
@@ -39,8 +39,9 @@ pub(crate) fn messages<'a>(json: Json<'a>, role: Role<'a>, arena: &'a Arena) -> 
     if json.is_empty() {
         return &[];
     }
-    let found =
-        Reader::new(role, true, arena).finish(json).or_else(|| parts_message(json, role, arena));
+    let found = MessageReader::new(role, true, arena)
+        .finish(json)
+        .or_else(|| parts_message(json, role, arena));
     found.unwrap_or_else(|| text_message(json.to_text(arena), role, arena))
 }
 
@@ -51,7 +52,7 @@ pub(crate) fn parts_message<'a>(
     arena: &'a Arena,
 ) -> Option<&'a [Message<'a>]> {
     let blocks = if json.is_object() { Json::array(arena, [json]) } else { json };
-    let mut reader = Reader::new(role, true, arena);
+    let mut reader = MessageReader::new(role, true, arena);
     reader.push(Message::new(role, known_parts(blocks, arena).filter(|_| are_blocks(blocks))?));
     Some(reader.into_messages())
 }
@@ -82,7 +83,7 @@ pub(crate) fn event_messages<'a>(
     role: Role<'a>,
     arena: &'a Arena,
 ) -> &'a [Message<'a>] {
-    let mut reader = Reader::new(role, true, arena);
+    let mut reader = MessageReader::new(role, true, arena);
     match body.get("message") {
         // A choice may have its content, and not a whole message, under `message`.
         content @ (Json::String(_) | Json::Array(_)) => {
@@ -135,7 +136,7 @@ pub(crate) fn join_chunks<'a>(chunks: &'a [Message<'a>], arena: &'a Arena) -> &'
     }])
 }
 
-struct Reader<'a> {
+struct MessageReader<'a> {
     default_role: Role<'a>,
     /// The payload is known to be messages, so an object needs no role to be one.
     trusting: bool,
@@ -148,9 +149,9 @@ struct Reader<'a> {
     last_calls: &'a [Part<'a>],
 }
 
-impl<'a> Reader<'a> {
+impl<'a> MessageReader<'a> {
     fn new(default_role: Role<'a>, trusting: bool, arena: &'a Arena) -> Self {
-        Reader {
+        MessageReader {
             default_role,
             trusting,
             found: List::new_in(arena),
@@ -256,9 +257,9 @@ impl<'a> Reader<'a> {
         let listed = Listed { json, kind, role };
         if let Some(entry) = SHAPES.iter().find_map(|shape| shape.entry?(listed, arena)) {
             match entry {
-                Entry::Fields(role, fields) => self.add(role, fields),
-                Entry::Part(part) => self.add_item(part),
-                Entry::Messages(messages) => {
+                ListEntry::Fields(role, fields) => self.add(role, fields),
+                ListEntry::Part(part) => self.add_item(part),
+                ListEntry::Messages(messages) => {
                     messages.iter().for_each(|&message| self.push(message))
                 }
             }

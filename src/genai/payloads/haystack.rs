@@ -1,6 +1,6 @@
 //! Haystack's chat messages and tools, and what its generators return.
 
-use super::shape::{Entry, Listed, Shape};
+use super::shape::{ListEntry, Listed, Shape};
 use super::{label, media};
 use crate::genai::model::{MediaSource, Part};
 use crate::text::json::{Arena, Json, Object};
@@ -32,11 +32,11 @@ fn part<'a>(_: &'a str, part: Json<'a>, _: &'a Arena) -> Option<Part<'a>> {
 }
 
 /// Some versions write a message's fields with a leading underscore.
-fn private_fields<'a>(item: Listed<'a>, arena: &'a Arena) -> Option<Entry<'a>> {
+fn private_fields<'a>(item: Listed<'a>, arena: &'a Arena) -> Option<ListEntry<'a>> {
     let role = item.role.is_none().then(|| item.json.get("_role").as_str())??;
     let fields =
         item.json.members().iter().map(|&(key, value)| (key.trim_start_matches('_'), value));
-    Some(Entry::Fields(
+    Some(ListEntry::Fields(
         super::conversation::role_named(role),
         Object::new(arena).with_all(fields).build(),
     ))

@@ -1,6 +1,6 @@
 //! LangChain's messages, in each way that it serialises them, and its standard content blocks.
 
-use super::shape::{Entry, Listed, Shape};
+use super::shape::{ListEntry, Listed, Shape};
 use super::wrappers::sole_block;
 use super::{media, tool_call};
 use crate::genai::model::{MediaSource, Part, Role};
@@ -56,9 +56,9 @@ fn part<'a>(kind: &'a str, block: Json<'a>, arena: &'a Arena) -> Option<Part<'a>
     }
 }
 
-fn entry<'a>(item: Listed<'a>, _: &'a Arena) -> Option<Entry<'a>> {
+fn entry<'a>(item: Listed<'a>, _: &'a Arena) -> Option<ListEntry<'a>> {
     let (role, fields) = item.role.is_none().then(|| message(item.json))??;
-    Some(Entry::Fields(role, fields))
+    Some(ListEntry::Fields(role, fields))
 }
 
 fn tool_result(json: Json<'_>) -> Option<(Json<'_>, Json<'_>)> {

@@ -1,14 +1,14 @@
 //! Langfuse's LangChain callback, which appends each tool to the messages as if a tool had said it.
 
-use super::shape::{Entry, Listed, Shape};
+use super::shape::{ListEntry, Listed, Shape};
 use crate::genai::model::{Fact, Role};
 use crate::text::json::{Arena, Json};
 
 pub(super) const SHAPE: Shape =
     Shape { entry: Some(entry), request_fact: Some(appended_tools), ..Shape::EMPTY };
 
-fn entry<'a>(item: Listed<'a>, _: &'a Arena) -> Option<Entry<'a>> {
-    (item.role == Some(Role::Tool) && is_definition(item.json)).then_some(Entry::Messages(&[]))
+fn entry<'a>(item: Listed<'a>, _: &'a Arena) -> Option<ListEntry<'a>> {
+    (item.role == Some(Role::Tool) && is_definition(item.json)).then_some(ListEntry::Messages(&[]))
 }
 
 fn is_definition(message: Json<'_>) -> bool {

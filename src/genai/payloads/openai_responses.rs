@@ -1,6 +1,6 @@
 //! The OpenAI Responses API, whose lists mix messages with other items.
 
-use super::shape::{Entry, Listed, Shape};
+use super::shape::{ListEntry, Listed, Shape};
 use super::{label, openai_chat, server_tools, tool_call};
 use crate::genai::model::Part;
 use crate::text::json::{Arena, Json};
@@ -56,14 +56,14 @@ fn part<'a>(kind: &'a str, part: Json<'a>, arena: &'a Arena) -> Option<Part<'a>>
 }
 
 /// Reasoning, tool calls and their results stand in the list with no message around them.
-fn entry<'a>(item: Listed<'a>, arena: &'a Arena) -> Option<Entry<'a>> {
+fn entry<'a>(item: Listed<'a>, arena: &'a Arena) -> Option<ListEntry<'a>> {
     let Listed { json, kind, role: None } = item else { return None };
     let is_tool_call = kind.ends_with("_call") && kind != "tool_call";
     let is_item = kind == "reasoning"
         || is_tool_call
         || kind.ends_with("_call_output")
         || kind == "function_call_result";
-    is_item.then(|| Entry::Part(super::part(json, arena).unwrap_or(Part::Other(json))))
+    is_item.then(|| ListEntry::Part(super::part(json, arena).unwrap_or(Part::Other(json))))
 }
 
 /// A stream ends with the whole response.

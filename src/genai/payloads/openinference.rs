@@ -1,7 +1,7 @@
 //! The lists that OpenInference's indexed attributes add up to. It wraps each of their items.
 
 use super::openai_chat;
-use super::shape::{Entry, Listed, Shape};
+use super::shape::{ListEntry, Listed, Shape};
 use crate::genai::model::{Part, Role};
 use crate::text::json::{Arena, Json, Object};
 
@@ -22,13 +22,13 @@ fn part<'a>(_: &'a str, item: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {
 }
 
 /// The prompts and choices of a text completion.
-fn completion<'a>(item: Listed<'a>, _: &'a Arena) -> Option<Entry<'a>> {
+fn completion<'a>(item: Listed<'a>, _: &'a Arena) -> Option<ListEntry<'a>> {
     match *item.json.members() {
         [("prompt", fields @ Json::Object([("text", _)]))] => {
-            Some(Entry::Fields(Role::User, fields))
+            Some(ListEntry::Fields(Role::User, fields))
         }
         [("completion", fields @ Json::Object([("text", _)]))] => {
-            Some(Entry::Fields(Role::Assistant, fields))
+            Some(ListEntry::Fields(Role::Assistant, fields))
         }
         _ => None,
     }

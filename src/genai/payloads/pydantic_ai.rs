@@ -2,7 +2,7 @@
 
 use super::bodies::stated_reason;
 use super::content::content_parts;
-use super::shape::{Entry, Listed, Shape};
+use super::shape::{ListEntry, Listed, Shape};
 use super::{label, tool_call};
 use crate::genai::model::{Fact, Message, Part, Role};
 use crate::text::json::{Arena, Json, List, collect};
@@ -11,7 +11,7 @@ pub(super) const SHAPE: Shape =
     Shape { entry: Some(messages), request_fact: Some(instructions), ..Shape::EMPTY };
 
 /// A request mixes the parts of several roles, so it may be several messages.
-fn messages<'a>(Listed { json, .. }: Listed<'a>, arena: &'a Arena) -> Option<Entry<'a>> {
+fn messages<'a>(Listed { json, .. }: Listed<'a>, arena: &'a Arena) -> Option<ListEntry<'a>> {
     let items = json.get("parts").items();
     items.first()?.get("part_kind").as_str()?;
     let role = |item: &Json<'_>| match item.get("part_kind").as_str() {
@@ -35,7 +35,10 @@ fn messages<'a>(Listed { json, .. }: Listed<'a>, arena: &'a Arena) -> Option<Ent
             ..Message::new(role(&run[0]), parts.into_bump_slice())
         }
     };
-    Some(Entry::Messages(collect(arena, items.chunk_by(|a, b| role(a) == role(b)).map(message))))
+    Some(ListEntry::Messages(collect(
+        arena,
+        items.chunk_by(|a, b| role(a) == role(b)).map(message),
+    )))
 }
 
 fn part<'a>(part: Json<'a>, arena: &'a Arena) -> Option<Part<'a>> {

@@ -16,7 +16,7 @@ pub(super) struct Shape {
     /// Reads one item of a message's content, given its `type` (empty if it has none).
     pub part: Option<ReadPart>,
     /// Reads an object in a list of messages that is not just a role with content.
-    pub entry: Option<for<'a> fn(Listed<'a>, &'a Arena) -> Option<Entry<'a>>>,
+    pub entry: Option<for<'a> fn(Listed<'a>, &'a Arena) -> Option<ListEntry<'a>>>,
     /// The `type`s of items that only steer the client, and are no part of the conversation.
     pub ignored_types: &'static [&'static str],
     /// Finds the part inside an item of a message's content.
@@ -63,7 +63,7 @@ pub(super) struct Listed<'a> {
 }
 
 /// What an object in a list of messages stands for.
-pub(super) enum Entry<'a> {
+pub(super) enum ListEntry<'a> {
     /// A message with this role, whose fields are like OpenAI's.
     Fields(Role<'a>, Json<'a>),
     /// A part with no message around it. It joins the answer that it stands next to.

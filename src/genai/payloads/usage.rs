@@ -22,7 +22,7 @@ pub(crate) struct ReportedUsage<'a> {
 
 /// The members of a usage object, before they are brought to one way of counting.
 #[derive(Default)]
-struct Members<'a> {
+struct UsageMembers<'a> {
     found: ReportedUsage<'a>,
     cache_write_minutes: Option<i64>,
     /// The cache's keys are those of an API that leaves it out of the input.
@@ -35,7 +35,7 @@ struct Members<'a> {
 
 /// `is_inclusive` says that the object's input is known to include the cache already.
 pub(crate) fn usage(json: Json<'_>, is_inclusive: bool) -> ReportedUsage<'_> {
-    let mut members = Members::default();
+    let mut members = UsageMembers::default();
     // Where a provider counts both what it processed and what it bills, the bill is what matters.
     let counts = json.any(&["billed_units", "billedUnits", "tokens"]);
     let has_counts = counts.members().iter().any(|(key, _)| key.starts_with("input"));
@@ -43,7 +43,7 @@ pub(crate) fn usage(json: Json<'_>, is_inclusive: bool) -> ReportedUsage<'_> {
     if has_counts {
         members.read(counts);
     }
-    let Members { mut found, cache_is_apart, input_is_whole, .. } = members;
+    let UsageMembers { mut found, cache_is_apart, input_is_whole, .. } = members;
     if let Some(by_lifetime) = sum(members.cache_write_minutes, found.cache_write_hour) {
         found.tokens.cache_write = found.tokens.cache_write.max(Some(by_lifetime));
     }
@@ -65,7 +65,7 @@ pub(crate) fn usage(json: Json<'_>, is_inclusive: bool) -> ReportedUsage<'_> {
     found
 }
 
-impl<'a> Members<'a> {
+impl<'a> UsageMembers<'a> {
     fn read(&mut self, json: Json<'a>) {
         for &(key, value) in json.members() {
             match value {

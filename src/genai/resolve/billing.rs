@@ -7,7 +7,7 @@ use crate::genai::model::{Billing, CallRole, SpanFacts};
 
 /// What the spans beneath one add to the bill.
 #[derive(Clone, Copy, Default)]
-struct Beneath {
+struct CostBeneath {
     stated: f64,
     has_stated: bool,
     /// One of them used tokens and states no cost.
@@ -17,7 +17,7 @@ struct Beneath {
 /// Sets each span's [`Billing`]. The totals must have been set.
 pub(super) fn assign(spans: &mut [SpanFacts<'_>], order: &[usize]) {
     let has_costs = spans.iter().any(|span| span.facts.cost().is_some());
-    let mut beneath = vec![Beneath::default(); if has_costs { spans.len() } else { 0 }];
+    let mut beneath = vec![CostBeneath::default(); if has_costs { spans.len() } else { 0 }];
     for &index in order.iter().rev() {
         let span = &mut spans[index];
         let below = beneath.get(index).copied().unwrap_or_default();
@@ -26,9 +26,9 @@ pub(super) fn assign(spans: &mut [SpanFacts<'_>], order: &[usize]) {
             let cost = span.facts.cost().map(|cost| cost.total);
             let own = match span.billing {
                 Billing::Whole => {
-                    Beneath { stated: cost.unwrap_or(0.0), has_stated: true, has_gap: false }
+                    CostBeneath { stated: cost.unwrap_or(0.0), has_stated: true, has_gap: false }
                 }
-                Billing::Own => Beneath {
+                Billing::Own => CostBeneath {
                     stated: below.stated + cost.unwrap_or(0.0),
                     has_stated: below.has_stated || cost.is_some(),
                     has_gap: below.has_gap || cost.is_none(),
@@ -59,7 +59,7 @@ pub(super) fn assign(spans: &mut [SpanFacts<'_>], order: &[usize]) {
     }
 }
 
-fn billing(span: &SpanFacts<'_>, beneath: Beneath) -> Billing {
+fn billing(span: &SpanFacts<'_>, beneath: CostBeneath) -> Billing {
     /// Costs are rounded, so a sum may fall this far short of its own total.
     const ROUNDING: f64 = 1.01;
     if span.role == CallRole::Copy {

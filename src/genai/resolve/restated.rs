@@ -23,21 +23,21 @@ fn plus(a: Counts, b: Counts) -> Counts {
 }
 
 /// The calls that used tokens, by their start.
-struct Timeline {
+struct CallTimes {
     calls: Vec<usize>,
     starts: Vec<u64>,
     /// The tokens of all the calls before each position.
     sums: Vec<Counts>,
 }
 
-impl Timeline {
+impl CallTimes {
     fn new(spans: &[SpanFacts<'_>], tree: &Tree) -> Self {
         let used_tokens =
             |&index: &usize| spans[index].is_call() && counts(&spans[index]) != (0, 0);
         let calls: Vec<usize> = tree.by_time.iter().copied().filter(used_tokens).collect();
         let mut sums = vec![(0, 0)];
         calls.iter().for_each(|&call| sums.push(plus(sums[sums.len() - 1], counts(&spans[call]))));
-        Timeline { starts: calls.iter().map(|&call| spans[call].raw.start).collect(), calls, sums }
+        CallTimes { starts: calls.iter().map(|&call| spans[call].raw.start).collect(), calls, sums }
     }
 
     /// The calls that started from `start` to `end`, and their tokens.
@@ -59,7 +59,7 @@ pub(super) fn mark_restated_sums(spans: &mut [SpanFacts<'_>], tree: &Tree) -> bo
     if !has_several_scopes && !spans.iter().any(claims_more) {
         return false;
     }
-    let mut timeline = Timeline::new(spans, tree);
+    let mut timeline = CallTimes::new(spans, tree);
     let wrappers: Vec<usize> = timeline
         .calls
         .iter()
@@ -68,7 +68,7 @@ pub(super) fn mark_restated_sums(spans: &mut [SpanFacts<'_>], tree: &Tree) -> bo
         .collect();
     wrappers.iter().for_each(|&wrapper| spans[wrapper].role = CallRole::Copy);
     if !wrappers.is_empty() {
-        timeline = Timeline::new(spans, tree);
+        timeline = CallTimes::new(spans, tree);
     }
     let claimants: Vec<usize> =
         tree.by_time.iter().copied().filter(|&index| claims_more(&spans[index])).collect();
@@ -78,7 +78,7 @@ pub(super) fn mark_restated_sums(spans: &mut [SpanFacts<'_>], tree: &Tree) -> bo
 }
 
 /// Whether a call's span encloses several calls of other instrumentations in time, and holds their sum.
-fn wraps_its_neighbours(spans: &[SpanFacts<'_>], call: usize, timeline: &Timeline) -> bool {
+fn wraps_its_neighbours(spans: &[SpanFacts<'_>], call: usize, timeline: &CallTimes) -> bool {
     let span = &spans[call];
     let (during, sum) = timeline.between(span.raw.start, span.raw.end);
     let is_inner = |other: &SpanFacts<'_>| {
@@ -89,7 +89,7 @@ fn wraps_its_neighbours(spans: &[SpanFacts<'_>], call: usize, timeline: &Timelin
         && during.iter().all(|&other| other == call || is_inner(&spans[other]))
 }
 
-fn restating(spans: &[SpanFacts<'_>], claimants: &[usize], timeline: &Timeline) -> Vec<usize> {
+fn restating(spans: &[SpanFacts<'_>], claimants: &[usize], timeline: &CallTimes) -> Vec<usize> {
     let mut starts_by_counts: HashMap<Counts, Vec<u64>> = HashMap::default();
     for (&call, &start) in timeline.calls.iter().zip(&timeline.starts) {
         starts_by_counts.entry(counts(&spans[call])).or_default().push(start);

@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 use serde_json::json;
 
 use super::{
-    Api, ApiError, Fetched, Page, Result, Selection, Target, TraceFeedback, data, escaped,
+    Api, ApiError, ApiTarget, FetchedTrace, Page, Result, TraceFeedback, TraceQuery, data, escaped,
     json_lines, next, refused, rfc_3339, texts,
 };
 use crate::text::json::{Arena, Json, Member, Object, collect};
@@ -19,12 +19,12 @@ const CUT_LENGTH: usize = 200;
 const KEY_BYTES: usize = 3000;
 const SCORES_PER_REQUEST: usize = 100;
 
-fn observations(fields: &str) -> Target {
-    Target("../../v2/observations".to_owned()).with("limit", ["1000"]).with("fields", [fields])
+fn observations(fields: &str) -> ApiTarget {
+    ApiTarget("../../v2/observations".to_owned()).with("limit", ["1000"]).with("fields", [fields])
 }
 
 /// Langfuse has no list of traces, so this lists their observations.
-pub(super) async fn list(api: Api<'_>, selection: &Selection, from: Option<&str>) -> Result<Page> {
+pub(super) async fn list(api: Api<'_>, selection: &TraceQuery, from: Option<&str>) -> Result<Page> {
     // With no lower bound, it may search only from 2020 on.
     let target = observations("core")
         .with("fromStartTime", [rfc_3339(selection.since.unwrap_or_default())])
@@ -37,9 +37,9 @@ pub(super) async fn list(api: Api<'_>, selection: &Selection, from: Option<&str>
 
 pub(super) async fn fetch(
     api: Api<'_>,
-    selection: &Selection,
+    selection: &TraceQuery,
     ids: &[String],
-) -> Result<Vec<Fetched>> {
+) -> Result<Vec<FetchedTrace>> {
     let arena = &Arena::new();
     let rows = whole_observations(api, ids, arena).await?;
     let scores = scores(api, ids, "details,subject,annotation", arena).await?;
@@ -48,9 +48,9 @@ pub(super) async fn fetch(
         let mut rows: Vec<_> =
             rows.iter().copied().filter(|row| row.get("traceId") == id).collect();
         rows.sort_by_key(|&row| (start(row), row.get("id").as_str()));
-        let Some(&first) = rows.first() else { return Fetched::Empty };
+        let Some(&first) = rows.first() else { return FetchedTrace::Empty };
         if start(first).is_some_and(|start| Some(start.as_millisecond()) < selection.since) {
-            return Fetched::Earlier;
+            return FetchedTrace::Earlier;
         }
         let is_its = |score: &&Json<'_>| {
             score.at("subject.traceId").non_null().unwrap_or(score.at("subject.id")) == id
@@ -149,7 +149,7 @@ async fn scores<'a>(
     fields: &str,
     arena: &'a Arena,
 ) -> Result<Vec<Json<'a>>> {
-    let target = Target("../../v3/scores".to_owned())
+    let target = ApiTarget("../../v3/scores".to_owned())
         .with("limit", ["100"])
         .with("fields", [fields])
         .with("traceId", [trace_ids.join(",")]);
@@ -167,7 +167,7 @@ pub(super) async fn write(api: Api<'_>, traces: &[&TraceFeedback]) -> Result<()>
     };
     let entries = traces.iter().flat_map(|trace| &trace.entries);
     let new = entries.filter(|entry| !entry.ids.iter().any(|id| stored.contains(id)));
-    let target = Target("../../scores".to_owned());
+    let target = ApiTarget("../../scores".to_owned());
     for some in new.map(|entry| &entry.json).collect::<Vec<_>>().chunks(SCORES_PER_REQUEST) {
         match api.post(&target, &json!(some), arena).await {
             Ok(reply) if reply.get("rejected").as_i64().is_some_and(|count| count > 0) => {

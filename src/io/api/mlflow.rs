@@ -5,27 +5,27 @@ use hyper::Method;
 use serde_json::json;
 
 use super::{
-    Api, ApiError, Fetched, Page, Result, Selection, Target, TraceFeedback, escaped, json_lines,
-    next, texts,
+    Api, ApiError, ApiTarget, FetchedTrace, Page, Result, TraceFeedback, TraceQuery, escaped,
+    json_lines, next, texts,
 };
 use crate::text::json::{Arena, Json, Object};
 
 const PAGE_SIZE: u32 = 500;
 
-fn traces(rest: &str) -> Target {
-    Target(format!("../api/3.0/mlflow/traces{rest}"))
+fn traces(rest: &str) -> ApiTarget {
+    ApiTarget(format!("../api/3.0/mlflow/traces{rest}"))
 }
 
 /// MLflow's page token is an offset, which every new or deleted trace shifts. So each page is asked
 /// for by the time that the last one reached, and the token serves only within one millisecond.
 /// A cursor is `TIME TOKEN`.
-pub(super) async fn list(api: Api<'_>, selection: &Selection, from: Option<&str>) -> Result<Page> {
+pub(super) async fn list(api: Api<'_>, selection: &TraceQuery, from: Option<&str>) -> Result<Page> {
     let arena = &Arena::new();
     let (reached, token) = from.and_then(|cursor| cursor.split_once(' ')).unwrap_or_default();
     let reached = reached.parse::<i64>().ok();
     if from.is_none() {
         // A search in an experiment that does not exist finds nothing, and gives no error.
-        let experiment = Target("../api/2.0/mlflow/experiments/get".to_owned());
+        let experiment = ApiTarget("../api/2.0/mlflow/experiments/get".to_owned());
         api.get(&experiment.with("experiment_id", [&selection.place]), arena).await?;
     }
     let bounds = [(">=", selection.since), ("<", selection.until), ("<=", reached)];
@@ -56,7 +56,7 @@ pub(super) async fn list(api: Api<'_>, selection: &Selection, from: Option<&str>
     Ok(Page { ids: texts(infos, "trace_id"), next })
 }
 
-pub(super) async fn fetch(api: Api<'_>, ids: &[String]) -> Result<Vec<Fetched>> {
+pub(super) async fn fetch(api: Api<'_>, ids: &[String]) -> Result<Vec<FetchedTrace>> {
     let arena = &Arena::new();
     // One trace whose spans are an artifact fails the batch. One that is still arriving is left out.
     let batch = unless_refused(api.get(&traces("/batchGet").with("trace_ids", ids), arena).await)?;
@@ -84,7 +84,7 @@ fn unless_refused(result: Result<Json<'_>>) -> Result<Option<Json<'_>>> {
     }
 }
 
-async fn fetch_one(api: Api<'_>, id: &str) -> Result<Fetched> {
+async fn fetch_one(api: Api<'_>, id: &str) -> Result<FetchedTrace> {
     let arena = &Arena::new();
     let get = traces("/get").with("trace_id", [id]).with("allow_partial", ["true"]);
     let trace = unless_refused(api.get(&get, arena).await)?.unwrap_or_default().get("trace");
@@ -93,29 +93,29 @@ async fn fetch_one(api: Api<'_>, id: &str) -> Result<Fetched> {
     }
     let info = match info(api, id, arena).await {
         Ok(info) => info,
-        Err(ApiError::NotFound(_)) => return Ok(Fetched::Empty),
+        Err(ApiError::NotFound(_)) => return Ok(FetchedTrace::Empty),
         Err(error) => return unreadable(error),
     };
-    let artifact = Target("../ajax-api/2.0/mlflow/get-trace-artifact".to_owned());
+    let artifact = ApiTarget("../ajax-api/2.0/mlflow/get-trace-artifact".to_owned());
     match api.get(&artifact.with("request_id", [id]), arena).await {
-        Ok(data) if data.get("spans").is_empty() => Ok(Fetched::Empty),
+        Ok(data) if data.get("spans").is_empty() => Ok(FetchedTrace::Empty),
         Ok(data) => {
             Ok(json_lines([Object::new(arena).with("info", info).with("data", data).build()]))
         }
         // Its spans are written when it ends.
         Err(error) if error.is_about_one_request() && info.get("state") == "IN_PROGRESS".into() => {
-            Ok(Fetched::Empty)
+            Ok(FetchedTrace::Empty)
         }
         Err(error) => unreadable(error),
     }
 }
 
-fn unreadable(error: ApiError) -> Result<Fetched> {
+fn unreadable(error: ApiError) -> Result<FetchedTrace> {
     match error {
         ApiError::Failed(failure) if !failure.kind.is_about_one_request() => {
             Err(ApiError::Failed(failure))
         }
-        other => Ok(Fetched::Unreadable(other.cause().to_owned())),
+        other => Ok(FetchedTrace::Unreadable(other.cause().to_owned())),
     }
 }
 

@@ -50,7 +50,7 @@ impl Backend {
 
 /// Which traces to read.
 #[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Selection {
+pub(crate) struct TraceQuery {
     /// MLflow's experiment or Phoenix's project. Langfuse knows its project by the keys.
     pub place: String,
     /// In milliseconds since the Unix epoch: the earliest start, and the first that is too late.
@@ -65,7 +65,7 @@ pub(crate) struct Page {
     pub next: Option<String>,
 }
 
-pub(crate) enum Fetched {
+pub(crate) enum FetchedTrace {
     /// The trace with its feedback, as JSON Lines in the backend's own form.
     Records(Vec<u8>),
     /// It was deleted after it was listed, or has no span yet.
@@ -161,7 +161,7 @@ pub(crate) struct Api<'c> {
 }
 
 impl Api<'_> {
-    pub(crate) async fn list(self, selection: &Selection, from: Option<&str>) -> Result<Page> {
+    pub(crate) async fn list(self, selection: &TraceQuery, from: Option<&str>) -> Result<Page> {
         let page = match self.backend {
             Backend::Mlflow => mlflow::list(self, selection, from).await,
             Backend::Phoenix => phoenix::list(self, selection, from).await,
@@ -174,7 +174,11 @@ impl Api<'_> {
     }
 
     /// Gives one result for each id, in the same order.
-    pub(crate) async fn fetch(self, selection: &Selection, ids: &[String]) -> Result<Vec<Fetched>> {
+    pub(crate) async fn fetch(
+        self,
+        selection: &TraceQuery,
+        ids: &[String],
+    ) -> Result<Vec<FetchedTrace>> {
         match self.backend {
             Backend::Mlflow => mlflow::fetch(self, ids).await,
             Backend::Phoenix => phoenix::fetch(self, selection, ids).await,
@@ -191,13 +195,13 @@ impl Api<'_> {
         }
     }
 
-    async fn get<'a>(self, target: &Target, arena: &'a Arena) -> Result<Json<'a>> {
+    async fn get<'a>(self, target: &ApiTarget, arena: &'a Arena) -> Result<Json<'a>> {
         self.call(Method::GET, target, Bytes::new(), arena).await
     }
 
     async fn post<'a>(
         self,
-        target: &Target,
+        target: &ApiTarget,
         body: &serde_json::Value,
         arena: &'a Arena,
     ) -> Result<Json<'a>> {
@@ -207,7 +211,7 @@ impl Api<'_> {
     async fn call<'a>(
         self,
         method: Method,
-        target: &Target,
+        target: &ApiTarget,
         body: Bytes,
         arena: &'a Arena,
     ) -> Result<Json<'a>> {
@@ -229,7 +233,7 @@ impl Api<'_> {
     /// The `data` of every page. `cursor` is the path in a page to the next one's cursor.
     async fn get_all<'a>(
         self,
-        target: Target,
+        target: ApiTarget,
         cursor: &str,
         arena: &'a Arena,
     ) -> Result<Vec<Json<'a>>> {
@@ -276,20 +280,20 @@ fn rfc_3339(milliseconds: i64) -> String {
     format!("{:.3}", Timestamp::from_millisecond(milliseconds).unwrap_or_default())
 }
 
-fn json_lines<'a>(records: impl IntoIterator<Item = Json<'a>>) -> Fetched {
+fn json_lines<'a>(records: impl IntoIterator<Item = Json<'a>>) -> FetchedTrace {
     let mut lines = Vec::new();
     for record in records {
         record.write(&mut lines);
         lines.push(b'\n');
     }
-    if lines.is_empty() { Fetched::Empty } else { Fetched::Records(lines) }
+    if lines.is_empty() { FetchedTrace::Empty } else { FetchedTrace::Records(lines) }
 }
 
 /// A path relative to the endpoint's URL, with its query.
 #[derive(Clone)]
-struct Target(String);
+struct ApiTarget(String);
 
-impl Target {
+impl ApiTarget {
     fn with<T: AsRef<str>>(mut self, name: &str, values: impl IntoIterator<Item = T>) -> Self {
         for value in values {
             self.0.push(if self.0.contains('?') { '&' } else { '?' });

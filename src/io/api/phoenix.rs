@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use serde_json::json;
 
 use super::{
-    Api, ApiError, Fetched, Page, Result, Selection, Target, TraceFeedback, data, escaped,
+    Api, ApiError, ApiTarget, FetchedTrace, Page, Result, TraceFeedback, TraceQuery, data, escaped,
     json_lines, next, rfc_3339, texts,
 };
 use crate::text::json::{Arena, Json, Object};
@@ -15,12 +15,12 @@ const CURSOR: &str = "next_cursor";
 const SPANS_PER_REQUEST: usize = 150;
 const ANNOTATIONS_PER_REQUEST: usize = 500;
 
-fn in_project(selection: &Selection, route: &str) -> Target {
-    Target(format!("projects/{}/{route}", escaped(&selection.place))).with("limit", [PAGE_SIZE])
+fn in_project(selection: &TraceQuery, route: &str) -> ApiTarget {
+    ApiTarget(format!("projects/{}/{route}", escaped(&selection.place))).with("limit", [PAGE_SIZE])
 }
 
 /// A late span can move a trace's start, but only to an earlier time, which this order has yet to reach.
-pub(super) async fn list(api: Api<'_>, selection: &Selection, from: Option<&str>) -> Result<Page> {
+pub(super) async fn list(api: Api<'_>, selection: &TraceQuery, from: Option<&str>) -> Result<Page> {
     let target = in_project(selection, "traces")
         .with("sort", ["start_time"])
         .with("order", ["desc"])
@@ -34,9 +34,9 @@ pub(super) async fn list(api: Api<'_>, selection: &Selection, from: Option<&str>
 
 pub(super) async fn fetch(
     api: Api<'_>,
-    selection: &Selection,
+    selection: &TraceQuery,
     ids: &[String],
-) -> Result<Vec<Fetched>> {
+) -> Result<Vec<FetchedTrace>> {
     let arena = &Arena::new();
     let target = in_project(selection, "spans").with("trace_id", ids);
     let spans = api.get_all(target, CURSOR, arena).await?;
@@ -69,7 +69,11 @@ pub(super) async fn fetch(
     Ok(ids.iter().map(trace).collect())
 }
 
-async fn annotations<'a>(api: Api<'_>, target: Target, arena: &'a Arena) -> Result<Vec<Json<'a>>> {
+async fn annotations<'a>(
+    api: Api<'_>,
+    target: ApiTarget,
+    arena: &'a Arena,
+) -> Result<Vec<Json<'a>>> {
     match api.get_all(target, CURSOR, arena).await {
         // All that was asked about has been deleted.
         Err(ApiError::NotFound(_)) => Ok(Vec::new()),
@@ -95,12 +99,12 @@ pub(super) async fn write(api: Api<'_>, traces: &[&TraceFeedback]) -> Result<()>
             .filter(|json| json.get(format!("{subject}_id")).is_some())
             .partition(|json| json.get("note").is_some());
         // Without `sync`, Phoenix accepts an annotation at once, and drops it if its span is late.
-        let target = Target(format!("{subject}_annotations")).with("sync", ["true"]);
+        let target = ApiTarget(format!("{subject}_annotations")).with("sync", ["true"]);
         for some in annotations.chunks(ANNOTATIONS_PER_REQUEST) {
             api.post(&target, &json!({"data": some}), arena).await?;
         }
         for note in notes {
-            api.post(&Target(format!("{subject}_notes")), &json!({"data": note}), arena).await?;
+            api.post(&ApiTarget(format!("{subject}_notes")), &json!({"data": note}), arena).await?;
         }
     }
     Ok(())

@@ -19,13 +19,13 @@ use crate::text::json::{Arena, Cursor, SyntaxError};
 const SMALL_GAP: u64 = 2048;
 
 /// The bytes of a batch's items, read from their stores.
-pub(super) struct Fetched<'a> {
+pub(super) struct BatchBytes<'a> {
     bytes: &'a [u8],
     /// For each read, in order: its store and offset, and where it stands in `bytes`.
     reads: Vec<(StoreId, u64, usize)>,
 }
 
-impl<'a> Fetched<'a> {
+impl<'a> BatchBytes<'a> {
     pub(super) fn fetch(
         dump: &Dump,
         entries: &[Entry],
@@ -67,7 +67,7 @@ impl<'a> Fetched<'a> {
                 reader.read(&mut bytes[room], first.offset).map_err(fail)?;
             }
         }
-        Ok(Fetched { bytes, reads })
+        Ok(BatchBytes { bytes, reads })
     }
 
     fn get(&self, store: StoreId, extent: Extent) -> &'a [u8] {
@@ -83,7 +83,7 @@ impl<'a> Fetched<'a> {
 pub(super) fn decode<'a>(
     dump: &Dump,
     entries: &[Entry],
-    fetched: Fetched<'a>,
+    fetched: BatchBytes<'a>,
     arena: &'a Arena,
 ) -> Result<DecodedBatch<'a>, InputError> {
     let mut decoder = Decoder {
@@ -120,7 +120,7 @@ pub(super) fn decode<'a>(
 
 struct Decoder<'d, 'a> {
     contents: &'d [FileContent],
-    fetched: Fetched<'a>,
+    fetched: BatchBytes<'a>,
     arena: &'a Arena,
     options: ReadOptions,
     origins: HashMap<u32, &'a Origin<'a>>,

@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use bytes::Bytes;
 use rayon::prelude::*;
 
-use super::batch::{self, Fetched};
+use super::batch::{self, BatchBytes};
 use super::bytes::{Scratch, Store};
 use super::error::{Cause, Fault};
 use super::file::{self, FileContent, ScannedInput};
@@ -176,7 +176,7 @@ impl Source for Dump {
         memory: &'a mut BatchMemory,
     ) -> Result<DecodedBatch<'a>, InputError> {
         let entries = &self.index.entries[self.index.batches[number].clone()];
-        let fetched = Fetched::fetch(self, entries, &mut memory.bytes)?;
+        let fetched = BatchBytes::fetch(self, entries, &mut memory.bytes)?;
         batch::decode(self, entries, fetched, &memory.arena)
     }
 

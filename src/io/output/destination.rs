@@ -45,14 +45,14 @@ impl miette::Diagnostic for OutputError {
 
 pub(crate) struct Destination {
     name: String,
-    writer: Writer,
+    writer: OutputWriter,
     /// Absent for a pipe, a terminal or a device, which is written to directly.
     temp_file: Option<TempFile>,
 }
 
 type Stream = BufWriter<Box<dyn Write + Send>>;
 
-enum Writer {
+enum OutputWriter {
     Plain(Stream),
     Gzip(Box<GzEncoder<Stream>>),
     Zstd(zstd::Encoder<'static, Stream>),
@@ -67,15 +67,16 @@ impl Destination {
             let stream = BufWriter::with_capacity(64 << 10, stream);
             let extension = path.and_then(Path::extension).map(|text| text.to_ascii_lowercase());
             let writer = match extension.as_ref().and_then(|text| text.to_str()) {
-                Some("gz") => {
-                    Writer::Gzip(Box::new(GzEncoder::new(stream, flate2::Compression::new(3))))
-                }
+                Some("gz") => OutputWriter::Gzip(Box::new(GzEncoder::new(
+                    stream,
+                    flate2::Compression::new(3),
+                ))),
                 Some("zst" | "zstd") => {
                     let mut encoder = zstd::Encoder::new(stream, zstd::DEFAULT_COMPRESSION_LEVEL)?;
                     encoder.include_checksum(true)?;
-                    Writer::Zstd(encoder)
+                    OutputWriter::Zstd(encoder)
                 }
-                _ => Writer::Plain(stream),
+                _ => OutputWriter::Plain(stream),
             };
             Ok((writer, temp_file))
         });
@@ -100,9 +101,9 @@ impl Destination {
         write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>,
     ) -> Result<(), OutputError> {
         let written = match &mut self.writer {
-            Writer::Plain(stream) => write(stream),
-            Writer::Gzip(encoder) => write(encoder),
-            Writer::Zstd(encoder) => write(encoder),
+            OutputWriter::Plain(stream) => write(stream),
+            OutputWriter::Gzip(encoder) => write(encoder),
+            OutputWriter::Zstd(encoder) => write(encoder),
         };
         written.map_err(|cause| OutputError { name: self.name.clone(), cause })
     }
@@ -111,9 +112,9 @@ impl Destination {
     pub(crate) fn commit(self) -> Result<(), OutputError> {
         let Destination { name, writer, temp_file } = self;
         let stream = match writer {
-            Writer::Plain(stream) => Ok(stream),
-            Writer::Gzip(encoder) => encoder.finish(),
-            Writer::Zstd(encoder) => encoder.finish(),
+            OutputWriter::Plain(stream) => Ok(stream),
+            OutputWriter::Gzip(encoder) => encoder.finish(),
+            OutputWriter::Zstd(encoder) => encoder.finish(),
         };
         let flushed = stream.and_then(|mut stream| stream.flush());
         let published = flushed.and_then(|()| temp_file.map_or(Ok(()), TempFile::publish));

@@ -16,14 +16,14 @@ const BRANCHES: usize = 16;
 /// path. Each node is the place after an item.
 #[derive(Default)]
 pub(crate) struct History<'a> {
-    newest: Cell<Option<&'a Item<'a>>>,
+    newest: Cell<Option<&'a ParsedItem<'a>>>,
 }
 
-struct Item<'a> {
+struct ParsedItem<'a> {
     text: &'a str,
     value: Json<'a>,
     /// Another item that was seen in the same place.
-    older: Option<&'a Item<'a>>,
+    older: Option<&'a ParsedItem<'a>>,
     after: History<'a>,
 }
 
@@ -72,14 +72,19 @@ impl<'a> History<'a> {
     }
 
     /// The object at the cursor. An object ends with its own brace, so equal text is an equal value.
-    fn item(&self, text: &'a str, cursor: &mut Cursor<'a>) -> Result<&'a Item<'a>, SyntaxError> {
+    fn item(
+        &self,
+        text: &'a str,
+        cursor: &mut Cursor<'a>,
+    ) -> Result<&'a ParsedItem<'a>, SyntaxError> {
         let known = std::iter::successors(self.newest.get(), |item| item.older);
         if let Some(item) = known.take(BRANCHES).find(|item| cursor.eat(item.text)) {
             return Ok(item);
         }
         let (start, value) = (cursor.offset(), cursor.value()?);
         let (text, older) = (&text[start..cursor.offset()], self.newest.get());
-        let item = cursor.arena().alloc(Item { text, value, older, after: History::default() });
+        let item =
+            cursor.arena().alloc(ParsedItem { text, value, older, after: History::default() });
         self.newest.set(Some(item));
         Ok(item)
     }

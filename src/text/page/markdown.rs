@@ -1,16 +1,16 @@
 //! Writes a page as GitHub's Markdown.
 
-use super::{Block, Page, Piece, Table, Text, Tone};
+use super::{Page, PageBlock, PagePiece, Table, Text, Tone};
 
 impl Page {
     pub(crate) fn markdown(&self) -> String {
-        let block = |block: &Block| match block {
-            Block::Heading(level, text) => format!("{} {}\n", "#".repeat(*level), inline(text)),
-            Block::Paragraph(text) => format!("{}\n", inline(text)),
-            Block::List(items) => {
+        let block = |block: &PageBlock| match block {
+            PageBlock::Heading(level, text) => format!("{} {}\n", "#".repeat(*level), inline(text)),
+            PageBlock::Paragraph(text) => format!("{}\n", inline(text)),
+            PageBlock::List(items) => {
                 items.iter().map(|item| format!("- {}\n", inline(item))).collect()
             }
-            Block::Table(table) => self::table(table),
+            PageBlock::Table(table) => self::table(table),
         };
         self.blocks.iter().map(block).collect::<Vec<_>>().join("\n")
     }
@@ -25,15 +25,17 @@ fn table(table: &Table) -> String {
 }
 
 fn inline(text: &Text) -> String {
-    let piece = |piece: &Piece| match piece {
-        Piece::Words(words) => escaped(words, |character| r"\`*_[]<>|&~#@$".contains(character)),
-        Piece::Code(code) if code.is_empty() => String::new(),
+    let piece = |piece: &PagePiece| match piece {
+        PagePiece::Words(words) => {
+            escaped(words, |character| r"\`*_[]<>|&~#@$".contains(character))
+        }
+        PagePiece::Code(code) if code.is_empty() => String::new(),
         // Markdown renderers disagree on how to show these characters as code in a table.
-        Piece::Code(code) if code.contains(['`', '|']) => {
+        PagePiece::Code(code) if code.contains(['`', '|']) => {
             format!("<code>{}</code>", escaped(code, |character| character.is_ascii_punctuation()))
         }
-        Piece::Code(code) => format!("`{code}`"),
-        Piece::LineBreak => "<br>".to_owned(),
+        PagePiece::Code(code) => format!("`{code}`"),
+        PagePiece::LineBreak => "<br>".to_owned(),
     };
     let written: String = text.pieces.iter().map(piece).collect();
     if text.tone == Tone::Strong && !written.is_empty() {

@@ -10,11 +10,11 @@ use crate::text::terminal::printable;
 
 #[derive(Debug, Default)]
 pub(crate) struct Page {
-    blocks: Vec<Block>,
+    blocks: Vec<PageBlock>,
 }
 
 #[derive(Debug)]
-enum Block {
+enum PageBlock {
     /// Level 1 is a document's title.
     Heading(usize, Text),
     Paragraph(Text),
@@ -24,21 +24,21 @@ enum Block {
 
 impl Page {
     pub(crate) fn heading(&mut self, level: usize, text: impl Into<Text>) {
-        self.blocks.push(Block::Heading(level, text.into()));
+        self.blocks.push(PageBlock::Heading(level, text.into()));
     }
 
     pub(crate) fn paragraph(&mut self, text: impl Into<Text>) {
-        self.blocks.push(Block::Paragraph(text.into()));
+        self.blocks.push(PageBlock::Paragraph(text.into()));
     }
 
     pub(crate) fn list(&mut self, items: impl IntoIterator<Item = Text>) {
-        self.blocks.push(Block::List(items.into_iter().collect()));
+        self.blocks.push(PageBlock::List(items.into_iter().collect()));
     }
 
     /// A table with no rows is left out.
     pub(crate) fn table(&mut self, table: Table) {
         if !table.is_empty() {
-            self.blocks.push(Block::Table(table));
+            self.blocks.push(PageBlock::Table(table));
         }
     }
 
@@ -99,12 +99,12 @@ impl Table {
 /// A run of text. Whatever goes in comes out as text, never as markup or an escape sequence.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Text {
-    pieces: Vec<Piece>,
+    pieces: Vec<PagePiece>,
     tone: Tone,
 }
 
 #[derive(Clone, Debug)]
-enum Piece {
+enum PagePiece {
     Words(String),
     Code(String),
     LineBreak,
@@ -124,14 +124,14 @@ impl Text {
     }
 
     pub(crate) fn lines(lines: impl IntoIterator<Item = Text>) -> Self {
-        Text::joined(lines, &Piece::LineBreak)
+        Text::joined(lines, &PagePiece::LineBreak)
     }
 
     pub(crate) fn with_commas(items: impl IntoIterator<Item = Text>) -> Self {
-        Text::joined(items, &Piece::Words(", ".to_owned()))
+        Text::joined(items, &PagePiece::Words(", ".to_owned()))
     }
 
-    fn joined(items: impl IntoIterator<Item = Text>, joint: &Piece) -> Self {
+    fn joined(items: impl IntoIterator<Item = Text>, joint: &PagePiece) -> Self {
         let with_joint = |mut text: Text, item| {
             text.pieces.push(joint.clone());
             text.then(item)
@@ -140,12 +140,12 @@ impl Text {
     }
 
     pub(crate) fn words(mut self, words: impl AsRef<str>) -> Self {
-        self.pieces.push(Piece::Words(printable(words.as_ref()).into_owned()));
+        self.pieces.push(PagePiece::Words(printable(words.as_ref()).into_owned()));
         self
     }
 
     pub(crate) fn code(mut self, code: impl AsRef<str>) -> Self {
-        self.pieces.push(Piece::Code(printable(code.as_ref()).into_owned()));
+        self.pieces.push(PagePiece::Code(printable(code.as_ref()).into_owned()));
         self
     }
 

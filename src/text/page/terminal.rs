@@ -3,7 +3,7 @@
 use comfy_table::{Attribute, Cell, Color, ContentArrangement};
 
 use super::width::{width, wrap};
-use super::{Block, Page, Piece, Table, Text};
+use super::{Page, PageBlock, PagePiece, Table, Text};
 use crate::text::terminal::Terminal;
 
 /// Paragraphs any wider are hard to read.
@@ -64,14 +64,14 @@ impl Page {
             if stands_apart {
                 drawn.push('\n');
             }
-            stands_apart = !matches!(block, Block::Heading(..));
+            stands_apart = !matches!(block, PageBlock::Heading(..));
             drawn += &match block {
-                Block::Heading(_, text) => paragraph(text, Tone::Strong, ""),
-                Block::Paragraph(text) => paragraph(text, text.tone, ""),
-                Block::List(items) => {
+                PageBlock::Heading(_, text) => paragraph(text, Tone::Strong, ""),
+                PageBlock::Paragraph(text) => paragraph(text, text.tone, ""),
+                PageBlock::List(items) => {
                     items.iter().map(|item| paragraph(item, item.tone, INDENT)).collect()
                 }
-                Block::Table(table) => self::table(table, terminal),
+                PageBlock::Table(table) => self::table(table, terminal),
             };
         }
         drawn
@@ -79,13 +79,13 @@ impl Page {
 }
 
 fn lines(text: &Text) -> Vec<String> {
-    fn as_str(piece: &Piece) -> &str {
+    fn as_str(piece: &PagePiece) -> &str {
         match piece {
-            Piece::Words(text) | Piece::Code(text) => text,
-            Piece::LineBreak => "",
+            PagePiece::Words(text) | PagePiece::Code(text) => text,
+            PagePiece::LineBreak => "",
         }
     }
-    let lines = text.pieces.split(|piece| matches!(piece, Piece::LineBreak));
+    let lines = text.pieces.split(|piece| matches!(piece, PagePiece::LineBreak));
     lines.map(|pieces| pieces.iter().map(as_str).collect()).collect()
 }
 

@@ -9,7 +9,7 @@ use ring::hmac;
 use super::edit::Editor;
 use super::escapes::{ends_word, starts_word};
 use super::key_words;
-use super::rewrite::{Rewriter, Rule, replaced};
+use super::rewrite::{RewriteRule, Rewriter, replaced};
 use crate::genai::conventions::Registry;
 use crate::genai::keys::spanglish;
 use crate::genai::model::{Fact, TraceFacts};
@@ -123,7 +123,7 @@ struct Finder<'r> {
     ids: BTreeSet<String>,
 }
 
-impl Rule for Finder<'_> {
+impl RewriteRule for Finder<'_> {
     fn text(&mut self, name: &str, text: &str) -> Option<String> {
         // OpenAI's requests name the end user in `user`, where a chat log has what they said.
         let is_request_user =
@@ -156,7 +156,7 @@ impl Pseudonyms<'_> {
     }
 }
 
-impl Rule for Pseudonyms<'_> {
+impl RewriteRule for Pseudonyms<'_> {
     fn may_change(&mut self, _: &str, _: &str) -> bool {
         !self.ids.all.is_empty()
     }

@@ -6,29 +6,29 @@ use std::ops::Range;
 use regex::Regex;
 use strum::VariantArray;
 
-use super::detect::{self, Hit, Kind};
-use super::rewrite::{Rule, replaced};
+use super::detect::{self, Hit, SecretKind};
+use super::rewrite::{RewriteRule, replaced};
 use crate::text::terminal::printable;
 
 pub(super) struct Redaction<'r> {
     /// For stripping, which leaves addresses and numbers.
     pub only_credentials: bool,
     pub patterns: &'r [Regex],
-    pub counts: &'r mut BTreeMap<Kind, u64>,
+    pub counts: &'r mut BTreeMap<SecretKind, u64>,
 }
 
 impl Redaction<'_> {
-    fn applies(&self, kind: Kind) -> bool {
+    fn applies(&self, kind: SecretKind) -> bool {
         !self.only_credentials || kind.is_credential()
     }
 
-    fn placeholder(&mut self, kind: Kind) -> &'static str {
+    fn placeholder(&mut self, kind: SecretKind) -> &'static str {
         *self.counts.entry(kind).or_default() += 1;
         kind.placeholder()
     }
 }
 
-impl Rule for Redaction<'_> {
+impl RewriteRule for Redaction<'_> {
     fn may_change(&mut self, name: &str, text: &str) -> bool {
         // A pattern is written for the decoded text, and may not match its spelling in JSON.
         !self.patterns.is_empty() || detect::may_be_in_json(name, text)
@@ -40,7 +40,7 @@ impl Rule for Redaction<'_> {
         let matches = self.patterns.iter().flat_map(|pattern| pattern.find_iter(text));
         let matches =
             matches.filter(|found| !found.is_empty() && !is_in_placeholder(text, found.range()));
-        hits.extend(matches.map(|found| Hit { range: found.range(), kind: Kind::Pattern }));
+        hits.extend(matches.map(|found| Hit { range: found.range(), kind: SecretKind::Pattern }));
         if hits.is_empty() {
             return None;
         }
@@ -78,7 +78,7 @@ pub(crate) fn compile_pattern(text: &str) -> Result<Regex, PatternError> {
 
 /// So that redacting twice changes nothing more.
 fn is_in_placeholder(text: &str, range: Range<usize>) -> bool {
-    Kind::VARIANTS.iter().map(|kind| kind.placeholder().as_bytes()).any(|placeholder| {
+    SecretKind::VARIANTS.iter().map(|kind| kind.placeholder().as_bytes()).any(|placeholder| {
         let mut starts = range.end.saturating_sub(placeholder.len())..=range.start;
         starts.any(|start| text.as_bytes()[start..].starts_with(placeholder))
     })

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::super::report::OccurrencesByName;
-use super::detect::Kind;
+use super::detect::SecretKind;
 use crate::text::numbers::HumanCount;
 use crate::text::terminal::counted;
 
@@ -15,7 +15,7 @@ pub(crate) struct PrivacyReport {
     pub(super) stripped: u64,
     /// By key: free text that is left after stripping.
     pub(super) free_text: OccurrencesByName,
-    pub(super) redacted: BTreeMap<Kind, u64>,
+    pub(super) redacted: BTreeMap<SecretKind, u64>,
     pub(super) pseudonymized: u64,
     /// By key.
     pub(super) shortened: OccurrencesByName,

@@ -16,7 +16,7 @@ const MOST_ENCODINGS: usize = 64;
 const TOO_DEEP: &str = "[NESTED_TOO_DEEP]";
 
 /// A rule for plain text. `name` is the key or the JSON member that the text stands under.
-pub(super) trait Rule {
+pub(super) trait RewriteRule {
     /// False if no string in this text, which may be JSON, can change. It only saves time.
     fn may_change(&mut self, _name: &str, _text: &str) -> bool {
         true
@@ -39,7 +39,7 @@ pub(super) struct Rewriter<'a, R> {
     uses: HashMap<&'a str, usize>,
 }
 
-impl<'a, R: Rule> Rewriter<'a, R> {
+impl<'a, R: RewriteRule> Rewriter<'a, R> {
     pub(super) fn new(rule: R, arena: &'a Arena) -> Self {
         Rewriter { rule, arena, renamed: HashMap::default(), uses: HashMap::default() }
     }
@@ -170,7 +170,7 @@ impl<'a, R: Rule> Rewriter<'a, R> {
     }
 }
 
-impl<'a, R: Rule> Edit<'a> for Rewriter<'a, R> {
+impl<'a, R: RewriteRule> Edit<'a> for Rewriter<'a, R> {
     fn attributes(&mut self, _: Holder, attributes: AttributeList<'a>) -> AttributeList<'a> {
         self.members(attributes).unwrap_or(attributes)
     }
@@ -236,7 +236,7 @@ pub(super) fn each_string<'a>(
     visit: impl FnMut(&str, &str),
 ) {
     struct Visit<F>(F);
-    impl<F: FnMut(&str, &str)> Rule for Visit<F> {
+    impl<F: FnMut(&str, &str)> RewriteRule for Visit<F> {
         fn text(&mut self, name: &str, text: &str) -> Option<String> {
             self.0(name, text);
             None

@@ -2,7 +2,7 @@
 
 use super::super::report::OccurrencesByName;
 use super::edit::{self, Edit, Editor, NamesKeys, changed};
-use super::rewrite::{Rewriter, Rule};
+use super::rewrite::{RewriteRule, Rewriter};
 use crate::genai::model::{Fact, FactValue, Message, Part, TraceFacts};
 use crate::otlp::Span;
 use crate::text::json::{Arena, Json};
@@ -34,7 +34,7 @@ impl<'a> Written<'_, 'a> {
         self.spans.first().inspect(|span| count(&mut edit, span));
     }
 
-    pub(super) fn rewrite(&mut self, rule: impl Rule) {
+    pub(super) fn rewrite(&mut self, rule: impl RewriteRule) {
         let mut rewriter = Rewriter::new(rule, self.arena);
         self.edit_spans(&mut rewriter, |_, _| {});
         if self.has_info {
@@ -57,7 +57,7 @@ impl<'a> Written<'_, 'a> {
         }
     }
 
-    fn rewrite_info(&mut self, rewriter: &mut Rewriter<'a, impl Rule>) {
+    fn rewrite_info(&mut self, rewriter: &mut Rewriter<'a, impl RewriteRule>) {
         /// MLflow needs these as they are to load the trace.
         const FIXED: [&str; 6] = [
             "trace_id",
@@ -75,7 +75,7 @@ impl<'a> Written<'_, 'a> {
     }
 
     /// The previews are cut from the root's messages, and a secret that is cut in two is not found.
-    fn rewrite_previews(&mut self, rewriter: &mut Rewriter<'a, impl Rule>) {
+    fn rewrite_previews(&mut self, rewriter: &mut Rewriter<'a, impl RewriteRule>) {
         let Some(root) = self.trace.root else { return };
         let (facts, arena) = (&mut self.trace.spans[root].facts, self.arena);
         for fact in [Fact::InputMessages, Fact::OutputMessages] {

@@ -1,12 +1,15 @@
 //! Workflow commands that GitHub Actions turns into annotations, one for each group of findings.
 //! A step shows only ten of each level, so the order matters.
 
-use super::Context;
-use super::groups::Group;
+use super::ReportContext;
+use super::groups::FindingGroup;
 use crate::commands::lint::finding::Severity;
 use crate::text::terminal::printable;
 
-pub(super) fn report(groups: &[Group], &Context { settings, summary, .. }: &Context<'_>) -> String {
+pub(super) fn report(
+    groups: &[FindingGroup],
+    &ReportContext { settings, summary, .. }: &ReportContext<'_>,
+) -> String {
     let mut text: String = groups.iter().map(annotation).collect();
     if let Some(emptiness) = summary.emptiness(settings) {
         text += &format!("::error title=spanglish::{}\n", data(&emptiness));
@@ -14,7 +17,7 @@ pub(super) fn report(groups: &[Group], &Context { settings, summary, .. }: &Cont
     text
 }
 
-fn annotation(group: &Group) -> String {
+fn annotation(group: &FindingGroup) -> String {
     let finding = &group.first;
     let command = match finding.severity {
         Severity::Note => "notice",

@@ -17,7 +17,7 @@ use crate::text::terminal::counted;
 const MOST_GROUPS: usize = 20_000;
 const MOST_NAMES: usize = 4;
 
-pub(super) struct Group {
+pub(super) struct FindingGroup {
     pub first: Finding,
     pub excerpt: Excerpt,
     pub count: u64,
@@ -30,7 +30,7 @@ pub(super) struct Group {
     key: u64,
 }
 
-impl Group {
+impl FindingGroup {
     /// `12 spans in 3 traces`, unless there is only one.
     pub(super) fn extent(&self) -> Option<String> {
         (self.count > 1).then(|| {
@@ -52,15 +52,15 @@ impl Group {
     }
 }
 
-pub(super) struct Groups {
+pub(super) struct FindingGroups {
     by_file: bool,
-    list: Vec<Group>,
+    list: Vec<FindingGroup>,
     positions: HashMap<u64, usize>,
 }
 
-impl Groups {
+impl FindingGroups {
     pub(super) fn new(by_file: bool) -> Self {
-        Groups { by_file, list: Vec::new(), positions: HashMap::default() }
+        FindingGroups { by_file, list: Vec::new(), positions: HashMap::default() }
     }
 
     pub(super) fn add(&mut self, violation: Violation<'_>, files: &[String]) {
@@ -76,7 +76,7 @@ impl Groups {
         let key = FixedState::default().hash_one((bug, source));
         let position = *self.positions.entry(key).or_insert(self.list.len());
         if position == self.list.len() {
-            self.list.push(Group {
+            self.list.push(FindingGroup {
                 first: violation.to_finding(files),
                 excerpt: Excerpt::of(&violation),
                 count: 0,
@@ -102,7 +102,7 @@ impl Groups {
         group.note_name(violation.span.source_name());
     }
 
-    pub(super) fn merge(&mut self, later: Groups) {
+    pub(super) fn merge(&mut self, later: FindingGroups) {
         for mut group in later.list {
             if self.list.len() >= MOST_GROUPS && !self.positions.contains_key(&group.key) {
                 group.key =
@@ -119,7 +119,7 @@ impl Groups {
         }
     }
 
-    pub(super) fn worst_first(mut self) -> Vec<Group> {
+    pub(super) fn worst_first(mut self) -> Vec<FindingGroup> {
         self.list
             .sort_by_key(|group| Reverse((group.first.severity, is_about_loss(group.first.rule))));
         self.list
@@ -128,7 +128,7 @@ impl Groups {
 
 /// For readers that show only the first few. Within a severity, each bug comes once before any comes
 /// again for another file; then come losses, then the bugs that were found most often.
-pub(super) fn most_important_first(groups: Vec<Group>) -> Vec<Group> {
+pub(super) fn most_important_first(groups: Vec<FindingGroup>) -> Vec<FindingGroup> {
     let mut bugs: HashMap<String, (usize, u64)> = HashMap::default();
     let mut numbered = Vec::with_capacity(groups.len());
     for group in groups {
@@ -137,7 +137,7 @@ pub(super) fn most_important_first(groups: Vec<Group>) -> Vec<Group> {
         *files += 1;
         numbered.push((*files, group));
     }
-    numbered.sort_by_cached_key(|(file_number, Group { first, bug, .. })| {
+    numbered.sort_by_cached_key(|(file_number, FindingGroup { first, bug, .. })| {
         (Reverse(first.severity), *file_number, Reverse((is_about_loss(first.rule), bugs[bug].1)))
     });
     numbered.into_iter().map(|(_, group)| group).collect()

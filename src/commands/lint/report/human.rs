@@ -5,16 +5,16 @@ use std::cmp::Reverse;
 use comfy_table::CellAlignment;
 use miette::{LabeledSpan, MietteDiagnostic, NamedSource};
 
-use super::Context;
-use super::groups::Group;
+use super::ReportContext;
+use super::groups::FindingGroup;
 use crate::commands::lint::finding::{Quoted, Severity, Wording};
 use crate::text::numbers::HumanCount;
 use crate::text::terminal::{counted, printable};
 
 const MOST_SHOWN: usize = 200;
 
-pub(super) fn report(groups: &[Group], context: &Context<'_>) -> String {
-    let Context { settings, summary, terminal } = *context;
+pub(super) fn report(groups: &[FindingGroup], context: &ReportContext<'_>) -> String {
+    let ReportContext { settings, summary, terminal } = *context;
     let handler = terminal.diagnostics().with_context_lines(3).without_primary_span_start();
     let mut text = String::new();
     for group in groups.iter().take(MOST_SHOWN) {
@@ -38,7 +38,7 @@ pub(super) fn report(groups: &[Group], context: &Context<'_>) -> String {
     text + &format!("{}.\n{verdict}\n", summary.line(settings))
 }
 
-fn diagnostic(group: &Group) -> miette::Report {
+fn diagnostic(group: &FindingGroup) -> miette::Report {
     let (finding, excerpt) = (&group.first, &group.excerpt);
     let Wording { problem, effect, fix } = &finding.wording;
     let label = match (group.extent(), excerpt.is_missing) {
@@ -67,7 +67,7 @@ fn diagnostic(group: &Group) -> miette::Report {
     miette::Report::new(diagnostic).with_source_code(NamedSource::new(source, excerpt.text.clone()))
 }
 
-fn table(context: &Context<'_>) -> comfy_table::Table {
+fn table(context: &ReportContext<'_>) -> comfy_table::Table {
     let mut table = context.terminal.table(["Rule", "Errors", "Warnings", "Notes"]);
     let mut rows: Vec<_> = context.summary.by_rule.iter().collect();
     rows.sort_by_key(|&(_, &[notes, warnings, errors])| Reverse((errors, warnings, notes)));

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::Context;
+use super::ReportContext;
 use crate::commands::lint::finding::{Finding, Severity};
 use crate::text::json::Json;
 
@@ -24,7 +24,7 @@ pub(super) fn item(finding: &Finding, out: &mut Vec<u8>) {
     .write(out);
 }
 
-pub(super) fn closing(&Context { settings, summary, .. }: &Context<'_>) -> String {
+pub(super) fn closing(&ReportContext { settings, summary, .. }: &ReportContext<'_>) -> String {
     let failure = summary.failure(settings);
     let rules = summary
         .by_rule

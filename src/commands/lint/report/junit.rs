@@ -2,14 +2,17 @@
 
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 
-use super::Context;
-use super::groups::Group;
+use super::ReportContext;
+use super::groups::FindingGroup;
 use crate::commands::lint::finding::Severity;
 use crate::text::terminal::printable;
 
-pub(super) fn report(groups: &[Group], &Context { settings, summary, .. }: &Context<'_>) -> String {
+pub(super) fn report(
+    groups: &[FindingGroup],
+    &ReportContext { settings, summary, .. }: &ReportContext<'_>,
+) -> String {
     let warnings_fail = summary.warnings_fail(settings);
-    let fails = |group: &Group| match group.first.severity {
+    let fails = |group: &FindingGroup| match group.first.severity {
         Severity::Error => true,
         Severity::Warning => warnings_fail,
         Severity::Note => false,
@@ -40,7 +43,7 @@ pub(super) fn report(groups: &[Group], &Context { settings, summary, .. }: &Cont
     report.to_string().unwrap_or_default()
 }
 
-fn case(group: &Group, fails: bool) -> TestCase {
+fn case(group: &FindingGroup, fails: bool) -> TestCase {
     let finding = &group.first;
     let (rule, severity, place) = (finding.rule, finding.severity.name(), finding.place());
     let about = finding.attribute.as_ref().map_or(String::new(), |key| format!(" {key}"));

@@ -1,7 +1,7 @@
 //! A summary for a CI job or a pull request: the verdict, and a table of the bugs.
 
-use super::Context;
-use super::groups::Group;
+use super::ReportContext;
+use super::groups::FindingGroup;
 use crate::commands::lint::finding::Wording;
 use crate::text::numbers::HumanCount;
 use crate::text::page::{Page, Table, Text};
@@ -10,7 +10,10 @@ use crate::text::terminal::counted;
 /// GitHub drops a job summary that is larger than 1 MiB.
 const MOST_ROWS: usize = 100;
 
-pub(super) fn report(groups: &[Group], &Context { settings, summary, .. }: &Context<'_>) -> String {
+pub(super) fn report(
+    groups: &[FindingGroup],
+    &ReportContext { settings, summary, .. }: &ReportContext<'_>,
+) -> String {
     let mut page = Page::default();
     match summary.failure(settings) {
         Some(failure) => page.heading(3, format!("spanglish lint failed: {failure}")),
@@ -18,7 +21,7 @@ pub(super) fn report(groups: &[Group], &Context { settings, summary, .. }: &Cont
     }
     page.paragraph(format!("{}.", summary.line(settings)));
     let mut table = Table::new(["Severity", "Rule", "Finding", "Spans", "First on"]);
-    for Group { first, count, .. } in groups.iter().take(MOST_ROWS) {
+    for FindingGroup { first, count, .. } in groups.iter().take(MOST_ROWS) {
         let Wording { problem, fix, .. } = &first.wording;
         let name: String = first.span_name.chars().take(120).collect();
         table.row([

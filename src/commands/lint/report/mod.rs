@@ -9,7 +9,7 @@ mod junit;
 mod markdown;
 mod sarif;
 
-use groups::{Groups, most_important_first};
+use groups::{FindingGroups, most_important_first};
 
 use super::rule::Violation;
 use super::settings::Settings;
@@ -34,7 +34,7 @@ pub(crate) enum Format {
 }
 
 /// What a report's end needs to know.
-pub(super) struct Context<'c> {
+pub(super) struct ReportContext<'c> {
     pub settings: &'c Settings,
     pub summary: &'c Summary,
     pub terminal: Terminal,
@@ -43,7 +43,7 @@ pub(super) struct Context<'c> {
 /// The report on one batch, or on all the batches so far.
 pub(super) struct Report {
     format: Format,
-    groups: Groups,
+    groups: FindingGroups,
     /// A batch's items of the streamed list, each after a comma.
     items: Vec<u8>,
     list_is_open: bool,
@@ -51,7 +51,7 @@ pub(super) struct Report {
 
 impl Report {
     pub(super) fn new(format: Format) -> Self {
-        let groups = Groups::new(!matches!(format, Format::Human | Format::Markdown));
+        let groups = FindingGroups::new(!matches!(format, Format::Human | Format::Markdown));
         Report { format, groups, items: Vec::new(), list_is_open: false }
     }
 
@@ -82,7 +82,7 @@ impl Report {
     }
 
     /// All that is not written yet.
-    pub(super) fn finish(self, context: &Context<'_>) -> String {
+    pub(super) fn finish(self, context: &ReportContext<'_>) -> String {
         let opening = if self.list_is_open { "" } else { self.opening() };
         let groups = self.groups.worst_first();
         let rest = match self.format {

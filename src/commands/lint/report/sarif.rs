@@ -5,15 +5,15 @@ use std::path::Path;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
-use super::Context;
-use super::groups::Group;
+use super::ReportContext;
+use super::groups::FindingGroup;
 use crate::text::numbers::HumanCount;
 use crate::text::terminal::counted;
 
 /// GitHub's code scanning shows no more than this, and refuses a file with five times as many.
 const MOST_RESULTS: usize = 5_000;
 
-fn result(group: &Group) -> Value {
+fn result(group: &FindingGroup) -> Value {
     let finding = &group.first;
     let uri = uri(&finding.file);
     let fingerprint = format!("{:016x}", stable_hash(&format!("{}\n{uri}", group.bug)));
@@ -46,7 +46,10 @@ fn stable_hash(text: &str) -> u64 {
     text.bytes().fold(0xcbf2_9ce4_8422_2325, step)
 }
 
-pub(super) fn report(groups: &[Group], &Context { settings, summary, .. }: &Context<'_>) -> String {
+pub(super) fn report(
+    groups: &[FindingGroup],
+    &ReportContext { settings, summary, .. }: &ReportContext<'_>,
+) -> String {
     let rules = settings.rules().map(|(rule, _)| {
         json!({
             "id": rule.name,

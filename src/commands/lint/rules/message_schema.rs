@@ -27,7 +27,7 @@ span "chat"
     check: Check::Span(check),
 };
 
-struct Shape {
+struct SchemaShape {
     key: &'static str,
     /// The first is the target that writes it.
     profiles: &'static [Profile],
@@ -35,14 +35,14 @@ struct Shape {
     example: &'static str,
 }
 
-const SHAPES: &[Shape] = &[
-    Shape {
+const SHAPES: &[SchemaShape] = &[
+    SchemaShape {
         key: genai::INPUT_MESSAGES,
         profiles: &[Genai],
         check: |json| each(json, genai_message),
         example: r#"[{"role": …, "parts": [{"type": "text", "content": …}]}]"#,
     },
-    Shape {
+    SchemaShape {
         key: genai::OUTPUT_MESSAGES,
         profiles: &[Genai],
         check: |json| {
@@ -50,13 +50,13 @@ const SHAPES: &[Shape] = &[
         },
         example: r#"[{"role": …, "parts": […], "finish_reason": …}]"#,
     },
-    Shape {
+    SchemaShape {
         key: genai::SYSTEM_INSTRUCTIONS,
         profiles: &[Genai],
         check: genai_parts,
         example: r#"[{"type": "text", "content": …}]"#,
     },
-    Shape {
+    SchemaShape {
         key: genai::TOOL_DEFINITIONS,
         profiles: &[Genai],
         check: |json| {
@@ -64,37 +64,42 @@ const SHAPES: &[Shape] = &[
         },
         example: r#"[{"type": "function", "name": …, "parameters": …}]"#,
     },
-    Shape {
+    SchemaShape {
         key: genai::INPUT_MESSAGES,
         profiles: &[Databricks],
         check: databricks_messages,
         example: ROLE_AND_CONTENT,
     },
-    Shape {
+    SchemaShape {
         key: genai::OUTPUT_MESSAGES,
         profiles: &[Databricks],
         check: databricks_messages,
         example: ROLE_AND_CONTENT,
     },
-    Shape {
+    SchemaShape {
         key: mlflow::MESSAGES,
         profiles: &[Mlflow, Agent],
         check: |json| each(json, openai_message),
         example: ROLE_AND_CONTENT,
     },
-    Shape {
+    SchemaShape {
         key: mlflow::TOOLS,
         profiles: &[Mlflow, Agent],
         check: |json| each(json, openai_tool),
         example: r#"[{"type": "function", "function": {"name": …}}]"#,
     },
-    Shape {
+    SchemaShape {
         key: mlflow::TOKEN_USAGE,
         profiles: &[Mlflow, Agent],
         check: mlflow_usage,
         example: USAGE,
     },
-    Shape { key: mlflow::CHAT_USAGE, profiles: &[Agent], check: mlflow_usage, example: USAGE },
+    SchemaShape {
+        key: mlflow::CHAT_USAGE,
+        profiles: &[Agent],
+        check: mlflow_usage,
+        example: USAGE,
+    },
 ];
 
 const ROLE_AND_CONTENT: &str = r#"[{"role": …, "content": …}]"#;

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::convention::{Convention, KeyPattern};
 use super::fields;
-use super::index::Index;
+use super::index::KeyIndex;
 use super::reading::{Reading, nested, payload};
 use crate::genai::model::{Fact, FactValue, Family, Field, Message, Role, Source};
 use crate::genai::payloads;
@@ -94,7 +94,7 @@ pub(super) fn of_span<'l, 'a>(
     events.chain(logs.iter().map(Record::of_log))
 }
 
-pub(super) fn read(reading: &mut Reading<'_>, index: &Index<'_>) {
+pub(super) fn read(reading: &mut Reading<'_>, index: &KeyIndex<'_>) {
     // An SDK may send each message both ways, so logs only fill what the events left.
     read_records(reading, of_span(&reading.span, &[]), index);
     read_records(reading, reading.logs.iter().map(Record::of_log), index);
@@ -125,12 +125,14 @@ pub(super) fn read_own(reading: &mut Reading<'_>, convention: &Convention<'_>) {
 fn read_records<'a>(
     reading: &mut Reading<'a>,
     records: impl Iterator<Item = Record<'a>>,
-    index: &Index<'_>,
+    index: &KeyIndex<'_>,
 ) {
     let arena = reading.arena();
     let is_tool = reading.family() == Some(Family::Tool);
-    let (mut sent, mut received) =
-        (Side::new(Fact::InputMessages, arena), Side::new(Fact::OutputMessages, arena));
+    let (mut sent, mut received) = (
+        LoggedMessages::new(Fact::InputMessages, arena),
+        LoggedMessages::new(Fact::OutputMessages, arena),
+    );
     for record in records.filter(Record::is_genai) {
         let source = Source::Event(record.name);
         let in_body = if let (None, Value::Map(members)) = (record.role(), record.body) {
@@ -175,7 +177,7 @@ fn read_records<'a>(
 }
 
 /// The messages of one direction, gathered from several records.
-struct Side<'a> {
+struct LoggedMessages<'a> {
     fact: Fact,
     /// Each message or chunk, after the position of the first chunk of its message.
     messages: List<'a, (usize, Message<'a>)>,
@@ -184,9 +186,14 @@ struct Side<'a> {
     source: Option<Source<'a>>,
 }
 
-impl<'a> Side<'a> {
+impl<'a> LoggedMessages<'a> {
     fn new(fact: Fact, arena: &'a Arena) -> Self {
-        Side { fact, messages: List::new_in(arena), unfinished: HashMap::default(), source: None }
+        LoggedMessages {
+            fact,
+            messages: List::new_in(arena),
+            unfinished: HashMap::default(),
+            source: None,
+        }
     }
 
     fn add(&mut self, messages: &[Message<'a>], source: Source<'a>) {

@@ -1,7 +1,7 @@
 //! What it means for an attribute to hold each kind of field.
 
 use super::convention::KeyPattern;
-use super::index::{Hit, Row};
+use super::index::{Hit, KeyRow};
 use super::providers;
 use super::reading::Reading;
 use super::unflatten::unflatten;
@@ -12,7 +12,7 @@ use crate::genai::payloads;
 use crate::text::json::{Json, List};
 
 /// Rows are applied in phases. A key for just one fact goes before a payload that may include it.
-pub(super) fn phase(row: &Row<'_>) -> u8 {
+pub(super) fn phase(row: &KeyRow<'_>) -> u8 {
     match (row.field, row.pattern) {
         (Field::Note, _) => 3,
         (Field::Content, _) => 2,

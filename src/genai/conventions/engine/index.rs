@@ -6,11 +6,11 @@ use super::convention::{Convention, ConventionKind, KeyPattern, Marker};
 use crate::genai::model::{Fact, Field};
 
 /// A row that applies to the attribute at this position.
-pub(super) type Hit<'r> = (&'r Row<'r>, usize);
+pub(super) type Hit<'r> = (&'r KeyRow<'r>, usize);
 
 /// One row of one convention's table.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Row<'t> {
+pub(super) struct KeyRow<'t> {
     pub convention: usize,
     /// Lower goes first, over all conventions.
     pub rank: u32,
@@ -24,42 +24,42 @@ pub(super) struct Row<'t> {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Entry<'t> {
+pub(super) enum KeyEntry<'t> {
     /// The key marks the convention at this position.
     Marker(usize),
     /// The key marks that convention if it has this value.
     ValueMarker(usize, &'t str),
     Namespace,
-    Row(Row<'t>),
+    Row(KeyRow<'t>),
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Index<'t> {
-    exact: HashMap<&'t str, Vec<Entry<'t>>>,
+pub(super) struct KeyIndex<'t> {
+    exact: HashMap<&'t str, Vec<KeyEntry<'t>>>,
     /// Patterns with an open end, by the first byte of their prefix.
-    open: HashMap<u8, Vec<(KeyPattern<'t>, Entry<'t>)>>,
+    open: HashMap<u8, Vec<(KeyPattern<'t>, KeyEntry<'t>)>>,
 }
 
-impl<'t> Index<'t> {
+impl<'t> KeyIndex<'t> {
     /// The first `custom` conventions are users' own, and never read an unmarked span.
     pub(super) fn new(conventions: &[&'t Convention<'t>], custom: usize) -> Self {
         let namespaces: Vec<_> = conventions.iter().flat_map(|c| c.namespaces).collect();
-        let (mut index, mut rank) = (Index::default(), 0);
+        let (mut index, mut rank) = (KeyIndex::default(), 0);
         for (position, convention) in conventions.iter().enumerate() {
             for &marker in convention.markers {
-                let markers = Entry::Marker(position);
+                let markers = KeyEntry::Marker(position);
                 match marker {
                     Marker::Key(key) => index.add(KeyPattern::Exact(key), markers),
                     Marker::Prefix(prefix) => index.add(KeyPattern::Prefix(prefix), markers),
                     Marker::Indexed(pattern) => index.add(KeyPattern::parse(pattern), markers),
                     Marker::Value(key, value) => {
-                        index.add(KeyPattern::Exact(key), Entry::ValueMarker(position, value));
+                        index.add(KeyPattern::Exact(key), KeyEntry::ValueMarker(position, value));
                     }
                     Marker::Name(_) | Marker::Event(_) | Marker::Scope(_) => {}
                 }
             }
             for namespace in convention.namespaces {
-                index.add(KeyPattern::Prefix(namespace), Entry::Namespace);
+                index.add(KeyPattern::Prefix(namespace), KeyEntry::Namespace);
             }
             let is_general = convention.kind == ConventionKind::Standard
                 || convention.is_dialect() && convention.markers.is_empty();
@@ -69,7 +69,7 @@ impl<'t> Index<'t> {
                 let pattern = KeyPattern::parse(written);
                 let on_genai_spans =
                     convention.is_target && !matches!(field, Field::Content | Field::Note);
-                let row = Row {
+                let row = KeyRow {
                     convention: position,
                     rank,
                     written,
@@ -78,7 +78,7 @@ impl<'t> Index<'t> {
                     everywhere,
                     on_genai_spans,
                 };
-                index.add(pattern, Entry::Row(row));
+                index.add(pattern, KeyEntry::Row(row));
                 rank += 1;
             }
         }
@@ -88,7 +88,7 @@ impl<'t> Index<'t> {
         index
     }
 
-    fn add(&mut self, pattern: KeyPattern<'t>, entry: Entry<'t>) {
+    fn add(&mut self, pattern: KeyPattern<'t>, entry: KeyEntry<'t>) {
         match pattern {
             KeyPattern::Exact(key) | KeyPattern::Member(key, _) => {
                 self.exact.entry(key).or_default().push(entry);
@@ -104,7 +104,7 @@ impl<'t> Index<'t> {
     pub(super) fn general_fact(&self, key: &str) -> Option<Fact> {
         let mut found = None;
         self.look_up(key, |entry| {
-            if let Entry::Row(Row {
+            if let KeyEntry::Row(KeyRow {
                 everywhere: true,
                 pattern: KeyPattern::Exact(_),
                 field: Field::Is(fact),
@@ -118,7 +118,7 @@ impl<'t> Index<'t> {
     }
 
     /// Calls `visit` with all that the tables say of a key.
-    pub(super) fn look_up<'i>(&'i self, key: &str, visit: impl FnMut(&'i Entry<'t>)) {
+    pub(super) fn look_up<'i>(&'i self, key: &str, visit: impl FnMut(&'i KeyEntry<'t>)) {
         match self.exact.get(key) {
             Some(entries) => entries.iter().for_each(visit),
             None => open_entries(&self.open, key).for_each(visit),
@@ -127,9 +127,9 @@ impl<'t> Index<'t> {
 }
 
 fn open_entries<'i, 't>(
-    open: &'i HashMap<u8, Vec<(KeyPattern<'t>, Entry<'t>)>>,
+    open: &'i HashMap<u8, Vec<(KeyPattern<'t>, KeyEntry<'t>)>>,
     key: &str,
-) -> impl Iterator<Item = &'i Entry<'t>> {
+) -> impl Iterator<Item = &'i KeyEntry<'t>> {
     let candidates = key.bytes().next().and_then(|first| open.get(&first)).into_iter().flatten();
     candidates.filter(move |(pattern, _)| pattern.matches(key)).map(|(_, entry)| entry)
 }

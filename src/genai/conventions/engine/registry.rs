@@ -5,7 +5,7 @@ use std::convert::Infallible;
 use self_cell::{MutBorrow, self_cell};
 
 use super::convention::{Convention, ConventionKind, Marker};
-use super::index::{Entry, Index};
+use super::index::{KeyEntry, KeyIndex};
 use super::reading::Reading;
 use super::set::ConventionSet;
 use super::{by_shape, coerce, events, fields, interpret, operation};
@@ -25,7 +25,7 @@ self_cell!(
     struct OwnedTables {
         owner: MutBorrow<Arena>,
         #[covariant]
-        dependent: Tables,
+        dependent: KeyTables,
     }
 );
 
@@ -36,16 +36,16 @@ impl std::fmt::Debug for OwnedTables {
 }
 
 #[derive(Debug)]
-struct Tables<'t> {
+struct KeyTables<'t> {
     conventions: Vec<&'t Convention<'t>>,
-    index: Index<'t>,
+    index: KeyIndex<'t>,
     /// The markers that are not on attributes, each with the position of its convention.
     span_markers: Vec<(usize, Marker<'t>)>,
     /// The position of the convention that GenAI events mark.
     standard: Option<usize>,
 }
 
-impl<'t> Tables<'t> {
+impl<'t> KeyTables<'t> {
     fn new(mappings: &[&'t Convention<'t>], built_in: &[&'t Convention<'t>]) -> Self {
         let conventions = [mappings, built_in].concat();
         let span_markers = conventions.iter().enumerate().flat_map(|(position, convention)| {
@@ -55,8 +55,8 @@ impl<'t> Tables<'t> {
             });
             of_span.map(move |&marker| (position, marker))
         });
-        Tables {
-            index: Index::new(&conventions, mappings.len()),
+        KeyTables {
+            index: KeyIndex::new(&conventions, mappings.len()),
             span_markers: span_markers.collect(),
             standard: conventions.iter().position(|known| known.kind == ConventionKind::Standard),
             conventions,
@@ -70,21 +70,21 @@ impl<'t> Tables<'t> {
         span: &Span<'s>,
         logs: &[LogRecord<'s>],
         arena: &'a Arena,
-        mut visit: impl FnMut(&'i Entry<'t>, usize),
+        mut visit: impl FnMut(&'i KeyEntry<'t>, usize),
     ) -> ConventionSet<'a> {
         let mut marked = ConventionSet::new(self.conventions.len(), arena);
         let mut with_known_key = ConventionSet::new(self.conventions.len(), arena);
         for (position, attribute) in span.attributes.iter().enumerate() {
             self.index.look_up(attribute.key, |entry| {
                 match *entry {
-                    Entry::Marker(convention) => marked.insert(convention),
-                    Entry::ValueMarker(convention, value) => {
+                    KeyEntry::Marker(convention) => marked.insert(convention),
+                    KeyEntry::ValueMarker(convention, value) => {
                         if coerce::text(attribute.value.to_json(arena), arena) == Some(value) {
                             marked.insert(convention);
                         }
                     }
-                    Entry::Row(ref row) => with_known_key.insert(row.convention),
-                    Entry::Namespace => {}
+                    KeyEntry::Row(ref row) => with_known_key.insert(row.convention),
+                    KeyEntry::Namespace => {}
                 }
                 visit(entry, position);
             });
@@ -138,7 +138,7 @@ impl Registry {
         load: impl for<'t> FnOnce(&'t Arena) -> Result<Vec<&'t Convention<'t>>, E>,
     ) -> Result<Self, E> {
         let tables = OwnedTables::try_new(MutBorrow::new(Arena::new()), |arena| {
-            Ok(Tables::new(&load(arena.borrow_mut())?, built_in))
+            Ok(KeyTables::new(&load(arena.borrow_mut())?, built_in))
         })?;
         Ok(Registry { tables, built_in })
     }
@@ -150,7 +150,7 @@ impl Registry {
         registry
     }
 
-    fn tables(&self) -> &Tables<'_> {
+    fn tables(&self) -> &KeyTables<'_> {
         self.tables.borrow_dependent()
     }
 
@@ -196,9 +196,9 @@ impl Registry {
         let mut reading = Reading::new(span, logs, self.built_in, history, arena);
         let mut hits = List::with_capacity_in(span.attributes.len(), arena);
         let marked = tables.marked(span, logs, arena, |entry, position| match entry {
-            Entry::Namespace => reading.keys[position].key_use = KeyUse::Unread,
-            Entry::Row(row) => hits.push((row, position)),
-            Entry::Marker(_) | Entry::ValueMarker(..) => {}
+            KeyEntry::Namespace => reading.keys[position].key_use = KeyUse::Unread,
+            KeyEntry::Row(row) => hits.push((row, position)),
+            KeyEntry::Marker(_) | KeyEntry::ValueMarker(..) => {}
         });
         let is_genai = !marked.is_empty();
         hits.retain(|(row, _)| {
@@ -261,7 +261,7 @@ impl Registry {
     pub(crate) fn holds_content(&self, key: &str, on_genai_span: bool) -> bool {
         let mut holds = false;
         self.tables().index.look_up(key, |entry| {
-            if let Entry::Row(row) = entry {
+            if let KeyEntry::Row(row) = entry {
                 holds |= row.field.is_content() && (on_genai_span || row.everywhere);
             }
         });
@@ -272,7 +272,7 @@ impl Registry {
     pub(crate) fn field_of(&self, key: &str, on_genai_span: bool) -> Option<Field> {
         let mut found = None;
         self.tables().index.look_up(key, |entry| {
-            if let Entry::Row(row) = entry
+            if let KeyEntry::Row(row) = entry
                 && matches!(row.pattern, super::convention::KeyPattern::Exact(_))
                 && (on_genai_span || row.everywhere)
             {

@@ -19,7 +19,7 @@ use crate::genai::resolve::tree::Tree;
 pub(crate) const MOST_COMPARED: usize = 256;
 
 #[derive(Default)]
-pub(super) struct Outcome {
+pub(super) struct Merged {
     pub merged_any: bool,
     /// Calls for which the search ended at [`MOST_COMPARED`], and that have no copy.
     pub cut_short: u64,
@@ -88,16 +88,16 @@ const GROUPINGS: [fn(Fingerprint) -> Option<u64>; 10] = [
 ];
 
 /// `calls` are the spans that stand for a call so far, by their start.
-pub(super) fn merge_copies(spans: &mut [SpanFacts<'_>], calls: &[usize], tree: &Tree) -> Outcome {
+pub(super) fn merge_copies(spans: &mut [SpanFacts<'_>], calls: &[usize], tree: &Tree) -> Merged {
     if calls.iter().all(|&call| recorder(&spans[call]) == recorder(&spans[calls[0]])) {
-        return Outcome::default();
+        return Merged::default();
     }
     // Only calls that ran while another did can have a copy, and most traces have none of those.
     let calls = overlapping(spans, calls);
     if calls.is_empty() {
-        return Outcome::default();
+        return Merged::default();
     }
-    let mut search = Search::new(spans, tree);
+    let mut search = CopySearch::new(spans, tree);
     let prints: Vec<_> = calls.iter().map(|&call| Fingerprint::of(&spans[call])).collect();
     for grouping in GROUPINGS {
         let keyed =
@@ -110,7 +110,7 @@ pub(super) fn merge_copies(spans: &mut [SpanFacts<'_>], calls: &[usize], tree: &
     }
     let is_alone =
         |&&call: &&usize| spans[call].role == CallRole::Own && search.recorders[call].len() == 1;
-    Outcome {
+    Merged {
         merged_any: search.merged_any,
         cut_short: search.cut_short.iter().filter(is_alone).count() as u64,
     }
@@ -128,7 +128,7 @@ fn overlapping(spans: &[SpanFacts<'_>], calls: &[usize]) -> Vec<usize> {
     calls.iter().enumerate().filter(overlaps).map(|(_, &call)| call).collect()
 }
 
-struct Search {
+struct CopySearch {
     /// For each call, the instrumentations that have a span of it, by number and in order.
     recorders: Vec<Vec<usize>>,
     /// For each span, the positions of its subtree in the tree's order.
@@ -140,7 +140,7 @@ struct Search {
 /// The calls of a group that may still be running, by their end, for one set of instrumentations.
 type Running = (Vec<usize>, BTreeSet<(u64, usize)>);
 
-impl Search {
+impl CopySearch {
     fn new(spans: &[SpanFacts<'_>], tree: &Tree) -> Self {
         let mut numbers = HashMap::default();
         let mut recorders = vec![Vec::new(); spans.len()];
@@ -156,7 +156,7 @@ impl Search {
             list.sort_unstable();
             list.dedup();
         }
-        Search {
+        CopySearch {
             recorders,
             subtrees: tree.subtrees(spans),
             merged_any: false,

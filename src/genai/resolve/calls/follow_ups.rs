@@ -12,7 +12,7 @@ use crate::genai::model::{CallRole, Fact, SpanFacts};
 
 /// What a follow-up has in common with its call.
 #[derive(PartialEq, Eq, Hash)]
-enum Link<'a> {
+enum CommonPart<'a> {
     Counts(Option<i64>, Option<i64>),
     /// The call's span ended before its answer came, so it has only the question, or not even that.
     Question(Option<Cow<'a, str>>),
@@ -28,8 +28,8 @@ pub(super) fn merge_follow_ups(spans: &mut [SpanFacts<'_>], calls: &[usize]) {
     for &index in calls {
         let span = &spans[index];
         let (scope, usage) = (span.raw.origin.scope.name, span.facts.usage());
-        let counts = Link::Counts(usage.input, usage.output);
-        let question = || Link::Question(compare::question_text(span));
+        let counts = CommonPart::Counts(usage.input, usage.output);
+        let question = || CommonPart::Question(compare::question_text(span));
         if !compare::is_instant(span) {
             let is_open = !span.failed() && !span.facts.has(Fact::OutputMessages);
             let link = if usage.is_empty() { is_open.then(question) } else { Some(counts) };

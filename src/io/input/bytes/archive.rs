@@ -109,7 +109,7 @@ impl Members<'_> {
             if kind.is_gnu_sparse() {
                 self.add(name, self.unpacker.limited(member))?;
             } else if kind.is_file() || kind.is_contiguous() {
-                self.add(name, Whole { left: member.size(), source: member })?;
+                self.add(name, WholeMember { left: member.size(), source: member })?;
             } else if !(kind.is_dir() || kind.is_pax_global_extensions()) {
                 self.pass_over(name);
             }
@@ -139,12 +139,12 @@ impl Members<'_> {
 }
 
 /// Fails if a member ends before its stated size, which the `tar` crate takes for its end.
-struct Whole<R> {
+struct WholeMember<R> {
     source: R,
     left: u64,
 }
 
-impl<R: Read> Read for Whole<R> {
+impl<R: Read> Read for WholeMember<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let read = self.source.read(out)?;
         if read == 0 && self.left > 0 && !out.is_empty() {

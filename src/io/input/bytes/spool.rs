@@ -25,12 +25,12 @@ impl Scratch {
         Scratch { avoids_disk: true, ..Scratch::default() }
     }
 
-    fn keep(&self, bytes: &[u8]) -> io::Result<Block> {
+    fn keep(&self, bytes: &[u8]) -> io::Result<SpoolBlock> {
         let add = |used: usize| Some(used + bytes.len()).filter(|&sum| sum <= MEMORY);
         if self.avoids_disk
             || self.memory_used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).is_ok()
         {
-            return Ok(Block::Memory(bytes.into()));
+            return Ok(SpoolBlock::Memory(bytes.into()));
         }
         let mut slot = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         let mut file = match &*slot {
@@ -39,11 +39,11 @@ impl Scratch {
         };
         let offset = file.seek(SeekFrom::End(0))?;
         file.write_all(bytes)?;
-        Ok(Block::Disk(file, offset))
+        Ok(SpoolBlock::Disk(file, offset))
     }
 }
 
-enum Block {
+enum SpoolBlock {
     Memory(Box<[u8]>),
     Disk(Arc<File>, u64),
 }
@@ -52,7 +52,7 @@ enum Block {
 #[derive(Default)]
 pub(in crate::io::input) struct Spool {
     /// All but the last are `BLOCK` long.
-    blocks: Vec<Block>,
+    blocks: Vec<SpoolBlock>,
     pending: Vec<u8>,
     length: u64,
 }
@@ -95,10 +95,12 @@ impl Spool {
             let within = (offset % BLOCK as u64) as usize;
             let (part, rest) = out.split_at_mut(out.len().min(BLOCK - within));
             match self.blocks.get((offset / BLOCK as u64) as usize) {
-                Some(Block::Memory(bytes)) if within + part.len() <= bytes.len() => {
+                Some(SpoolBlock::Memory(bytes)) if within + part.len() <= bytes.len() => {
                     part.copy_from_slice(&bytes[within..within + part.len()]);
                 }
-                Some(Block::Disk(file, start)) => read_exact_at(file, part, start + within as u64)?,
+                Some(SpoolBlock::Disk(file, start)) => {
+                    read_exact_at(file, part, start + within as u64)?
+                }
                 _ => return Err(io::ErrorKind::UnexpectedEof.into()),
             }
             offset += part.len() as u64;

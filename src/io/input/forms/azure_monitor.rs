@@ -3,12 +3,12 @@
 
 use super::fields::{self, AttributeList, Letters, hashed_id, text};
 use super::time::{self, MILLISECOND};
-use super::{Converter, Form, Found, Refusal};
+use super::{Form, FormConverter, Found, Refusal};
 use crate::otlp::keys;
 use crate::otlp::{Event, Id, Link, LogRecord, Scope, Span, SpanKind, Status, StatusCode, Value};
 use crate::text::json::{Arena, Json, collect};
 
-pub(super) static CONVERTER: Converter = Converter {
+pub(super) static CONVERTER: FormConverter = FormConverter {
     form: Form::tabular("azure-monitor", "azure-monitor-csv", "azure-monitor-parquet"),
     keys: &["operation_Id", "OperationId"],
     recognises: |row| {

@@ -1,12 +1,12 @@
 //! Rows of the Collector's ClickHouse tables `otel_traces` and `otel_logs`.
 
 use super::fields::{self, AttributeList, text};
-use super::{Converter, Form, Found, Refusal, literal, time};
+use super::{Form, FormConverter, Found, Refusal, literal, time};
 use crate::otlp::keys;
 use crate::otlp::{Attribute, Event, Link, LogRecord, Scope, Span, Value};
 use crate::text::json::{Arena, Json, collect};
 
-pub(super) static CONVERTER: Converter = Converter {
+pub(super) static CONVERTER: FormConverter = FormConverter {
     form: Form::tabular("clickhouse-rows-json", "clickhouse-csv", "clickhouse-parquet"),
     keys: &["SpanId"],
     recognises: |row| {

@@ -1,12 +1,12 @@
 //! Google Cloud Trace: the traces that its v1 API gives, and spans in the shape of its v2 API.
 
 use super::fields::{self, AttributeList, field, text};
-use super::{Converter, Form, Found, Refusal, tags, time};
+use super::{Form, FormConverter, Found, Refusal, tags, time};
 use crate::otlp::keys;
 use crate::otlp::{Event, Link, Span, SpanKind, Status, StatusCode};
 use crate::text::json::{Arena, Json, Member, collect};
 
-pub(super) static CONVERTER: Converter = Converter {
+pub(super) static CONVERTER: FormConverter = FormConverter {
     form: Form::named("cloud-trace"),
     keys: &["projectId", "project_id", "displayName", "display_name"],
     recognises: |record| is_v1_trace(record) || v2_trace_id(record).is_some(),

@@ -3,12 +3,12 @@
 
 use super::fields::{self, AttributeList, text};
 use super::time::{self, SECOND};
-use super::{Converter, Form, Found, Refusal, tags};
+use super::{Form, FormConverter, Found, Refusal, tags};
 use crate::otlp::keys;
 use crate::otlp::{Id, Scope, Span, SpanId, SpanKind, Status, StatusCode, TraceId};
 use crate::text::json::{Arena, Json, Member, Object, collect};
 
-pub(super) static CONVERTER: Converter = Converter {
+pub(super) static CONVERTER: FormConverter = FormConverter {
     form: Form::named("datadog"),
     keys: &["span_id"],
     recognises: |json| {

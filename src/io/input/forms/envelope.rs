@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use memchr::memmem::Finder;
 
 use super::unread::{self, Before};
-use super::{CONVERTED, Converter, Found, Refusal, fields};
+use super::{CONVERTED, FormConverter, Found, Refusal, fields};
 use crate::text::json::{Json, collect};
 
 /// How many objects, lists and JSON texts may stand around a record.
@@ -30,7 +30,7 @@ pub(in crate::io::input) fn read_record<'a>(
     search(json, DEEPEST, found).map(drop)
 }
 
-fn converter_of(record: Json<'_>) -> Option<&'static Converter> {
+fn converter_of(record: Json<'_>) -> Option<&'static FormConverter> {
     CONVERTED.into_iter().find(|converter| (converter.recognises)(record))
 }
 
@@ -142,7 +142,7 @@ fn rows_by_column<'a>(table: Json<'a>, found: &Found<'a>) -> Option<Vec<Json<'a>
 }
 
 fn convert<'a>(
-    converter: &Converter,
+    converter: &FormConverter,
     record: Json<'a>,
     found: &mut Found<'a>,
 ) -> Result<(), Refusal> {

@@ -5,19 +5,19 @@
 
 use super::fields::{self, AttributeList, Letters, field, text};
 use super::time::{self, MICROSECOND, MILLISECOND, SECOND};
-use super::{Converter, Form, Found, Refusal, literal, node_console};
+use super::{Form, FormConverter, Found, Refusal, literal, node_console};
 use crate::otlp::keys;
 use crate::otlp::{Attribute, Event, Id, Link, LogRecord, Resource, Scope, Span, SpanKind, Value};
 use crate::text::json::{Arena, Json, Member};
 
-pub(super) static CONVERTER: Converter = Converter {
+pub(super) static CONVERTER: FormConverter = FormConverter {
     form: Form::tabular("flat-spans", "flat-spans-csv", "flat-spans-parquet"),
     keys: &[
         "trace_id", "traceId", "traceID", "TraceId", "TraceID", "traceid", "TRACE_ID", "trace.id",
     ],
     recognises: |record| {
-        let row = Row::of(record);
-        row.is_span() && row.has(Field::TraceId) || row.is_trace()
+        let row = FlatRow::of(record);
+        row.is_span() && row.has(FlatField::TraceId) || row.is_trace()
     },
     read: |record, found| read(record, Json::Null, Json::Null, found),
 };
@@ -25,7 +25,7 @@ pub(super) static CONVERTER: Converter = Converter {
 /// The spans and log records that CloudWatch keeps for Transaction Search and AgentCore. They have
 /// OTLP's names, but each has its own resource, and attributes are objects. A log group holds the
 /// program's other output too.
-pub(super) static CLOUDWATCH: Converter = Converter {
+pub(super) static CLOUDWATCH: FormConverter = FormConverter {
     form: Form { in_csv: "cloudwatch-csv", ..Form::among_text("cloudwatch") },
     keys: &["traceId", "observedTimeUnixNano"],
     recognises: |record| {
@@ -39,7 +39,7 @@ pub(super) static CLOUDWATCH: Converter = Converter {
 };
 
 #[derive(Clone, Copy, PartialEq, strum::EnumCount)]
-enum Field {
+enum FlatField {
     TraceId,
     SpanId,
     /// The span's id, if it has no `span_id`.
@@ -71,38 +71,38 @@ enum Field {
     Children,
 }
 
-fn field_named(name: &[u8]) -> Option<Field> {
+fn field_named(name: &[u8]) -> Option<FlatField> {
     Some(match name {
-        b"traceid" | b"contexttraceid" | b"tracetraceid" => Field::TraceId,
-        b"spanid" | b"contextspanid" | b"tracespanid" => Field::SpanId,
-        b"id" => Field::Id,
-        b"context" | b"spancontext" => Field::Context,
+        b"traceid" | b"contexttraceid" | b"tracetraceid" => FlatField::TraceId,
+        b"spanid" | b"contextspanid" | b"tracespanid" => FlatField::SpanId,
+        b"id" => FlatField::Id,
+        b"context" | b"spancontext" => FlatField::Context,
         b"parentspanid" | b"parentid" | b"parent" | b"parentspancontext" | b"parentcontext"
-        | b"traceparentid" | b"parentspan" => Field::Parent,
-        b"tracestate" => Field::TraceState,
-        b"flags" => Field::Flags,
-        b"name" | b"spanname" | b"operationname" => Field::Name,
-        b"kind" | b"spankind" => Field::Kind,
-        b"timestamp" | b"time" => Field::Timestamp,
-        b"attributes" | b"spanattributes" | b"attrs" | b"attributesjson" => Field::Attributes,
-        b"events" | b"spanevents" | b"eventsjson" => Field::Events,
-        b"links" | b"spanlinks" => Field::Links,
-        b"status" | b"statuscode" | b"statusstatuscode" | b"otelstatuscode" => Field::Status,
-        b"statusmessage" | b"statusdescription" | b"otelstatusmessage" => Field::StatusMessage,
-        b"resource" | b"resourceattributes" | b"otelresourceattributes" => Field::Resource,
-        b"servicename" => Field::Service,
-        b"scope" | b"instrumentationscope" | b"instrumentationlibrary" => Field::Scope,
-        b"scopename" | b"instrumentationscopename" | b"otelscopename" => Field::ScopeName,
+        | b"traceparentid" | b"parentspan" => FlatField::Parent,
+        b"tracestate" => FlatField::TraceState,
+        b"flags" => FlatField::Flags,
+        b"name" | b"spanname" | b"operationname" => FlatField::Name,
+        b"kind" | b"spankind" => FlatField::Kind,
+        b"timestamp" | b"time" => FlatField::Timestamp,
+        b"attributes" | b"spanattributes" | b"attrs" | b"attributesjson" => FlatField::Attributes,
+        b"events" | b"spanevents" | b"eventsjson" => FlatField::Events,
+        b"links" | b"spanlinks" => FlatField::Links,
+        b"status" | b"statuscode" | b"statusstatuscode" | b"otelstatuscode" => FlatField::Status,
+        b"statusmessage" | b"statusdescription" | b"otelstatusmessage" => FlatField::StatusMessage,
+        b"resource" | b"resourceattributes" | b"otelresourceattributes" => FlatField::Resource,
+        b"servicename" => FlatField::Service,
+        b"scope" | b"instrumentationscope" | b"instrumentationlibrary" => FlatField::Scope,
+        b"scopename" | b"instrumentationscopename" | b"otelscopename" => FlatField::ScopeName,
         b"scopeversion" | b"instrumentationscopeversion" | b"otelscopeversion" => {
-            Field::ScopeVersion
+            FlatField::ScopeVersion
         }
-        b"droppedattributescount" => Field::DroppedAttributes,
-        b"droppedeventscount" => Field::DroppedEvents,
-        b"droppedlinkscount" => Field::DroppedLinks,
-        b"children" | b"childspans" | b"spans" => Field::Children,
-        _ if name.strip_prefix(b"start").is_some_and(ends_a_times_name) => Field::Start,
-        _ if name.strip_prefix(b"end").is_some_and(ends_a_times_name) => Field::End,
-        _ if name == b"duration" || duration_unit(name).is_some() => Field::Duration,
+        b"droppedattributescount" => FlatField::DroppedAttributes,
+        b"droppedeventscount" => FlatField::DroppedEvents,
+        b"droppedlinkscount" => FlatField::DroppedLinks,
+        b"children" | b"childspans" | b"spans" => FlatField::Children,
+        _ if name.strip_prefix(b"start").is_some_and(ends_a_times_name) => FlatField::Start,
+        _ if name.strip_prefix(b"end").is_some_and(ends_a_times_name) => FlatField::End,
+        _ if name == b"duration" || duration_unit(name).is_some() => FlatField::Duration,
         _ => return None,
     })
 }
@@ -131,14 +131,14 @@ fn unit(name: &[u8]) -> Option<u64> {
 }
 
 /// A record, sorted into the fields of a span and the rest.
-struct Row<'a> {
-    fields: [Member<'a>; <Field as strum::EnumCount>::COUNT],
+struct FlatRow<'a> {
+    fields: [Member<'a>; <FlatField as strum::EnumCount>::COUNT],
     rest: Vec<Member<'a>>,
 }
 
-impl<'a> Row<'a> {
+impl<'a> FlatRow<'a> {
     fn of(record: Json<'a>) -> Self {
-        let mut row = Row { fields: Default::default(), rest: Vec::new() };
+        let mut row = FlatRow { fields: Default::default(), rest: Vec::new() };
         for &(name, value) in record.members() {
             // pandas writes a missing value as NaN.
             let value = if value == Json::String("NaN") { Json::Null } else { value };
@@ -150,16 +150,16 @@ impl<'a> Row<'a> {
             }
         }
         // These stay attributes too, as they may mean more than a name.
-        if !row.has_column(Field::Name) {
+        if !row.has_column(FlatField::Name) {
             let is_name = |key| {
                 matches!(Letters::of(key).as_bytes(), b"displayname" | b"entityname" | b"operation")
             };
             let named =
                 row.rest.iter().find(|(key, value)| is_name(key) && value.as_str().is_some());
-            row.fields[Field::Name as usize] = named.copied().unwrap_or_default();
+            row.fields[FlatField::Name as usize] = named.copied().unwrap_or_default();
         }
-        let context = row.get(Field::Context);
-        for (wanted, name) in [(Field::TraceId, "trace_id"), (Field::SpanId, "span_id")] {
+        let context = row.get(FlatField::Context);
+        for (wanted, name) in [(FlatField::TraceId, "trace_id"), (FlatField::SpanId, "span_id")] {
             if row.get(wanted).is_null() {
                 row.fields[wanted as usize] = (name, field(context, name));
             }
@@ -167,40 +167,40 @@ impl<'a> Row<'a> {
         row
     }
 
-    fn get(&self, field: Field) -> Json<'a> {
+    fn get(&self, field: FlatField) -> Json<'a> {
         self.fields[field as usize].1
     }
 
-    fn has(&self, field: Field) -> bool {
+    fn has(&self, field: FlatField) -> bool {
         matches!(self.get(field), Json::String(_) | Json::Number(_) | Json::Array([_, ..]))
     }
 
-    fn has_column(&self, field: Field) -> bool {
+    fn has_column(&self, field: FlatField) -> bool {
         !self.fields[field as usize].0.is_empty()
     }
 
     fn span_id(&self) -> Json<'a> {
-        self.get(Field::SpanId).non_null().unwrap_or(self.get(Field::Id))
+        self.get(FlatField::SpanId).non_null().unwrap_or(self.get(FlatField::Id))
     }
 
     /// A line of an application's log has a trace id, a span id and a `timestamp` too, but no
     /// parent or attributes beside a duration.
     fn is_span(&self) -> bool {
-        let has_more = self.has_column(Field::Parent) || self.has_column(Field::Attributes);
-        let has_length = self.has(Field::End) || self.has(Field::Duration);
-        let has_id =
-            self.has(Field::SpanId) || self.has(Field::Id) && self.has_column(Field::Attributes);
+        let has_more = self.has_column(FlatField::Parent) || self.has_column(FlatField::Attributes);
+        let has_length = self.has(FlatField::End) || self.has(FlatField::Duration);
+        let has_id = self.has(FlatField::SpanId)
+            || self.has(FlatField::Id) && self.has_column(FlatField::Attributes);
         let is_timed =
-            self.has(Field::Start) || self.has(Field::Timestamp) && has_length && has_more;
-        has_id && is_timed && self.has_column(Field::Name)
+            self.has(FlatField::Start) || self.has(FlatField::Timestamp) && has_length && has_more;
+        has_id && is_timed && self.has_column(FlatField::Name)
     }
 
     /// An object that gives the trace id once, for a list of spans that have none.
     fn is_trace(&self) -> bool {
-        let first = || self.get(Field::Children).items().first().map(|&span| Row::of(span));
-        self.has(Field::TraceId)
-            && !self.has(Field::SpanId)
-            && first().is_some_and(|span| span.is_span() && !span.has(Field::TraceId))
+        let first = || self.get(FlatField::Children).items().first().map(|&span| FlatRow::of(span));
+        self.has(FlatField::TraceId)
+            && !self.has(FlatField::SpanId)
+            && first().is_some_and(|span| span.is_span() && !span.has(FlatField::TraceId))
     }
 }
 
@@ -211,13 +211,13 @@ pub(super) fn read<'a>(
     parent: Json<'a>,
     found: &mut Found<'a>,
 ) -> Result<(), Refusal> {
-    let row = Row::of(record);
-    let trace_id = row.get(Field::TraceId).non_null().unwrap_or(trace_id);
+    let row = FlatRow::of(record);
+    let trace_id = row.get(FlatField::TraceId).non_null().unwrap_or(trace_id);
     let is_trace = row.is_trace() && !row.is_span();
     if !is_trace {
         span(&row, trace_id, parent, found)?;
     }
-    for &child in row.get(Field::Children).items().iter().filter(|child| child.is_object()) {
+    for &child in row.get(FlatField::Children).items().iter().filter(|child| child.is_object()) {
         found.reading(child);
         read(child, trace_id, if is_trace { Json::Null } else { row.span_id() }, found)?;
     }
@@ -225,7 +225,7 @@ pub(super) fn read<'a>(
 }
 
 fn span<'a>(
-    row: &Row<'a>,
+    row: &FlatRow<'a>,
     trace_id: Json<'a>,
     parent: Json<'a>,
     found: &mut Found<'a>,
@@ -233,57 +233,57 @@ fn span<'a>(
     let arena = found.arena;
     let opened = |field| literal::decoded(row.get(field), arena);
     let (mut own, mut shared) = (AttributeList::new(&[], arena), AttributeList::new(&[], arena));
-    add_attributes(row.get(Field::Attributes), &mut own, arena)?;
-    let resource = opened(Field::Resource);
+    add_attributes(row.get(FlatField::Attributes), &mut own, arena)?;
+    let resource = opened(FlatField::Resource);
     let nested = resource.get("attributes").non_null();
     add_attributes(nested.unwrap_or(resource), &mut shared, arena).unwrap_or_else(|_| {
-        own.push(row.fields[Field::Resource as usize].0, resource);
+        own.push(row.fields[FlatField::Resource as usize].0, resource);
     });
     add_other_fields(row, found.is_untyped, &mut own, &mut shared, arena);
-    shared.offer(keys::SERVICE_NAME, row.get(Field::Service));
+    shared.offer(keys::SERVICE_NAME, row.get(FlatField::Service));
     if [trace_id, row.span_id()].iter().any(|id| id.as_str().is_some_and(|id| !is_otlp_id(id))) {
         own.keep_ids(text(trace_id), text(row.span_id()));
     }
 
-    let start = row.get(Field::Start).non_null().unwrap_or(row.get(Field::Timestamp));
-    let kind = match (start, row.get(Field::Kind)) {
+    let start = row.get(FlatField::Start).non_null().unwrap_or(row.get(FlatField::Timestamp));
+    let kind = match (start, row.get(FlatField::Kind)) {
         // A time as a pair shows that the JavaScript SDK wrote it.
         (Json::Array(_), kind) => node_console::kind(kind),
         (_, kind) => fields::kind(kind),
     };
-    if kind == SpanKind::Unspecified && row.get(Field::Kind).as_i64().is_none() {
-        let (name, value) = row.fields[Field::Kind as usize];
+    if kind == SpanKind::Unspecified && row.get(FlatField::Kind).as_i64().is_none() {
+        let (name, value) = row.fields[FlatField::Kind as usize];
         if SpanKind::from_name(text(value)).is_none() {
             own.offer(name, value);
         }
     }
     let start = found.clock.instant(start)?;
-    let status = opened(Field::Status);
+    let status = opened(FlatField::Status);
     let code = if status.is_object() {
         status.any(&["code", "status_code", "statusCode"])
     } else {
         status
     };
     let message = status.any(&["message", "description"]).non_null();
-    let parent = opened(Field::Parent).non_null().unwrap_or(parent);
+    let parent = opened(FlatField::Parent).non_null().unwrap_or(parent);
     let parent = if parent.is_object() { field(parent, "span_id") } else { parent };
     let span = Span {
         trace_id: id(trace_id)?,
         id: id(row.span_id())?,
         parent_id: optional_id(parent)?.non_zero(),
-        trace_state: text(row.get(Field::TraceState)),
-        flags: fields::count(row.get(Field::Flags)),
-        name: text(row.get(Field::Name)),
+        trace_state: text(row.get(FlatField::TraceState)),
+        flags: fields::count(row.get(FlatField::Flags)),
+        name: text(row.get(FlatField::Name)),
         kind,
         start,
         end: end(row, start, found)?,
         attributes: own.build(),
-        dropped_attributes: fields::count(row.get(Field::DroppedAttributes)),
-        events: fields::list(opened(Field::Events), arena, |json| event(json, found))?,
-        dropped_events: fields::count(row.get(Field::DroppedEvents)),
-        links: fields::list(opened(Field::Links), arena, |json| link(json, arena))?,
-        dropped_links: fields::count(row.get(Field::DroppedLinks)),
-        status: fields::status(code, message.unwrap_or(row.get(Field::StatusMessage))),
+        dropped_attributes: fields::count(row.get(FlatField::DroppedAttributes)),
+        events: fields::list(opened(FlatField::Events), arena, |json| event(json, found))?,
+        dropped_events: fields::count(row.get(FlatField::DroppedEvents)),
+        links: fields::list(opened(FlatField::Links), arena, |json| link(json, arena))?,
+        dropped_links: fields::count(row.get(FlatField::DroppedLinks)),
+        status: fields::status(code, message.unwrap_or(row.get(FlatField::StatusMessage))),
         ..Span::default()
     };
     let schema_url = text(field(resource, "schema_url"));
@@ -292,20 +292,20 @@ fn span<'a>(
     Ok(())
 }
 
-fn end<'a>(row: &Row<'a>, start: u64, found: &Found<'a>) -> Result<u64, Refusal> {
-    let (name, duration) = row.fields[Field::Duration as usize];
-    let length = match (row.has(Field::End), duration, duration_unit(Letters::of(name).as_bytes()))
-    {
-        (true, ..) => return found.clock.instant(row.get(Field::End)),
-        (_, Json::Null, _) => 0,
-        (_, Json::Array(_), _) => time::pair(duration)?,
-        (_, _, Some(unit)) => time::in_unit(duration, unit)?,
-        _ => {
-            return Err(
-                "the duration has no unit; call it duration_ms or duration_ns, or add end_time",
-            );
-        }
-    };
+fn end<'a>(row: &FlatRow<'a>, start: u64, found: &Found<'a>) -> Result<u64, Refusal> {
+    let (name, duration) = row.fields[FlatField::Duration as usize];
+    let length =
+        match (row.has(FlatField::End), duration, duration_unit(Letters::of(name).as_bytes())) {
+            (true, ..) => return found.clock.instant(row.get(FlatField::End)),
+            (_, Json::Null, _) => 0,
+            (_, Json::Array(_), _) => time::pair(duration)?,
+            (_, _, Some(unit)) => time::in_unit(duration, unit)?,
+            _ => {
+                return Err(
+                    "the duration has no unit; call it duration_ms or duration_ns, or add end_time",
+                );
+            }
+        };
     Ok(start.saturating_add(length))
 }
 
@@ -333,7 +333,7 @@ fn attributes<'a>(json: Json<'a>, arena: &'a Arena) -> Result<&'a [Attribute<'a>
 
 /// A table has a column for each attribute. OpenSearch writes the dots in their names as `@`.
 fn add_other_fields<'a>(
-    row: &Row<'a>,
+    row: &FlatRow<'a>,
     is_untyped: bool,
     own: &mut AttributeList<'a>,
     shared: &mut AttributeList<'a>,
@@ -355,12 +355,12 @@ fn add_other_fields<'a>(
     }
 }
 
-fn scope<'a>(row: &Row<'a>, arena: &'a Arena) -> Scope<'a> {
-    let json = literal::decoded(row.get(Field::Scope), arena);
+fn scope<'a>(row: &FlatRow<'a>, arena: &'a Arena) -> Scope<'a> {
+    let json = literal::decoded(row.get(FlatField::Scope), arena);
     let or = |own: Json<'a>, field| text(own.non_null().unwrap_or(row.get(field)));
     Scope {
-        name: json.as_str().unwrap_or(or(json.get("name"), Field::ScopeName)),
-        version: or(json.get("version"), Field::ScopeVersion),
+        name: json.as_str().unwrap_or(or(json.get("name"), FlatField::ScopeName)),
+        version: or(json.get("version"), FlatField::ScopeVersion),
         attributes: attributes(json.get("attributes"), arena).unwrap_or_default(),
         ..fields::scope(json, arena)
     }
@@ -408,14 +408,14 @@ fn event<'a>(json: Json<'a>, found: &Found<'a>) -> Result<Event<'a>, Refusal> {
 }
 
 fn link<'a>(json: Json<'a>, arena: &'a Arena) -> Result<Link<'a>, Refusal> {
-    let row = Row::of(json);
+    let row = FlatRow::of(json);
     Ok(Link {
-        trace_id: optional_id(row.get(Field::TraceId))?,
-        span_id: optional_id(row.get(Field::SpanId))?,
-        trace_state: text(row.get(Field::TraceState)),
-        attributes: attributes(row.get(Field::Attributes), arena)?,
-        dropped_attributes: fields::count(row.get(Field::DroppedAttributes)),
-        flags: fields::count(row.get(Field::Flags)),
+        trace_id: optional_id(row.get(FlatField::TraceId))?,
+        span_id: optional_id(row.get(FlatField::SpanId))?,
+        trace_state: text(row.get(FlatField::TraceState)),
+        attributes: attributes(row.get(FlatField::Attributes), arena)?,
+        dropped_attributes: fields::count(row.get(FlatField::DroppedAttributes)),
+        flags: fields::count(row.get(FlatField::Flags)),
     })
 }
 

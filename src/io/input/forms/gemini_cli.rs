@@ -1,11 +1,11 @@
 //! Gemini CLI's `telemetry.outfile`: the JavaScript SDK's own objects, private fields and all.
 
 use super::fields::{self, AttributeList, count, text};
-use super::{Converter, Form, Found, Refusal, node_console, time};
+use super::{Form, FormConverter, Found, Refusal, node_console, time};
 use crate::otlp::{LogRecord, Resource, Span, Value};
 use crate::text::json::{Arena, Json};
 
-pub(super) static CONVERTER: Converter = Converter {
+pub(super) static CONVERTER: FormConverter = FormConverter {
     form: Form::among_text("gemini-cli-outfile"),
     keys: &["_spanContext", "hrTime", "_hrTime", "scopeMetrics"],
     recognises: |record| is_span(record) || is_log_record(record) || is_metrics(record),

@@ -1,11 +1,11 @@
 //! What the Go SDK's `stdouttrace` and `stdoutlog` exporters print.
 
 use super::fields::{self, count, text};
-use super::{Converter, Form, Found, Refusal, time};
+use super::{Form, FormConverter, Found, Refusal, time};
 use crate::otlp::{Attribute, Event, Link, LogRecord, Scope, Span, Value};
 use crate::text::json::{Arena, Json, collect};
 
-pub(super) static CONVERTER: Converter = Converter {
+pub(super) static CONVERTER: FormConverter = FormConverter {
     form: Form::among_text("go-console"),
     keys: &["SpanContext", "SpanID"],
     recognises: |record| is_span(record) || is_log_record(record),

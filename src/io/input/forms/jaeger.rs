@@ -4,12 +4,12 @@ use foldhash::HashMap;
 
 use super::fields::{self, AttributeList, text};
 use super::time::{self, MICROSECOND};
-use super::{Converter, Form, Found, Refusal, tags};
+use super::{Form, FormConverter, Found, Refusal, tags};
 use crate::otlp::keys;
 use crate::otlp::{Event, Link, Resource, Span};
 use crate::text::json::{Arena, Json, Member, collect};
 
-pub(super) static CONVERTER: Converter = Converter {
+pub(super) static CONVERTER: FormConverter = FormConverter {
     form: Form::named("jaeger-json"),
     keys: &["spans", "operationName"],
     recognises: |record| is_span(record) || is_span(record.at("spans.0")),

@@ -5,12 +5,12 @@ use foldhash::HashSet;
 
 use super::evaluation::{self, given};
 use super::fields::{self, AttributeList, Letters, field, hashed_id, text};
-use super::{Converter, Form, Found, Refusal, literal, time};
+use super::{Form, FormConverter, Found, Refusal, literal, time};
 use crate::otlp::keys;
 use crate::otlp::{Feedback, Id, Judge, Span, SpanKind, Status, StatusCode};
 use crate::text::json::{Arena, Json, Member, collect};
 
-pub(super) static CONVERTER: Converter = Converter {
+pub(super) static CONVERTER: FormConverter = FormConverter {
     form: Form::tabular("langfuse-export", "langfuse-csv", "langfuse-parquet"),
     keys: &["observations", "trace", "traceId", "trace_id"],
     recognises: |record| match observations(record) {

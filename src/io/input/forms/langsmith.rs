@@ -2,11 +2,11 @@
 //! sends when it exports to OpenTelemetry.
 
 use super::fields::{self, AttributeList, hashed_id, text};
-use super::{Converter, Form, Found, Refusal, literal, time};
+use super::{Form, FormConverter, Found, Refusal, literal, time};
 use crate::otlp::{Event, Resource, Scope, Span, SpanKind, Status, StatusCode};
 use crate::text::json::{Arena, Json, Member, collect};
 
-pub(super) static CONVERTER: Converter = Converter {
+pub(super) static CONVERTER: FormConverter = FormConverter {
     form: Form::tabular("langsmith-runs", "langsmith-csv", "langsmith-parquet"),
     keys: &["run_type", "dotted_order"],
     recognises: |run| {

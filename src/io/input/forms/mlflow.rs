@@ -3,12 +3,12 @@
 
 use super::evaluation::{self, given};
 use super::fields::{self, AttributeList, text};
-use super::{Converter, Form, Found, Refusal, literal, time};
+use super::{Form, FormConverter, Found, Refusal, literal, time};
 use crate::otlp::keys;
 use crate::otlp::{Attribute, Event, Feedback, Judge, Link, Scope, Span, SpanKind, TraceId, Value};
 use crate::text::json::{self, Arena, Json, Object, collect};
 
-pub(super) static CONVERTER: Converter = Converter {
+pub(super) static CONVERTER: FormConverter = FormConverter {
     form: Form::tabular("mlflow-trace-json", "mlflow-csv", "mlflow-parquet"),
     keys: &["info", "attributes", "trace_info", "trace_metadata", "request_metadata"],
     recognises: |record| is_trace(record) || is_reply(record) || is_row(record) || is_span(record),

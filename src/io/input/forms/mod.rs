@@ -43,7 +43,7 @@ pub(crate) use time::Zone;
 use crate::text::json::Json;
 
 /// The first form that recognises a record reads it, so the more particular ones come first.
-pub(super) static CONVERTED: [&Converter; 18] = [
+pub(super) static CONVERTED: [&FormConverter; 18] = [
     &mlflow::CONVERTER,
     &python_console::CONVERTER,
     &phoenix::CONVERTER,
@@ -120,7 +120,7 @@ impl Form {
 /// Why a record of a known form cannot be read.
 pub(super) type Refusal = &'static str;
 
-pub(super) struct Converter {
+pub(super) struct FormConverter {
     pub form: Form,
     /// Every record of the form has one of these keys. JSON that mentions none is not even parsed.
     pub keys: &'static [&'static str],

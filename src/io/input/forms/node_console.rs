@@ -3,11 +3,11 @@
 
 use super::fields::{self, count, text};
 use super::time::{self, MICROSECOND};
-use super::{Converter, Form, Found, Refusal, gemini_cli};
+use super::{Form, FormConverter, Found, Refusal, gemini_cli};
 use crate::otlp::{Event, Link, LogRecord, Span, SpanKind, Value};
 use crate::text::json::{Arena, Json};
 
-pub(super) static CONVERTER: Converter = Converter {
+pub(super) static CONVERTER: FormConverter = FormConverter {
     form: Form::among_text("node-console"),
     keys: &["traceId"],
     recognises: |record| is_span(record) || is_log_record(record),

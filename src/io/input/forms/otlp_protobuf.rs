@@ -39,14 +39,14 @@ struct Scanner<'s> {
 
 /// A field whose tag and length have been read.
 #[derive(Clone, Copy)]
-struct Field {
+struct WireField {
     number: u32,
     wire_type: WireType,
     start: u64,
     end: u64,
 }
 
-impl Field {
+impl WireField {
     fn is_message(self, number: u32) -> bool {
         self.number == number && self.wire_type == WireType::LengthDelimited
     }
@@ -161,7 +161,7 @@ impl Scanner<'_> {
     }
 
     /// Whether an item is a span or a log record. A metric gives `None`.
-    fn kind_of(&mut self, item: Field) -> Result<Option<Item>> {
+    fn kind_of(&mut self, item: WireField) -> Result<Option<Item>> {
         let mut shape = ItemShape::default();
         self.fields(item.end, |_, field| {
             shape.add_field(field.number, field.wire_type, field.end - field.start);
@@ -175,7 +175,7 @@ impl Scanner<'_> {
         })
     }
 
-    fn item(&mut self, item: Item, message: Field) -> Result<()> {
+    fn item(&mut self, item: Item, message: WireField) -> Result<()> {
         self.segment.has_traces |= item == Item::Span;
         self.require(message)?;
         let mut trace_id = Ok(TraceId::default());
@@ -196,20 +196,20 @@ impl Scanner<'_> {
         Ok(())
     }
 
-    fn part(&mut self, field: Field) -> Result<Extent> {
+    fn part(&mut self, field: WireField) -> Result<Extent> {
         self.require(field)?;
         self.segment.first_copy(scan::extent(field.start, field.end, self.options)?, &self.window)
     }
 
     /// Fails unless all of the field is in the file.
-    fn require(&self, field: Field) -> Result<()> {
+    fn require(&self, field: WireField) -> Result<()> {
         (field.end <= self.window.len()).then_some(()).ok_or(Fault::invalid(field.start, CUT_OFF))
     }
 
     fn fields(
         &mut self,
         end: u64,
-        mut visit: impl FnMut(&mut Self, Field) -> Result<()>,
+        mut visit: impl FnMut(&mut Self, WireField) -> Result<()>,
     ) -> Result<()> {
         while self.window.offset() < end {
             let field = self.field(end)?;
@@ -220,7 +220,7 @@ impl Scanner<'_> {
     }
 
     /// Reads a tag and a length, in a message that stops at `end`.
-    fn field(&mut self, end: u64) -> Result<Field> {
+    fn field(&mut self, end: u64) -> Result<WireField> {
         const LONGEST_HEADER: usize = 20;
         let offset = self.window.offset();
         let bytes = self.window.ahead(LONGEST_HEADER)?;
@@ -240,7 +240,7 @@ impl Scanner<'_> {
         self.window.advance(passed);
         let start = self.window.offset();
         let field_end = start.checked_add(length).filter(|&field_end| field_end <= end);
-        Ok(Field {
+        Ok(WireField {
             number,
             wire_type,
             start,

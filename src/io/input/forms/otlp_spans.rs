@@ -1,11 +1,11 @@
 //! OTLP/JSON spans with no request around them, as `jq` leaves them.
 
 use super::fields::{Letters, field};
-use super::{Converter, Form, Found, Refusal};
+use super::{Form, FormConverter, Found, Refusal};
 use crate::otlp::{Resource, Scope, Span, json_decode};
 use crate::text::json::{Arena, Cursor, Json};
 
-pub(super) static CONVERTER: Converter = Converter {
+pub(super) static CONVERTER: FormConverter = FormConverter {
     form: Form::named("otlp-json-spans"),
     keys: &["startTimeUnixNano", "start_time_unix_nano"],
     recognises: |record| {

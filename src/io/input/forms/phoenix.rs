@@ -4,13 +4,13 @@ use foldhash::HashSet;
 
 use super::evaluation::{self, given};
 use super::fields::{self, AttributeList, field, text};
-use super::{Converter, Form, Found, Refusal, literal, otlp_spans, python_console, time};
+use super::{Form, FormConverter, Found, Refusal, literal, otlp_spans, python_console, time};
 use crate::otlp::{Attribute, Attributes, Feedback, Judge, Resource, Scope, Span, SpanKind, Value};
 use crate::text::json::{Arena, Json, Member, collect};
 
 const DEEPEST_PATH: usize = 32;
 
-pub(super) static CONVERTER: Converter = Converter {
+pub(super) static CONVERTER: FormConverter = FormConverter {
     form: Form::tabular("phoenix-json", "phoenix-csv", "phoenix-parquet"),
     keys: &["context", "context.span_id", "start_time_unix_nano"],
     recognises: |record| is_span(record) || is_otlp(record),

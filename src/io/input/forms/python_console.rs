@@ -1,11 +1,11 @@
 //! What the Python SDK's console exporters print: spans, and log records.
 
 use super::fields::{self, text};
-use super::{Converter, Form, Found, Refusal, time};
+use super::{Form, FormConverter, Found, Refusal, time};
 use crate::otlp::{Event, Link, LogRecord, Resource, Span, Value};
 use crate::text::json::{Arena, Json};
 
-pub(super) static CONVERTER: Converter = Converter {
+pub(super) static CONVERTER: FormConverter = FormConverter {
     form: Form {
         in_array: Some("python-console-array"),
         with_text: Some("python-console-with-text"),

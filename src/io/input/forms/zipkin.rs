@@ -2,13 +2,13 @@
 
 use super::fields::{self, AttributeList, text};
 use super::time::{self, MICROSECOND};
-use super::{Converter, Form, Found, Refusal, tags};
+use super::{Form, FormConverter, Found, Refusal, tags};
 use crate::otlp::keys;
 use crate::otlp::{Event, Span, SpanKind};
 use crate::text::json::{self, Arena, Json};
 
-pub(super) static CONVERTER: Converter =
-    Converter { form: Form::named("zipkin-v2-json"), keys: &["traceId"], recognises, read };
+pub(super) static CONVERTER: FormConverter =
+    FormConverter { form: Form::named("zipkin-v2-json"), keys: &["traceId"], recognises, read };
 
 /// Other forms have `traceId`, `id` and `duration` too, and keep their attributes elsewhere. So a
 /// span needs a field that only Zipkin has, or none that Zipkin lacks.

@@ -11,12 +11,12 @@ use crate::text::json::{self, Arena};
 
 pub(super) const OPENING: &[u8] = br#"{"log":"#;
 
-pub(super) struct Record<'a> {
+pub(super) struct DockerRecord<'a> {
     pub text: &'a str,
     stream: [&'a str; 3],
 }
 
-pub(super) fn record<'a>(line: &'a [u8], arena: &'a Arena) -> Option<Record<'a>> {
+pub(super) fn record<'a>(line: &'a [u8], arena: &'a Arena) -> Option<DockerRecord<'a>> {
     if !(line.starts_with(b"{") && contains(line, "\"log\"") && contains(line, "\"stream\"")) {
         return None;
     }
@@ -25,7 +25,7 @@ pub(super) fn record<'a>(line: &'a [u8], arena: &'a Arena) -> Option<Record<'a>>
     let [pod, container] = ["pod_name", "container_name"].map(|key| {
         record.get("kubernetes").get(key).as_str().or(record.get(key).as_str()).unwrap_or_default()
     });
-    Some(Record { text: record.get("log").as_str()?, stream: [pod, container, stream] })
+    Some(DockerRecord { text: record.get("log").as_str()?, stream: [pod, container, stream] })
 }
 
 pub(super) fn unwrap(

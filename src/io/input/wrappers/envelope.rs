@@ -25,10 +25,10 @@ const BASE64_REQUEST: &[u8] = b"\"eyJyZXNvdXJj";
 
 pub(super) struct Envelope {
     range: Range<u64>,
-    contents: Vec<Content>,
+    contents: Vec<EnvelopeBody>,
 }
 
-enum Content {
+enum EnvelopeBody {
     Resource(Range<u64>, Signal),
     String(Extent),
 }
@@ -78,7 +78,7 @@ fn to_quote(window: &mut Window<'_>, end: u64) -> Result<bool, Fault> {
 fn search(
     scanner: &mut JsonScanner<'_>,
     depth: usize,
-    found: &mut Vec<Content>,
+    found: &mut Vec<EnvelopeBody>,
 ) -> Result<(), Fault> {
     let (first, start) = (scanner.peek()?, scanner.offset());
     let depth =
@@ -95,7 +95,7 @@ fn search(
             })?;
             if let Some(signal) = signal {
                 found.truncate(before);
-                found.push(Content::Resource(start..scanner.offset(), signal));
+                found.push(EnvelopeBody::Resource(start..scanner.offset(), signal));
             }
             Ok(())
         }
@@ -106,7 +106,7 @@ fn search(
             if bytes.starts_with(BASE64_REQUEST)
                 || bytes.contains(&b'{') && Keys::of(&bytes).is_telemetry()
             {
-                found.extend(text_of(&bytes).map(|_| Content::String(extent)));
+                found.extend(text_of(&bytes).map(|_| EnvelopeBody::String(extent)));
             }
             Ok(())
         }
@@ -135,7 +135,7 @@ pub(super) fn unwrap(
         copier.copy_to(envelope.range.start)?;
         for content in &envelope.contents {
             let is_bare =
-                matches!(content, Content::Resource(range, _) if *range == envelope.range);
+                matches!(content, EnvelopeBody::Resource(range, _) if *range == envelope.range);
             (if is_bare { Wrapper::BareResource } else { Wrapper::JsonEnvelope })
                 .add_to(&mut wrappers);
             copier.content(content)?;
@@ -153,9 +153,9 @@ struct Copier<'w, 's> {
 }
 
 impl Copier<'_, '_> {
-    fn content(&mut self, content: &Content) -> Result<(), Cause> {
+    fn content(&mut self, content: &EnvelopeBody) -> Result<(), Cause> {
         match content {
-            Content::Resource(range, signal) => {
+            EnvelopeBody::Resource(range, signal) => {
                 let opening = match signal {
                     Signal::Traces => r#"{"resourceSpans":["#,
                     Signal::Logs => r#"{"resourceLogs":["#,
@@ -166,7 +166,7 @@ impl Copier<'_, '_> {
                 self.copy_to(range.end)?;
                 self.out.write(self.line, b"]}\n")
             }
-            Content::String(extent) => {
+            EnvelopeBody::String(extent) => {
                 self.skip_to(extent.offset)?;
                 let text = text_of(&self.window.bytes(*extent)?).ok_or(Cause::Changed)?;
                 self.out.write(self.line, &text)?;

@@ -4,7 +4,7 @@ use std::net::{Ipv4Addr, Ipv6Addr};
 use std::ops::Range;
 
 use super::super::escapes::{ends_word, is_escape_letter, starts_word};
-use super::{Hit, Kind, Text};
+use super::{Hit, SecretKind, Text};
 
 /// Letters of the scripts that put spaces between words. Others would take the sentence along.
 fn is_letter_or_digit(character: char) -> bool {
@@ -44,8 +44,10 @@ pub(super) fn email(text: Text<'_>, sign: Range<usize>) -> Option<Hit> {
         && (top_level.chars().all(char::is_alphabetic) || top_level.starts_with("xn--"))
         && !FILE_TYPES.contains(&top_level);
     let is_address = is_top_level && !host.is_empty() && !matches!(name, "" | "git");
-    is_address
-        .then(|| Hit { range: sign.start - name.len()..sign.end + domain.len(), kind: Kind::Email })
+    is_address.then(|| Hit {
+        range: sign.start - name.len()..sign.end + domain.len(),
+        kind: SecretKind::Email,
+    })
 }
 
 /// Loopback and the like are the same everywhere, so they tell nothing about anyone.
@@ -76,7 +78,8 @@ pub(super) fn ipv4(text: Text<'_>, start: usize) -> Option<Hit> {
                 .find(|word| !word.is_in(&["is", "to"]))
                 .is_some_and(|word| word.is_in(NUMBERED))
     };
-    (text.is_json || !is_version()).then_some(Hit { range: start..end, kind: Kind::IpAddress })
+    (text.is_json || !is_version())
+        .then_some(Hit { range: start..end, kind: SecretKind::IpAddress })
 }
 
 /// `at` is what may be the first colon. An address in use starts with four digits, the first of
@@ -106,5 +109,5 @@ pub(super) fn ipv6(text: Text<'_>, at: usize) -> Option<Hit> {
         .into_iter()
         .flatten()
         .find(is_address)?;
-    Some(Hit { range: start..start + written.len(), kind: Kind::IpAddress })
+    Some(Hit { range: start..start + written.len(), kind: SecretKind::IpAddress })
 }

@@ -6,7 +6,7 @@ use memchr::memmem;
 
 use super::super::escapes::{is_escape_letter, starts_word};
 use super::super::key_words;
-use super::{Hit, Kind, Text};
+use super::{Hit, SecretKind, Text};
 
 /// No provider's key is shorter, prefix included.
 pub(super) const SHORTEST_TOKEN: usize = 20;
@@ -71,7 +71,7 @@ pub(super) fn token(text: Text<'_>, run: Range<usize>) -> Option<Hit> {
         let end = run.end + rest.count();
         text.run_start(end, end - run.end, |byte| byte == b'.')
     };
-    let hit = |range| Some(Hit { range, kind: Kind::ApiKey });
+    let hit = |range| Some(Hit { range, kind: SecretKind::ApiKey });
 
     let is_aws_id = matches!(token, [b'A', b'K' | b'S', b'I', b'A', rest @ ..]
         if rest.len() == 16 && rest.iter().all(|b| b.is_ascii_uppercase() || b.is_ascii_digit()));
@@ -126,7 +126,7 @@ pub(super) fn token(text: Text<'_>, run: Range<usize>) -> Option<Hit> {
 
 /// The kind of credential that is named just before a token, with no `:` or `=` between them:
 /// `--api-key …`, `my password is …` and `<apiKey>…`.
-fn announced(text: Text<'_>, start: usize) -> Option<Kind> {
+fn announced(text: Text<'_>, start: usize) -> Option<SecretKind> {
     let before = &text.bytes()[..start];
     let before = before.strip_suffix(b"`").unwrap_or(before);
     let gaps: [&[u8]; 4] = [b" is ", b" is: ", b" ", b">"];
@@ -136,7 +136,7 @@ fn announced(text: Text<'_>, start: usize) -> Option<Kind> {
     }
     let name_start = text.run_start(end, 32, |byte| is_token_byte(byte) || byte == b' ');
     let name = &text.text[name_start + usize::from(is_escape_letter(before, name_start))..end];
-    named_by(name).or_else(|| name.ends_with("--token").then_some(Kind::ApiKey))
+    named_by(name).or_else(|| name.ends_with("--token").then_some(SecretKind::ApiKey))
 }
 
 /// `at` is the `:` of what may be `curl -u user:password`.
@@ -155,7 +155,8 @@ pub(super) fn login_flag(text: Text<'_>, at: usize) -> Option<Hit> {
     let password = &text.bytes()[at + 1..end];
     // `docker run -u` takes a user and a group, which is a plain word.
     let is_word = password.iter().all(u8::is_ascii_lowercase);
-    (!is_word && !is_example(password)).then_some(Hit { range: at + 1..end, kind: Kind::Password })
+    (!is_word && !is_example(password))
+        .then_some(Hit { range: at + 1..end, kind: SecretKind::Password })
 }
 
 /// A random text in which `-` and `_` happen to leave no long run.
@@ -201,7 +202,7 @@ pub(super) fn private_key(text: Text<'_>, at: usize) -> Option<Hit> {
             Some(text.run_start(end, end - body, is_line_break)).filter(|end| end - body > 16)?
         }
     };
-    Some(Hit { range: title - DASHES.len()..end, kind: Kind::PrivateKey })
+    Some(Hit { range: title - DASHES.len()..end, kind: SecretKind::PrivateKey })
 }
 
 /// `at` is the `@` of what may be `scheme://user:password@host`.
@@ -217,11 +218,11 @@ pub(super) fn url_password(text: Text<'_>, at: usize) -> Option<Hit> {
     let is_path = bytes[user..password].iter().any(|byte| b"/?[".contains(byte))
         || after_port > password && b"/?,'".contains(&text.at(after_port));
     (!is_path && password < at && !is_example(&bytes[password..at]))
-        .then_some(Hit { range: password..at, kind: Kind::Password })
+        .then_some(Hit { range: password..at, kind: SecretKind::Password })
 }
 
 /// The kind of credential that a key, a header or a variable of this name holds.
-pub(in super::super) fn named_by(name: &str) -> Option<Kind> {
+pub(in super::super) fn named_by(name: &str) -> Option<SecretKind> {
     #[rustfmt::skip]
     const KEYS: &[&str] = &[
         "api", "access", "secret", "private", "account", "subscription", "license", "master",
@@ -237,20 +238,20 @@ pub(in super::super) fn named_by(name: &str) -> Option<Kind> {
     }
     let (last, before) = key_words::last_two(name.as_bytes());
     match last.as_str() {
-        "password" | "passwd" | "passphrase" | "pgpassword" => Some(Kind::Password),
+        "password" | "passwd" | "passphrase" | "pgpassword" => Some(SecretKind::Password),
         "pass"
             if before
                 .is_in(&["db", "database", "smtp", "mail", "admin", "user", "root", "proxy"]) =>
         {
-            Some(Kind::Password)
+            Some(SecretKind::Password)
         }
         // In capitals, it is the shell's working directory.
-        "pwd" if !name.ends_with("PWD") => Some(Kind::Password),
+        "pwd" if !name.ends_with("PWD") => Some(SecretKind::Password),
         "secret" | "apikey" | "authorization" | "cookie" | "credential" | "credentials" => {
-            Some(Kind::ApiKey)
+            Some(SecretKind::ApiKey)
         }
-        "key" if before.is_in(KEYS) => Some(Kind::ApiKey),
-        "token" if before.is_in(TOKENS) => Some(Kind::ApiKey),
+        "key" if before.is_in(KEYS) => Some(SecretKind::ApiKey),
+        "token" if before.is_in(TOKENS) => Some(SecretKind::ApiKey),
         _ => None,
     }
 }
@@ -280,7 +281,7 @@ fn may_end_a_name(name: &[u8]) -> bool {
 }
 
 /// As [`named_by`]. A model's output is made of tokens too, so a bare `token` must look like a secret.
-fn kind_of(name: &str, value: &[u8]) -> Option<Kind> {
+fn kind_of(name: &str, value: &[u8]) -> Option<SecretKind> {
     named_by(name).or_else(|| {
         let is_token = may_end_a_name(name.as_bytes()) && {
             let (last, before) = key_words::last_two(name.as_bytes());
@@ -288,7 +289,7 @@ fn kind_of(name: &str, value: &[u8]) -> Option<Kind> {
                 || last.is_in(&["signature"]) && before.is_in(&["amz", "goog"])
         };
         (is_token && value.len() >= 16 && !value.contains(&b' ') && looks_random(value))
-            .then_some(Kind::ApiKey)
+            .then_some(SecretKind::ApiKey)
     })
 }
 
@@ -321,7 +322,7 @@ fn scheme_length(value: &[u8]) -> usize {
 pub(super) fn whole_value(name: &str, text: &str) -> Option<Hit> {
     let kind = kind_of(name, text.as_bytes())?;
     let start = scheme_length(text.as_bytes());
-    let kind = if text.starts_with("-----BEGIN") { Kind::PrivateKey } else { kind };
+    let kind = if text.starts_with("-----BEGIN") { SecretKind::PrivateKey } else { kind };
     (!is_example(&text.as_bytes()[start..])).then_some(Hit { range: start..text.len(), kind })
 }
 
@@ -360,7 +361,7 @@ fn assigned_to(text: Text<'_>, name_end: usize, at: usize) -> Option<Hit> {
     let near = bytes[start..].iter().take(256).take_while(belongs).count();
     let value = &bytes[start..start + near];
     let kind = kind_of(name, value)?;
-    let shortest = if kind == Kind::Password { SHORTEST_PASSWORD } else { SHORTEST_SECRET };
+    let shortest = if kind == SecretKind::Password { SHORTEST_PASSWORD } else { SHORTEST_SECRET };
     // Without quotes, it may be the next word of a sentence or an expression in a program.
     let is_literal = quote.is_some()
         || scheme > 0
@@ -368,8 +369,9 @@ fn assigned_to(text: Text<'_>, name_end: usize, at: usize) -> Option<Hit> {
             && text.at(start + near) != b'('
             && (value.iter().any(u8::is_ascii_digit)
                 || looks_random(value)
-                || kind == Kind::Password && value.iter().any(|byte| b"!#$%@^".contains(byte))
-                || kind == Kind::Password
+                || kind == SecretKind::Password
+                    && value.iter().any(|byte| b"!#$%@^".contains(byte))
+                || kind == SecretKind::Password
                     && text.at(at) == b'='
                     && matches!(text.before(name_start, 1), b';' | b'&' | b'?'));
     if !is_literal || value.len() < shortest || is_example(value) {

@@ -29,7 +29,7 @@ use super::key_words::{self, Word};
 )]
 #[strum(serialize_all = "snake_case")]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Kind {
+pub(super) enum SecretKind {
     PrivateKey,
     ApiKey,
     Password,
@@ -42,30 +42,30 @@ pub(super) enum Kind {
     Pattern,
 }
 
-impl Kind {
+impl SecretKind {
     pub(super) fn placeholder(self) -> &'static str {
         match self {
-            Kind::PrivateKey => "[PRIVATE_KEY]",
-            Kind::ApiKey => "[API_KEY]",
-            Kind::Password => "[PASSWORD]",
-            Kind::Email => "[EMAIL]",
-            Kind::Iban => "[IBAN]",
-            Kind::Card => "[CARD]",
-            Kind::IpAddress => "[IP_ADDRESS]",
-            Kind::Phone => "[PHONE]",
-            Kind::Pattern => "[REDACTED]",
+            SecretKind::PrivateKey => "[PRIVATE_KEY]",
+            SecretKind::ApiKey => "[API_KEY]",
+            SecretKind::Password => "[PASSWORD]",
+            SecretKind::Email => "[EMAIL]",
+            SecretKind::Iban => "[IBAN]",
+            SecretKind::Card => "[CARD]",
+            SecretKind::IpAddress => "[IP_ADDRESS]",
+            SecretKind::Phone => "[PHONE]",
+            SecretKind::Pattern => "[REDACTED]",
         }
     }
 
     pub(super) fn is_credential(self) -> bool {
-        matches!(self, Kind::PrivateKey | Kind::ApiKey | Kind::Password)
+        matches!(self, SecretKind::PrivateKey | SecretKind::ApiKey | SecretKind::Password)
     }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Hit {
     pub range: Range<usize>,
-    pub kind: Kind,
+    pub kind: SecretKind,
 }
 
 /// What is sensitive in a text that stands under this name. The hits may overlap.
@@ -82,12 +82,12 @@ pub(super) fn may_be_in_json(name: &str, text: &str) -> bool {
 }
 
 /// What a number is, if the name that it stands under says that it is no mere number.
-pub(super) fn number(name: &str, digits: &str) -> Option<Kind> {
+pub(super) fn number(name: &str, digits: &str) -> Option<SecretKind> {
     if digits.len() < credentials::SHORTEST_PASSWORD {
         return None;
     }
-    let is_password = credential_named_by(name) == Some(Kind::Password);
-    is_password.then_some(Kind::Password).or_else(|| numbers::named(name, digits))
+    let is_password = credential_named_by(name) == Some(SecretKind::Password);
+    is_password.then_some(SecretKind::Password).or_else(|| numbers::named(name, digits))
 }
 
 /// Puts hits in order, and joins those that overlap under the kind of the first.
@@ -160,7 +160,7 @@ fn scan(text: Text<'_>) -> Vec<Hit> {
     hits.iter_mut().for_each(|hit| hit.range = unescaped.original(hit.range.clone()));
     // An escaped backslash has uncovered another escape, which only decoding the JSON can read.
     if has_escapes && text.is_json {
-        hits.push(Hit { range: 0..0, kind: Kind::Pattern });
+        hits.push(Hit { range: 0..0, kind: SecretKind::Pattern });
     }
     hits
 }

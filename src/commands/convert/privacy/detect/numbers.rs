@@ -2,7 +2,7 @@
 
 use super::super::escapes::{ends_word, starts_word};
 use super::super::key_words::{self, Word};
-use super::{Hit, Kind, Text, addresses};
+use super::{Hit, SecretKind, Text, addresses};
 
 const CARD_WORDS: &[&str] = &[
     "card",
@@ -64,7 +64,7 @@ pub(super) fn starting_at(text: Text<'_>, start: usize) -> Option<Hit> {
 }
 
 /// What a JSON number or an integer attribute is, if its name says so.
-pub(super) fn named(name: &str, digits: &str) -> Option<Kind> {
+pub(super) fn named(name: &str, digits: &str) -> Option<SecretKind> {
     if digits.len() < SHORTEST_PHONE {
         return None;
     }
@@ -78,13 +78,13 @@ const MOST_GROUPS: usize = 7;
 /// Groups of digits with spaces, dashes, dots or brackets between them.
 struct Number {
     start: usize,
-    groups: [Group; MOST_GROUPS],
+    groups: [DigitGroup; MOST_GROUPS],
     count: usize,
     digits: usize,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Group {
+struct DigitGroup {
     /// The first byte of what stands between it and the group before.
     separator: u8,
     length: usize,
@@ -121,7 +121,7 @@ impl Number {
             if is_time || !ends_word(text.bytes(), end) && !is_extension {
                 break;
             }
-            number.groups[number.count] = Group { separator, length: end - at, end };
+            number.groups[number.count] = DigitGroup { separator, length: end - at, end };
             number.count += 1;
             number.digits += end - at;
             let Some(next) = separator_end(text, end) else { break };
@@ -185,7 +185,7 @@ fn card(text: Text<'_>, number: &Number) -> Option<Hit> {
         let is_named = || digits[0] > b'1' && follows(text, start, CARD_WORDS);
         passes_luhn(&digits) && (is_issued(&digits) || is_named()) && !is_id(text, start, end)
     })?;
-    Some(Hit { range: start..end, kind: Kind::Card })
+    Some(Hit { range: start..end, kind: SecretKind::Card })
 }
 
 fn passes_luhn(digits: &[u8]) -> bool {
@@ -224,7 +224,7 @@ fn phone(text: Text<'_>, number: &Number) -> Option<Hit> {
     let digits: usize = groups.iter().map(|group| group.length).sum();
     let is_cut =
         number.groups[..number.count].get(groups.len()).is_some_and(|next| next.separator != b' ');
-    let is_decimal = matches!(groups, [_, Group { separator: b'.', .. }, rest @ ..]
+    let is_decimal = matches!(groups, [_, DigitGroup { separator: b'.', .. }, rest @ ..]
         if rest.first().is_none_or(|third| third.separator != b'.'));
     if digits < SHORTEST_PHONE || is_cut || is_decimal {
         return None;
@@ -233,12 +233,13 @@ fn phone(text: Text<'_>, number: &Number) -> Option<Hit> {
     let mut start = first_digit - usize::from(has_plus);
     let is_bracketed = text.before(start, 1) == b'(' && text.at(groups[0].end) == b')';
     start -= usize::from(is_bracketed);
-    let hit =
-        |end| (!is_id(text, start, end)).then_some(Hit { range: start..end, kind: Kind::Phone });
+    let hit = |end| {
+        (!is_id(text, start, end)).then_some(Hit { range: start..end, kind: SecretKind::Phone })
+    };
     let (lead, end) = (text.at(first_digit), groups.last()?.end);
 
     if has_plus && lead != b'0' && digits >= if groups.len() > 1 { 9 } else { 10 } {
-        return Some(Hit { range: start..end, kind: Kind::Phone });
+        return Some(Hit { range: start..end, kind: SecretKind::Phone });
     }
     let north_american = match lead {
         b'1' => number.end_of(&[1, 3, 3, 4]),
@@ -251,11 +252,16 @@ fn phone(text: Text<'_>, number: &Number) -> Option<Hit> {
     let is_date = matches!(
         groups,
         [
-            Group { length: 4, .. },
-            Group { length: 2, separator: b'-' | b'/' | b'.', .. },
-            Group { length: 2, .. },
+            DigitGroup { length: 4, .. },
+            DigitGroup { length: 2, separator: b'-' | b'/' | b'.', .. },
+            DigitGroup { length: 2, .. },
             ..
-        ] | [Group { length: 1..=2, .. }, Group { length: 1..=2, .. }, Group { length: 4, .. }, ..]
+        ] | [
+            DigitGroup { length: 1..=2, .. },
+            DigitGroup { length: 1..=2, .. },
+            DigitGroup { length: 4, .. },
+            ..
+        ]
     );
     // A card or an account whose checksum failed is written in fours.
     let continues_fours = groups[0].length == 4
@@ -313,5 +319,6 @@ fn iban(text: Text<'_>, start: usize) -> Option<Hit> {
     let remainder = characters
         .iter()
         .fold(0, |rest, &value| (rest * if value > 9 { 100 } else { 10 } + value) % 97);
-    (remainder == 1 && ends_word(bytes, end)).then_some(Hit { range: start..end, kind: Kind::Iban })
+    (remainder == 1 && ends_word(bytes, end))
+        .then_some(Hit { range: start..end, kind: SecretKind::Iban })
 }

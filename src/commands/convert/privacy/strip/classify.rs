@@ -36,7 +36,7 @@ pub(super) enum Class {
 
 /// Where an attribute stands.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct KeyPlace {
     pub on_genai_span: bool,
     /// Nothing read it, in a place where SDKs put content under any name: a convention's namespace,
     /// an event of a GenAI span, or beside a message's role.
@@ -47,7 +47,7 @@ pub(super) struct Place {
 
 pub(super) fn classify<'a>(
     attribute: &Attribute<'a>,
-    place: Place,
+    place: KeyPlace,
     registry: &Registry,
     arena: &'a Arena,
 ) -> Class {

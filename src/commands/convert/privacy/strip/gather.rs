@@ -5,7 +5,7 @@ use super::super::key_words;
 use super::super::rewrite::each_string;
 use super::super::shorten::is_media;
 use super::classify::Class;
-use super::quotes::{Origin, Quotes};
+use super::quotes::{QuoteOrigin, Quotes};
 use super::shape::{FREE_NAME_WORDS, FREE_TEXT_WORDS, has_words};
 use super::vocabulary::{Sense, Senses};
 use super::{Classifier, settings};
@@ -26,7 +26,7 @@ pub(super) fn content<'a>(trace: &TraceFacts<'a>, classifier: Classifier<'_, 'a>
     if let Some(info) = trace.info {
         gather.classifier.leave();
         edit::trace_info(info, &mut gather, arena);
-        gather.json(info.get("assessments"), Origin::Background);
+        gather.json(info.get("assessments"), QuoteOrigin::Background);
     }
     for (fact, value, _) in trace.spans.iter().flat_map(|span| span.facts.iter()) {
         let FactValue::Text(name) = value else { continue };
@@ -49,17 +49,19 @@ struct Gather<'r, 'a> {
 impl<'a> Gather<'_, 'a> {
     fn fact(&mut self, fact: Fact, value: FactValue<'a>) {
         let origin = match fact {
-            Fact::Input | Fact::Output => Origin::Payload,
+            Fact::Input | Fact::Output => QuoteOrigin::Payload,
             Fact::ToolDescription | Fact::AgentDescription | Fact::ToolParameters => {
-                Origin::Background
+                QuoteOrigin::Background
             }
-            _ => Origin::Conversation,
+            _ => QuoteOrigin::Conversation,
         };
         match value {
             FactValue::Text(text) => self.text(text, origin),
             FactValue::Texts(texts) => texts.iter().for_each(|text| self.text(text, origin)),
             // A payload that an attribute holds is learnt from there.
-            FactValue::Payload(json) if origin == Origin::Conversation => self.json(json, origin),
+            FactValue::Payload(json) if origin == QuoteOrigin::Conversation => {
+                self.json(json, origin)
+            }
             FactValue::Messages(messages) => {
                 messages.iter().for_each(|message| self.parts(message.parts))
             }
@@ -77,30 +79,32 @@ impl<'a> Gather<'_, 'a> {
     fn parts(&mut self, parts: &[Part<'a>]) {
         for part in parts {
             match *part {
-                Part::Text(text) | Part::Reasoning(text) => self.text(text, Origin::Conversation),
-                Part::ToolCall { arguments: json, .. } | Part::ToolResult { result: json, .. } => {
-                    self.json(json, Origin::Conversation);
+                Part::Text(text) | Part::Reasoning(text) => {
+                    self.text(text, QuoteOrigin::Conversation)
                 }
-                Part::Other(json) => self.json(json, Origin::Payload),
+                Part::ToolCall { arguments: json, .. } | Part::ToolResult { result: json, .. } => {
+                    self.json(json, QuoteOrigin::Conversation);
+                }
+                Part::Other(json) => self.json(json, QuoteOrigin::Payload),
                 Part::Media(_) => {}
             }
         }
     }
 
-    fn text(&mut self, text: &'a str, origin: Origin) {
+    fn text(&mut self, text: &'a str, origin: QuoteOrigin) {
         self.value("text", Value::Str(text), origin);
     }
 
-    fn json(&mut self, json: Json<'a>, origin: Origin) {
+    fn json(&mut self, json: Json<'a>, origin: QuoteOrigin) {
         self.value("text", Value::from_json(json, self.arena), origin);
     }
 
-    fn value(&mut self, key: &str, value: Value<'a>, origin: Origin) {
+    fn value(&mut self, key: &str, value: Value<'a>, origin: QuoteOrigin) {
         each_string(key, value, self.arena, |name, text| {
             // A payload's keys, ids, types and names are found all over a trace.
             let is_label = || {
                 name.is_empty()
-                    || origin != Origin::Conversation && Senses::of(name).last == Sense::Label
+                    || origin != QuoteOrigin::Conversation && Senses::of(name).last == Sense::Label
             };
             if has_words(text, FREE_TEXT_WORDS) || !is_label() && !is_media(text) {
                 self.quotes.learn(text, origin);
@@ -121,12 +125,12 @@ impl<'a> Edit<'a> for Gather<'_, 'a> {
                     self.value(
                         key,
                         value,
-                        if is_metadata { Origin::Background } else { Origin::Payload },
+                        if is_metadata { QuoteOrigin::Background } else { QuoteOrigin::Payload },
                     );
                 }
                 Class::Credential => {
                     let secret = value.as_str().and_then(|text| text.rsplit(' ').next());
-                    self.quotes.learn(secret.unwrap_or_default(), Origin::Payload);
+                    self.quotes.learn(secret.unwrap_or_default(), QuoteOrigin::Payload);
                 }
                 Class::Settings => {
                     let arena = self.arena;
@@ -135,7 +139,7 @@ impl<'a> Edit<'a> for Gather<'_, 'a> {
                         members,
                         settings::Others::Harmless,
                         arena,
-                        &mut |(_, json)| self.json(json, Origin::Background),
+                        &mut |(_, json)| self.json(json, QuoteOrigin::Background),
                     );
                 }
                 _ => {}

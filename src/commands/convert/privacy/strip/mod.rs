@@ -13,7 +13,9 @@ mod shape;
 mod standard_keys;
 mod vocabulary;
 
-use classify::{Class, Place, classify, is_message_event, message_prefixes, of_feedback, own_key};
+use classify::{
+    Class, KeyPlace, classify, is_message_event, message_prefixes, of_feedback, own_key,
+};
 pub(super) use free_text::FreeText;
 use quotes::{Caution, Quotes};
 use settings::Others;
@@ -22,7 +24,7 @@ use vocabulary::{Sense, Senses, is_keyword};
 use wildmatch::WildMatch;
 
 use super::edit::{self, AttributeList, Edit, Editor, Holder, TextField};
-use super::rewrite::{Rewriter, Rule, each_string};
+use super::rewrite::{RewriteRule, Rewriter, each_string};
 use crate::genai::backends::mlflow_trace;
 use crate::genai::conventions::Registry;
 use crate::genai::model::{FactValue, Facts, Field, KeyUse, ReadKey, SpanFacts, TraceFacts};
@@ -123,7 +125,7 @@ impl<'a> Classifier<'_, 'a> {
             };
             let is_in_message =
                 attribute.key.rsplit_once('.').is_some_and(|(prefix, _)| messages.contains(prefix));
-            let place = Place {
+            let place = KeyPlace {
                 on_genai_span: is_genai && holder == Holder::Span || holder == Holder::TraceInfo,
                 is_suspect: is_unread || is_in_message,
                 is_in_message_event,
@@ -299,7 +301,7 @@ struct Scrub {
     caution: Caution,
 }
 
-impl Rule for Scrub {
+impl RewriteRule for Scrub {
     fn text(&mut self, name: &str, text: &str) -> Option<String> {
         if text == PLACEHOLDER || is_keyword(text) {
             return None;

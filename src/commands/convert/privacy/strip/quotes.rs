@@ -14,7 +14,7 @@ use super::vocabulary::is_keyword;
 
 /// Where a text of the trace's content comes from.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Origin {
+pub(super) enum QuoteOrigin {
     /// A message, a document, or a tool's arguments or result.
     Conversation,
     /// Any other payload, which has ids and settings in it too.
@@ -37,7 +37,7 @@ pub(super) enum Caution {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Run {
+enum QuotedRun {
     /// Three words from within a text.
     Inner,
     /// A whole text, or its first three words.
@@ -49,14 +49,14 @@ const DISTINCTIVE_BYTES: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Quotes {
-    runs: HashMap<u64, Run>,
+    runs: HashMap<u64, QuotedRun>,
     /// The history comes again with each call, and is read once.
     learnt: foldhash::HashSet<u64>,
     words: Vec<Word>,
 }
 
 impl Quotes {
-    pub(super) fn learn(&mut self, text: &str, origin: Origin) {
+    pub(super) fn learn(&mut self, text: &str, origin: QuoteOrigin) {
         const SHORTEST: usize = 3;
         const SHORTEST_NUMBER: usize = 6;
         let is_small_number = text.len() < SHORTEST_NUMBER && text.parse::<f64>().is_ok();
@@ -71,18 +71,18 @@ impl Quotes {
         let words = &self.words[..];
         let is_phrase = text.contains(char::is_whitespace) || !text.is_ascii();
         let counts_whole = match origin {
-            Origin::Conversation => true,
-            Origin::Payload => text.len() >= DISTINCTIVE_BYTES,
-            Origin::Background => false,
+            QuoteOrigin::Conversation => true,
+            QuoteOrigin::Payload => text.len() >= DISTINCTIVE_BYTES,
+            QuoteOrigin::Background => false,
         };
         if counts_whole && !words.is_empty() {
-            self.runs.insert(joined(words), Run::Start);
+            self.runs.insert(joined(words), QuotedRun::Start);
         }
-        if is_phrase || origin == Origin::Conversation {
+        if is_phrase || origin == QuoteOrigin::Conversation {
             for (at, run) in words.windows(3).enumerate() {
-                let known = self.runs.entry(joined(run)).or_insert(Run::Inner);
+                let known = self.runs.entry(joined(run)).or_insert(QuotedRun::Inner);
                 if at == 0 {
-                    *known = Run::Start;
+                    *known = QuotedRun::Start;
                 }
             }
         }
@@ -123,14 +123,14 @@ impl Quotes {
         let words = &self.words[..];
         let run =
             |at: usize, length: usize| self.runs.get(&joined(words.get(at..at + length)?)).copied();
-        if !words.is_empty() && run(0, words.len()) == Some(Run::Start) {
+        if !words.is_empty() && run(0, words.len()) == Some(QuotedRun::Start) {
             return Some(0..text.len());
         }
         let quoted = (0..words.len()).filter_map(|at| {
             let range = |length: usize| words[at].range.start..words[at + length - 1].range.end;
             let is_three = match (run(at, 3), caution) {
                 (None, _) => false,
-                (Some(Run::Start), _) | (_, Caution::Value | Caution::Label) => true,
+                (Some(QuotedRun::Start), _) | (_, Caution::Value | Caution::Label) => true,
                 _ => {
                     run(at + 1, 3).is_some()
                         || caution == Caution::Error && range(3).len() >= LONG_RUN_BYTES

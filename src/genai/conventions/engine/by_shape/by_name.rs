@@ -1,6 +1,6 @@
 //! Once a span's kind is known, a key such as `acme.model` or `acme.session_id` leaves no doubt.
 
-use super::search::Place;
+use super::search::ShapePlace;
 use super::{Gaps, take, unread};
 use crate::genai::conventions::engine::reading::{Reading, payload};
 use crate::genai::model::{Fact, Family, Field};
@@ -31,7 +31,7 @@ pub(super) fn read<'a>(
         };
         if is_wanted {
             let json = payload(attribute.value, arena).0;
-            take(reading, Place::Attribute(attribute.key), field, json, places);
+            take(reading, ShapePlace::Attribute(attribute.key), field, json, places);
         }
     }
 }

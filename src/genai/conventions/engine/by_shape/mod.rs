@@ -17,8 +17,8 @@ use crate::genai::model::{Fact, FactValue, Family, Field, KeyUse, Operation, Sou
 use crate::genai::payloads;
 use crate::otlp::{Attribute, Span};
 use crate::text::json::{Arena, Json, List};
-use search::{Found, Place, search};
-use values::Shape;
+use search::{ShapePlace, ShapedValue, search};
+use values::ValueShape;
 
 /// What a span is counted under when only its shape was recognised.
 pub(crate) static CONVENTION: Convention<'_> = Convention {
@@ -73,17 +73,17 @@ impl Gaps {
         }
     }
 
-    fn admits(self, shape: Shape, family: Option<Family>) -> bool {
+    fn admits(self, shape: ValueShape, family: Option<Family>) -> bool {
         let is_call = family.is_some_and(Family::is_call);
         let converses =
             family.is_none_or(|family| family == Family::ModelCall || family.encloses());
         match shape {
-            Shape::Prompt | Shape::Request => self.input && converses,
-            Shape::Answer => self.output && converses,
-            Shape::Conversation => (self.input || self.output) && converses,
-            Shape::Response => (self.output || self.usage && is_call) && converses,
-            Shape::EmbeddingResponse => self.output && family == Some(Family::Embedding),
-            Shape::Usage => self.usage && is_call,
+            ValueShape::Prompt | ValueShape::Request => self.input && converses,
+            ValueShape::Answer => self.output && converses,
+            ValueShape::Conversation => (self.input || self.output) && converses,
+            ValueShape::Response => (self.output || self.usage && is_call) && converses,
+            ValueShape::EmbeddingResponse => self.output && family == Some(Family::Embedding),
+            ValueShape::Usage => self.usage && is_call,
         }
     }
 }
@@ -152,39 +152,41 @@ fn unread<'a>(reading: &Reading<'a>) -> impl Iterator<Item = Attribute<'a>> + Cl
 /// A provider's body shows a call. Messages alone do not, since an agent has them too, and neither
 /// does usage alone, which may be a sum.
 fn evident_call<'a>(
-    found: &[Found<'a>],
+    found: &[ShapedValue<'a>],
     mut attributes: impl Iterator<Item = Attribute<'a>>,
 ) -> Option<Operation> {
-    let has = |shapes: &[Shape]| found.iter().any(|found| shapes.contains(&found.shape));
-    if has(&[Shape::EmbeddingResponse]) {
+    let has = |shapes: &[ValueShape]| found.iter().any(|found| shapes.contains(&found.shape));
+    if has(&[ValueShape::EmbeddingResponse]) {
         return Some(Operation::Embeddings);
     }
-    let has_messages = has(&[Shape::Prompt, Shape::Answer, Shape::Conversation]);
+    let has_messages = has(&[ValueShape::Prompt, ValueShape::Answer, ValueShape::Conversation]);
     let has_usage_object = found.iter().any(|found| match found.place {
-        Place::FlatCounts(prefix) => prefix.ends_with("usage."),
-        _ => found.shape == Shape::Usage,
+        ShapePlace::FlatCounts(prefix) => prefix.ends_with("usage."),
+        _ => found.shape == ValueShape::Usage,
     });
     let names_model = |attribute| by_name::field(attribute, None) == Some(Field::Model);
-    let is_call = has(&[Shape::Request, Shape::Response])
-        || has_messages && has(&[Shape::Usage])
+    let is_call = has(&[ValueShape::Request, ValueShape::Response])
+        || has_messages && has(&[ValueShape::Usage])
         || (has_messages || has_usage_object) && attributes.any(names_model);
     is_call.then_some(Operation::Llm)
 }
 
 fn take<'a>(
     reading: &mut Reading<'a>,
-    place: Place<'a>,
+    place: ShapePlace<'a>,
     field: Field,
     json: Json<'a>,
     places: &mut List<'a, &'a str>,
 ) {
     let pattern = place.pattern(reading.arena());
     let (source, key_use) = match place {
-        Place::Attribute(key) => (Source::Key(key), KeyUse::Holds(field)),
+        ShapePlace::Attribute(key) => (Source::Key(key), KeyUse::Holds(field)),
         // The rest of such a value may be content too.
-        Place::Member(key, _) => (Source::Inside(key), KeyUse::Holds(Field::Content)),
-        Place::FlatList(_) | Place::FlatCounts(_) => (Source::Key(pattern), KeyUse::Indexed(field)),
-        Place::Event(name) => (Source::Event(name), KeyUse::Foreign),
+        ShapePlace::Member(key, _) => (Source::Inside(key), KeyUse::Holds(Field::Content)),
+        ShapePlace::FlatList(_) | ShapePlace::FlatCounts(_) => {
+            (Source::Key(pattern), KeyUse::Indexed(field))
+        }
+        ShapePlace::Event(name) => (Source::Event(name), KeyUse::Foreign),
     };
     if !fields::read(reading, field, json, source) {
         return;

@@ -5,7 +5,7 @@ use crate::genai::payloads;
 use crate::text::json::{Arena, Json};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(super) enum ValueShape {
     /// Messages that were sent to a model.
     Prompt,
     /// Messages of the model alone.
@@ -18,16 +18,16 @@ pub(super) enum Shape {
     Usage,
 }
 
-impl Shape {
+impl ValueShape {
     pub(super) fn field(self) -> Field {
         use crate::genai::model::Fact::{InputMessages, OutputMessages};
         match self {
-            Shape::Prompt => Field::Is(InputMessages),
-            Shape::Answer => Field::Is(OutputMessages),
-            Shape::Conversation => Field::Conversation,
-            Shape::Request => Field::Request,
-            Shape::Response | Shape::EmbeddingResponse => Field::Response,
-            Shape::Usage => Field::Usage,
+            ValueShape::Prompt => Field::Is(InputMessages),
+            ValueShape::Answer => Field::Is(OutputMessages),
+            ValueShape::Conversation => Field::Conversation,
+            ValueShape::Request => Field::Request,
+            ValueShape::Response | ValueShape::EmbeddingResponse => Field::Response,
+            ValueShape::Usage => Field::Usage,
         }
     }
 }
@@ -35,22 +35,22 @@ impl Shape {
 /// The role of a message that names none, so that it can be told from one that does.
 const UNNAMED: Role<'static> = Role::Other("");
 
-pub(super) fn shape_of<'a>(json: Json<'a>, arena: &'a Arena) -> Option<Shape> {
+pub(super) fn shape_of<'a>(json: Json<'a>, arena: &'a Arena) -> Option<ValueShape> {
     if is_response(payloads::assembled(json, arena).unwrap_or(json), arena) {
-        Some(Shape::Response)
+        Some(ValueShape::Response)
     } else if json.has("model") && json.has("data") && !payloads::vectors(json, arena).is_null() {
-        Some(Shape::EmbeddingResponse)
+        Some(ValueShape::EmbeddingResponse)
     } else if is_request(json, arena) {
-        Some(Shape::Request)
+        Some(ValueShape::Request)
     } else if let Some(messages) = messages(json, arena) {
         let is_answer = |message: &Message<'_>| message.role == Role::Assistant;
         Some(match (messages.iter().all(is_answer), messages.last().is_some_and(is_answer)) {
-            (true, _) => Shape::Answer,
-            (false, true) => Shape::Conversation,
-            (false, false) => Shape::Prompt,
+            (true, _) => ValueShape::Answer,
+            (false, true) => ValueShape::Conversation,
+            (false, false) => ValueShape::Prompt,
         })
     } else {
-        is_usage(json).then_some(Shape::Usage)
+        is_usage(json).then_some(ValueShape::Usage)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Boundary, Lines, Printer};
 use crate::io::input::forms::fields::{self, text};
-use crate::io::input::forms::{Converter, Form, Found, Refusal, time};
+use crate::io::input::forms::{Form, FormConverter, Found, Refusal, time};
 use crate::otlp::{Attribute, Event, Link, LogRecord, Resource, Scope, Span, Value};
 use crate::text::json::{self, Arena, Json, Member, collect};
 
@@ -12,7 +12,7 @@ pub(super) static PRINTER: Printer =
     Printer { markers: &["\nSpan #", "\nLogRecord #"], boundary, read };
 
 /// With `encoding: json`, the same text is the message of one of the Collector's log lines.
-pub(in crate::io::input::forms) static CONVERTER: Converter = Converter {
+pub(in crate::io::input::forms) static CONVERTER: FormConverter = FormConverter {
     form: FORM,
     keys: &["ResourceSpans #", "ResourceLog #"],
     recognises: |line| opening(text(line.get("msg")).lines().next().unwrap_or_default()) == Some(0),
@@ -48,7 +48,7 @@ fn boundary(line: &str, first: Option<&str>) -> Boundary {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Part {
+enum PrintedPart {
     Resource,
     Scope,
     Span,
@@ -59,24 +59,24 @@ enum Part {
     Other,
 }
 
-fn part_opened_by(line: &str) -> Option<Part> {
-    const HEADINGS: [(&str, Part); 8] = [
-        ("ScopeSpans", Part::Scope),
-        ("ScopeLogs", Part::Scope),
-        ("InstrumentationLibrarySpans", Part::Scope),
-        ("Span", Part::Span),
-        ("SpanEvent", Part::Event),
-        ("SpanLink", Part::Link),
-        ("LogRecord", Part::LogRecord),
-        ("Metric", Part::Other),
+fn part_opened_by(line: &str) -> Option<PrintedPart> {
+    const HEADINGS: [(&str, PrintedPart); 8] = [
+        ("ScopeSpans", PrintedPart::Scope),
+        ("ScopeLogs", PrintedPart::Scope),
+        ("InstrumentationLibrarySpans", PrintedPart::Scope),
+        ("Span", PrintedPart::Span),
+        ("SpanEvent", PrintedPart::Event),
+        ("SpanLink", PrintedPart::Link),
+        ("LogRecord", PrintedPart::LogRecord),
+        ("Metric", PrintedPart::Other),
     ];
     let named = HEADINGS.iter().find(|(name, _)| is_heading(line, name));
-    named.map(|(_, part)| *part).or(opening(line).map(|_| Part::Resource))
+    named.map(|(_, part)| *part).or(opening(line).map(|_| PrintedPart::Resource))
 }
 
 /// A heading, with the `Label: value` lines and the attributes under it.
 struct Section<'a> {
-    part: Part,
+    part: PrintedPart,
     offset: usize,
     labelled: Vec<Member<'a>>,
     attributes: Vec<Attribute<'a>>,
@@ -99,7 +99,8 @@ fn sections<'a>(block: &'a str, found: &mut Found<'a>) -> Result<Vec<Section<'a>
             sections.push(Section { part, offset, labelled, attributes, body: Value::Empty });
             continue;
         }
-        let Some(section) = sections.last_mut().filter(|last| last.part != Part::Other) else {
+        let Some(section) = sections.last_mut().filter(|last| last.part != PrintedPart::Other)
+        else {
             continue;
         };
         found.offset = offset;
@@ -205,25 +206,27 @@ fn read<'a>(block: &'a str, found: &mut Found<'a>) -> Result<(), Refusal> {
     found.form = Some(FORM);
     let (mut resource, mut scope) = (Resource::default(), Scope::default());
     let sections = sections(block, found)?;
-    for group in sections.chunk_by(|_, next| matches!(next.part, Part::Event | Part::Link)) {
+    for group in
+        sections.chunk_by(|_, next| matches!(next.part, PrintedPart::Event | PrintedPart::Link))
+    {
         let section = &group[0];
         let attributes = collect(arena, section.attributes.iter().copied());
         found.offset = section.offset;
         match section.part {
-            Part::Resource => {
+            PrintedPart::Resource => {
                 let schema_url = text(section.get("Resource SchemaURL"));
                 resource = Resource { schema_url, ..fields::resource(attributes) };
             }
-            Part::Scope => {
+            PrintedPart::Scope => {
                 let labelled = Json::Object(collect(arena, section.labelled.iter().copied()));
                 let schema_url = text(section.get("ScopeSpans SchemaURL"));
                 scope = Scope { attributes, schema_url, ..fields::scope(labelled, arena) };
             }
-            Part::Span => {
+            PrintedPart::Span => {
                 let span = span(section, &group[1..], arena)?;
                 found.span(Span { attributes, ..span }, resource, scope);
             }
-            Part::LogRecord => {
+            PrintedPart::LogRecord => {
                 let time = time::instant(section.get("Timestamp"))?;
                 let observed = time::instant(section.get("ObservedTimestamp"))?;
                 found.logs.push(LogRecord {
@@ -235,8 +238,8 @@ fn read<'a>(block: &'a str, found: &mut Found<'a>) -> Result<(), Refusal> {
                     attributes,
                 });
             }
-            Part::Other => found.metrics += 1,
-            Part::Event | Part::Link => {}
+            PrintedPart::Other => found.metrics += 1,
+            PrintedPart::Event | PrintedPart::Link => {}
         }
     }
     Ok(())
@@ -254,7 +257,7 @@ fn span<'a>(
     for part in parts {
         let attributes = collect(arena, part.attributes.iter().copied());
         let dropped_attributes = fields::count(part.get("DroppedAttributesCount"));
-        if part.part == Part::Event {
+        if part.part == PrintedPart::Event {
             let (time, name) = (time::instant(part.get("Timestamp"))?, text(part.get("Name")));
             events.push(Event { time, name, attributes, dropped_attributes });
             continue;

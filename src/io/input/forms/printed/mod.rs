@@ -78,8 +78,12 @@ fn scan(window: &mut Window<'_>, context: &Context<'_>) -> Result<Vec<Segment>, 
         }
         if is_marked {
             window.seek(0);
-            let mut blocks =
-                Blocks { printer, context, segment: Segment::default(), arena: Arena::new() };
+            let mut blocks = PrintedBlocks {
+                printer,
+                context,
+                segment: Segment::default(),
+                arena: Arena::new(),
+            };
             let outcome = blocks.read_all(window);
             let segment = blocks.segment.finished(outcome, context);
             segments.extend((segment.form.is_some()).then_some(segment));
@@ -88,14 +92,14 @@ fn scan(window: &mut Window<'_>, context: &Context<'_>) -> Result<Vec<Segment>, 
     Ok(segments)
 }
 
-struct Blocks<'c> {
+struct PrintedBlocks<'c> {
     printer: &'static Printer,
     context: &'c Context<'c>,
     segment: Segment,
     arena: Arena,
 }
 
-impl Blocks<'_> {
+impl PrintedBlocks<'_> {
     fn read_all(&mut self, window: &mut Window<'_>) -> Result<(), Fault> {
         let (mut bytes, mut block) = (Vec::new(), String::new());
         // Where the open block starts, and the length of its first line.
