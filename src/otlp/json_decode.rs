@@ -173,7 +173,7 @@ fn status<'a>(cursor: &mut Cursor<'a>) -> Result<Status<'a>> {
 fn attributes<'a>(cursor: &mut Cursor<'a>, expected: usize) -> Result<&'a [Attribute<'a>]> {
     let mut attributes = List::with_capacity_in(expected, cursor.arena());
     cursor.array(|cursor| {
-        attributes.push(match cursor.attempt(compact_string_attribute) {
+        attributes.push(match cursor.attempt(compact_attribute) {
             Some((attribute, encoded)) => Attribute { encoded, ..attribute },
             None => attribute(cursor)?,
         });
@@ -184,10 +184,18 @@ fn attributes<'a>(cursor: &mut Cursor<'a>, expected: usize) -> Result<&'a [Attri
 
 /// Nearly every attribute of a large dump is spelled just so.
 #[inline(always)]
-fn compact_string_attribute<'a>(cursor: &mut Cursor<'a>) -> Option<Attribute<'a>> {
+fn compact_attribute<'a>(cursor: &mut Cursor<'a>) -> Option<Attribute<'a>> {
     let key = cursor.eat(r#"{"key":""#).then(|| cursor.rest_of_string())?.ok()?;
-    let text = cursor.eat(r#","value":{"stringValue":""#).then(|| cursor.rest_of_string())?.ok()?;
-    cursor.eat("}}").then(|| Attribute::new(key, Value::Str(text)))
+    let value = if cursor.eat(r#","value":{"stringValue":""#) {
+        Value::Str(cursor.rest_of_string().ok()?)
+    } else if cursor.eat(r#","value":{"intValue":""#) {
+        let digits = cursor.rest_of_string().ok()?;
+        let is_plain = digits == "0" || digits.starts_with(|first| matches!(first, '1'..='9'));
+        Value::Int(digits.parse().ok().filter(|_| is_plain)?)
+    } else {
+        return None;
+    };
+    cursor.eat("}}").then(|| Attribute::new(key, value))
 }
 
 fn attribute<'a>(cursor: &mut Cursor<'a>) -> Result<Attribute<'a>> {

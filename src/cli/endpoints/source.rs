@@ -7,7 +7,7 @@ use miette::miette;
 
 use super::flags::{EndpointFlag, EndpointFlags};
 use super::{
-    Backend, Console, EXPERIMENT_ID, ExportArgs, PROJECT, Protocol, Recipient, Target, seconds,
+    BackendPreset, Console, EXPERIMENT_ID, ExportArgs, PROJECT, Protocol, Recipient, Target, seconds,
 };
 use crate::io::api;
 use crate::text::terminal::printable;
@@ -65,7 +65,7 @@ impl SourceArgs {
                 return Err(miette!(help = help, "{flag} is for {owner}, not for {backend}"));
             }
         }
-        let url = Backend::of(&[target]).and_then(|server| server.traces_url(url));
+        let url = BackendPreset::of(&[target]).and_then(|server| server.traces_url(url));
         let url = url.ok_or_else(|| {
             miette!(help = HELP, "there is no http:// or https:// URL for {backend}")
         })?;

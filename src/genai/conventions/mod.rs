@@ -51,6 +51,7 @@ mod vercel_ai;
 mod voltagent;
 
 use std::path::Path;
+use std::sync::LazyLock;
 
 pub(crate) use engine::by_shape::{CONVENTION as BY_SHAPE, is_transport, shaped_keys};
 pub(crate) use engine::{Checked, Convention, KeyPattern, Marker, Registry, provider_name};
@@ -112,6 +113,9 @@ pub(crate) static BUILT_IN: &[&Convention<'_>] = &[
     &openinference_llamaindex::CONVENTION,
 ];
 
+static PLACEHOLDERS: LazyLock<Vec<(Fact, &str)>> =
+    LazyLock::new(|| BUILT_IN.iter().flat_map(|known| known.placeholders).copied().collect());
+
 /// The names that no mapping may have. The list never grows: a mapping that someone wrote for an emitter
 /// keeps its name when that emitter's convention is built in.
 const RESERVED_NAMES: &[&str] = &[
@@ -150,14 +154,14 @@ pub(crate) fn place_records(spans: &[Span<'_>], records: &mut [LogRecord<'_>]) {
 
 impl Default for Registry {
     fn default() -> Self {
-        Registry::new(BUILT_IN)
+        Registry::new(BUILT_IN, &PLACEHOLDERS)
     }
 }
 
 impl Registry {
     /// The conventions in these mapping files, and after them the built-in ones.
     pub(crate) fn with_mappings(paths: &[impl AsRef<Path>]) -> Result<Self, SettingsError> {
-        Registry::load(BUILT_IN, |arena| {
+        Registry::load(BUILT_IN, &PLACEHOLDERS, |arena| {
             paths.iter().map(|path| mapping::load(path.as_ref(), RESERVED_NAMES, arena)).collect()
         })
     }
@@ -169,7 +173,7 @@ pub(crate) fn fact_from_json<'a>(
     json: Json<'a>,
     arena: &'a Arena,
 ) -> Option<FactValue<'a>> {
-    engine::fact_from_json(fact, json, BUILT_IN, arena)
+    engine::fact_from_json(fact, json, &PLACEHOLDERS, arena)
 }
 
 /// What every convention's file needs.

@@ -30,13 +30,14 @@ fn message(json: Json<'_>) -> Option<(Role<'_>, Json<'_>)> {
     let fields = unwrapped(json);
     let class = json.get("id").items().last().and_then(|class| class.as_str());
     let kind = class.or(json.get("type").as_str())?;
-    let role = match kind.trim_end_matches("Chunk").trim_end_matches("Message") {
-        "human" | "Human" => Role::User,
-        "ai" | "AI" => Role::Assistant,
-        "system" | "System" => Role::System,
-        "tool" | "Tool" | "function" | "Function" => Role::Tool,
-        _ => return None,
-    };
+    let role =
+        match kind.strip_suffix("Message").or(kind.strip_suffix("MessageChunk")).unwrap_or(kind) {
+            "human" | "Human" => Role::User,
+            "ai" | "AI" => Role::Assistant,
+            "system" | "System" => Role::System,
+            "tool" | "Tool" | "function" | "Function" => Role::Tool,
+            _ => return None,
+        };
     fields.has("content").then_some((role, fields))
 }
 

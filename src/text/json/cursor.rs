@@ -2,6 +2,8 @@
 
 use std::cell::Cell;
 
+use smallvec::SmallVec;
+
 use super::{Arena, Json, Member, scan};
 
 pub(crate) const DEFAULT_MAX_DEPTH: usize = 128;
@@ -37,8 +39,8 @@ pub(crate) struct Cursor<'a> {
     /// Counts the escapes read that `write_string` would spell another way.
     odd_escapes: usize,
     /// The items and members of every open array and object, so that each is allocated once.
-    items: Vec<Json<'a>>,
-    members: Vec<Member<'a>>,
+    items: SmallVec<[Json<'a>; 16]>,
+    members: SmallVec<[Member<'a>; 32]>,
 }
 
 impl<'a> Cursor<'a> {
@@ -49,8 +51,8 @@ impl<'a> Cursor<'a> {
             arena,
             depth_left: max_depth,
             odd_escapes: 0,
-            items: Vec::new(),
-            members: Vec::new(),
+            items: SmallVec::new(),
+            members: SmallVec::new(),
         }
     }
 

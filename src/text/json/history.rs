@@ -11,11 +11,12 @@ const SHORTEST: usize = 8 << 10;
 const LEVELS: usize = 3;
 /// How many different continuations of one list are tried, the newest first.
 const BRANCHES: usize = 16;
+const RECENT: usize = 32;
 
 /// The lists of objects that were parsed so far, as a tree in which lists that start alike share a
 /// path. Each node is the place after an item.
 #[derive(Default)]
-pub(crate) struct History<'a> {
+struct Lists<'a> {
     newest: Cell<Option<&'a ParsedItem<'a>>>,
 }
 
@@ -24,20 +25,34 @@ struct ParsedItem<'a> {
     value: Json<'a>,
     /// Another item that was seen in the same place.
     older: Option<&'a ParsedItem<'a>>,
-    after: History<'a>,
+    after: Lists<'a>,
+}
+
+/// What has been parsed in one trace.
+#[derive(Default)]
+pub(crate) struct History<'a> {
+    lists: Lists<'a>,
+    /// Whole texts, such as the tools of each call, in the place that their length gives them.
+    recent: [Cell<Option<&'a (&'a str, Json<'a>)>>; RECENT],
 }
 
 impl<'a> History<'a> {
-    /// What [`super::parse`] gives, if the text is a long array or object. Otherwise nothing.
+    /// What [`super::parse`] gives.
     pub(crate) fn parse(&'a self, text: &'a str, arena: &'a Arena) -> Option<Json<'a>> {
-        if text.len() < SHORTEST || !text.starts_with(['[', '{']) {
-            return None;
+        let recent = &self.recent[text.len() % RECENT];
+        if let Some(&(_, value)) = recent.get().filter(|known| known.0 == text) {
+            return Some(value);
         }
         let mut cursor = Cursor::new(text, arena, DEFAULT_MAX_DEPTH);
-        let value = self.value(text, &mut cursor, LEVELS).ok()?;
-        cursor.finish().ok().map(|()| value)
+        let levels = if text.len() < SHORTEST { 0 } else { LEVELS };
+        let value = self.lists.value(text, &mut cursor, levels).ok()?;
+        cursor.finish().ok()?;
+        recent.set(Some(arena.alloc((text, value))));
+        Some(value)
     }
+}
 
+impl<'a> Lists<'a> {
     fn value(
         &'a self,
         text: &'a str,
@@ -83,8 +98,7 @@ impl<'a> History<'a> {
         }
         let (start, value) = (cursor.offset(), cursor.value()?);
         let (text, older) = (&text[start..cursor.offset()], self.newest.get());
-        let item =
-            cursor.arena().alloc(ParsedItem { text, value, older, after: History::default() });
+        let item = cursor.arena().alloc(ParsedItem { text, value, older, after: Lists::default() });
         self.newest.set(Some(item));
         Ok(item)
     }

@@ -48,9 +48,8 @@ pub(super) fn copy_plain(bytes: &[u8], mut at: usize, out: &mut Vec<u8>) -> usiz
             return at;
         }
     }
-    while let Some(&byte) = bytes.get(at).filter(|&&byte| !is_special(byte)) {
-        out.push(byte);
-        at += 1;
-    }
-    at
+    let rest = bytes.get(at..).unwrap_or_default();
+    let plain = rest.iter().position(|&byte| is_special(byte)).unwrap_or(rest.len());
+    out.extend_from_slice(&rest[..plain]);
+    at + plain
 }

@@ -47,13 +47,21 @@ impl<'a> Json<'a> {
 
     /// The value at a path of member names and array indexes, such as `choices.0.message`.
     pub(crate) fn at(self, path: &str) -> Json<'a> {
-        path.split('.').fold(self, |value, step| match value {
-            Json::Array(items) => {
-                let item = step.parse().ok().and_then(|index: usize| items.get(index));
-                item.copied().unwrap_or_default()
-            }
-            _ => value.get(step),
-        })
+        let (mut value, mut rest) = (self, Some(path));
+        // Most paths end at their first step, and steps are short, so a plain loop is fastest.
+        while let Some(path) = rest.filter(|_| !value.is_null()) {
+            let dot = path.bytes().position(|byte| byte == b'.');
+            let step = &path[..dot.unwrap_or(path.len())];
+            rest = dot.map(|dot| &path[dot + 1..]);
+            value = match value {
+                Json::Array(items) => {
+                    let item = step.parse().ok().and_then(|index: usize| items.get(index));
+                    item.copied().unwrap_or_default()
+                }
+                _ => value.get(step),
+            };
+        }
+        value
     }
 
     /// Whether the member is there, even as null.
@@ -131,7 +139,7 @@ impl<'a> Json<'a> {
     /// Takes one layer of encoding off a string that holds a JSON object, array or string.
     pub(crate) fn decoded(self, arena: &'a Arena) -> Json<'a> {
         match self {
-            Json::String(text) if text.trim_start().starts_with(['{', '[', '"']) => {
+            Json::String(text) if text.trim_ascii_start().starts_with(['{', '[', '"']) => {
                 cursor::parse(text, arena).unwrap_or(self)
             }
             _ => self,

@@ -1,6 +1,6 @@
 //! Makes a fact's typed value of whatever an emitter wrote.
 
-use super::convention::Convention;
+use super::convention::Placeholders;
 use super::providers;
 use crate::genai::model::{Fact, FactKind, FactValue, Role};
 use crate::genai::payloads;
@@ -10,10 +10,10 @@ use crate::text::json::{Arena, Json, collect};
 pub(crate) fn fact<'a>(
     fact: Fact,
     json: Json<'a>,
-    conventions: &[&Convention<'_>],
+    placeholders: Placeholders,
     arena: &'a Arena,
 ) -> Option<FactValue<'a>> {
-    if is_placeholder(fact, json, conventions, arena) {
+    if is_placeholder(fact, json, placeholders, arena) {
         return None;
     }
     Some(match fact.kind() {
@@ -54,16 +54,18 @@ pub(crate) fn fact<'a>(
 pub(super) fn is_placeholder<'a>(
     fact: Fact,
     json: Json<'a>,
-    conventions: &[&Convention<'_>],
+    placeholders: Placeholders,
     arena: &'a Arena,
 ) -> bool {
     /// No placeholder is longer, and a prompt need not be looked at.
     const LONGEST: usize = 64;
-    let may_be_one = matches!(fact.kind(), FactKind::Text | FactKind::Payload)
-        && json.as_str().is_some_and(|text| text.len() <= LONGEST);
-    may_be_one
-        && text(json, arena)
-            .is_some_and(|text| conventions.iter().any(|known| known.is_placeholder(fact, text)))
+    let is_one = |known: &str| {
+        text(json, arena).is_some_and(|text| {
+            known.strip_suffix('*').map_or(text == known, |start| text.starts_with(start))
+        })
+    };
+    json.as_str().is_some_and(|text| text.len() <= LONGEST)
+        && placeholders.iter().any(|&(of, known)| of == fact && is_one(known))
 }
 
 /// A name or an id. Some SDKs write every value as JSON, so it may come quoted.

@@ -12,6 +12,9 @@ pub(crate) type OperationNames<'t> = &'t [(&'t str, Operation)];
 /// Takes a trace's spans, and their indexes with each parent before its children.
 type TraceHook = for<'a> fn(&mut [SpanFacts<'a>], &[usize], &'a Arena);
 
+/// The `placeholders` of all the built-in conventions.
+pub(crate) type Placeholders = &'static [(Fact, &'static str)];
+
 type RecordsHook = fn(&[Span<'_>], &mut [LogRecord<'_>]);
 
 /// A built-in convention is static. One from a mapping file borrows its text from the registry.
@@ -97,14 +100,6 @@ impl<'t> Convention<'t> {
     /// The keys of a record, if it is one of the convention's own.
     pub(super) fn keys_of(&self, record: &Record<'_>) -> Option<&'t [(&'t str, Field)]> {
         self.records.iter().find(|(name, _)| record.is(name)).map(|entry| entry.1)
-    }
-
-    /// Whether the emitter writes this text in place of a fact.
-    pub(super) fn is_placeholder(&self, fact: Fact, text: &str) -> bool {
-        self.placeholders.iter().any(|&(of, known)| {
-            of == fact
-                && known.strip_suffix('*').map_or(text == known, |start| text.starts_with(start))
-        })
     }
 
     /// Every key with what it holds, those that name the operation first.

@@ -1,7 +1,7 @@
 //! What it means for an attribute to hold each kind of field.
 
 use super::convention::KeyPattern;
-use super::index::{Hit, KeyRow};
+use super::index::Hit;
 use super::providers;
 use super::reading::Reading;
 use super::unflatten::unflatten;
@@ -9,17 +9,8 @@ use crate::genai::model::{
     Fact, FactKind, FactValue, Family, Field, KeyUse, Message, Part, Role, Source,
 };
 use crate::genai::payloads;
+use crate::otlp::Value;
 use crate::text::json::{Json, List};
-
-/// Rows are applied in phases. A key for just one fact goes before a payload that may include it.
-pub(super) fn phase(row: &KeyRow<'_>) -> u8 {
-    match (row.field, row.pattern) {
-        (Field::Note, _) => 3,
-        (Field::Content, _) => 2,
-        (Field::Request | Field::Settings | Field::Response, _) | (_, KeyPattern::Member(..)) => 1,
-        _ => 0,
-    }
-}
 
 /// Reads the attributes that the rows apply to. The hits of one row must be adjacent.
 pub(super) fn apply(reading: &mut Reading<'_>, hits: &[Hit<'_>]) {
@@ -30,6 +21,9 @@ pub(super) fn apply(reading: &mut Reading<'_>, hits: &[Hit<'_>]) {
             KeyPattern::Prefix(_) => KeyUse::Holds(row.field),
             KeyPattern::Exact(key) if reading.hints.passed_over.contains(&key) => {
                 KeyUse::Holds(Field::Note)
+            }
+            KeyPattern::Exact(_) if read_plain(reading, row.field, first) => {
+                KeyUse::Holds(row.field)
             }
             KeyPattern::Exact(_) => {
                 let json = reading.value_at(first, kind_of(row.field));
@@ -62,6 +56,22 @@ pub(super) fn apply(reading: &mut Reading<'_>, hits: &[Hit<'_>]) {
                 *current = key_use;
             }
         }
+    }
+}
+
+/// Most attributes are notes, counts, or a fact that is known by now, and need no JSON.
+fn read_plain(reading: &mut Reading<'_>, field: Field, position: usize) -> bool {
+    let attribute = &reading.span.attributes[position];
+    match (field, attribute.value) {
+        (Field::Note | Field::Content, _) => true,
+        (Field::Is(fact), Value::Int(count @ 0..)) if fact.kind() == FactKind::Integer => {
+            reading.facts.fill(fact, FactValue::Integer(count), Source::Key(attribute.key));
+            true
+        }
+        (Field::Is(fact), _) => {
+            fact != Fact::Provider && fact.kind().is_scalar() && reading.facts.has(fact)
+        }
+        _ => false,
     }
 }
 

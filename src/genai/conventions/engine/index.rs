@@ -1,8 +1,11 @@
 //! All the conventions' tables as one look-up by key, so that each attribute is examined once.
 
+use std::hash::{Hash, Hasher};
+
 use foldhash::HashMap;
 
 use super::convention::{Convention, ConventionKind, KeyPattern, Marker};
+use super::prefix::{Head, Prefix};
 use crate::genai::model::{Fact, Field};
 
 /// A row that applies to the attribute at this position.
@@ -12,7 +15,8 @@ pub(super) type Hit<'r> = (&'r KeyRow<'r>, usize);
 #[derive(Clone, Copy, Debug)]
 pub(super) struct KeyRow<'t> {
     pub convention: usize,
-    /// Lower goes first, over all conventions.
+    /// Rows are applied by their phase, and then by their rank over all conventions.
+    pub phase: u8,
     pub rank: u32,
     pub written: &'t str,
     pub pattern: KeyPattern<'t>,
@@ -33,11 +37,42 @@ pub(super) enum KeyEntry<'t> {
     Row(KeyRow<'t>),
 }
 
+/// A key for just one fact goes before a payload that may include it.
+fn phase(field: Field, pattern: KeyPattern<'_>) -> u8 {
+    match (field, pattern) {
+        (Field::Note, _) => 3,
+        (Field::Content, _) => 2,
+        (Field::Request | Field::Settings | Field::Response, _) | (_, KeyPattern::Member(..)) => 1,
+        _ => 0,
+    }
+}
+
+/// A key that is hashed by its length and its two ends. Those tell the tables' keys apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Key<'k>(&'k str);
+
+impl Hash for Key<'_> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        let bytes = self.0.as_bytes();
+        match (bytes.first_chunk(), bytes.last_chunk()) {
+            (Some(&head), Some(&tail)) => {
+                hasher.write_u64(u64::from_le_bytes(head) ^ bytes.len() as u64);
+                hasher.write_u64(u64::from_le_bytes(tail));
+            }
+            _ => hasher.write(bytes),
+        }
+    }
+}
+
+/// Patterns with an open end, by the first byte of their prefix.
+type OpenPatterns<'t> = HashMap<u8, Vec<(Prefix, KeyPattern<'t>, KeyEntry<'t>)>>;
+
 #[derive(Debug, Default)]
 pub(super) struct KeyIndex<'t> {
-    exact: HashMap<&'t str, Vec<KeyEntry<'t>>>,
-    /// Patterns with an open end, by the first byte of their prefix.
-    open: HashMap<u8, Vec<(KeyPattern<'t>, KeyEntry<'t>)>>,
+    /// For each key, its position in `entries`.
+    exact: HashMap<Key<'t>, usize>,
+    entries: Vec<Vec<KeyEntry<'t>>>,
+    open: OpenPatterns<'t>,
 }
 
 impl<'t> KeyIndex<'t> {
@@ -70,6 +105,7 @@ impl<'t> KeyIndex<'t> {
                 let on_genai_spans =
                     convention.is_target && !matches!(field, Field::Content | Field::Note);
                 let row = KeyRow {
+                    phase: phase(field, pattern),
                     convention: position,
                     rank,
                     written,
@@ -82,8 +118,8 @@ impl<'t> KeyIndex<'t> {
                 rank += 1;
             }
         }
-        for (key, entries) in &mut index.exact {
-            entries.extend(open_entries(&index.open, key));
+        for (key, &at) in &index.exact {
+            index.entries[at].extend(open_entries(&index.open, key.0));
         }
         index
     }
@@ -91,11 +127,13 @@ impl<'t> KeyIndex<'t> {
     fn add(&mut self, pattern: KeyPattern<'t>, entry: KeyEntry<'t>) {
         match pattern {
             KeyPattern::Exact(key) | KeyPattern::Member(key, _) => {
-                self.exact.entry(key).or_default().push(entry);
+                let at = *self.exact.entry(Key(key)).or_insert(self.entries.len());
+                self.entries.resize_with(self.entries.len().max(at + 1), Vec::new);
+                self.entries[at].push(entry);
             }
             KeyPattern::Indexed(prefix) | KeyPattern::Prefix(prefix) => {
                 let first = prefix.bytes().next().unwrap_or_default();
-                self.open.entry(first).or_default().push((pattern, entry));
+                self.open.entry(first).or_default().push((Prefix::new(prefix), pattern, entry));
             }
         }
     }
@@ -119,17 +157,19 @@ impl<'t> KeyIndex<'t> {
 
     /// Calls `visit` with all that the tables say of a key.
     pub(super) fn look_up<'i>(&'i self, key: &str, visit: impl FnMut(&'i KeyEntry<'t>)) {
-        match self.exact.get(key) {
-            Some(entries) => entries.iter().for_each(visit),
+        let exact: &HashMap<Key<'_>, _> = &self.exact;
+        match exact.get(&Key(key)) {
+            Some(&at) => self.entries[at].iter().for_each(visit),
             None => open_entries(&self.open, key).for_each(visit),
         }
     }
 }
 
 fn open_entries<'i, 't>(
-    open: &'i HashMap<u8, Vec<(KeyPattern<'t>, KeyEntry<'t>)>>,
+    open: &'i OpenPatterns<'t>,
     key: &str,
 ) -> impl Iterator<Item = &'i KeyEntry<'t>> {
     let candidates = key.bytes().next().and_then(|first| open.get(&first)).into_iter().flatten();
-    candidates.filter(move |(pattern, _)| pattern.matches(key)).map(|(_, entry)| entry)
+    let head = Head::of(key);
+    candidates.filter(move |open| open.0.may_start(head) && open.1.matches(key)).map(|open| &open.2)
 }

@@ -9,6 +9,7 @@ mod fields;
 mod index;
 mod interpret;
 mod operation;
+mod prefix;
 mod providers;
 mod reading;
 mod registry;

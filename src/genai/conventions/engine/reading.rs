@@ -1,6 +1,6 @@
 //! A span while its facts are being read: what a convention's own code works with.
 
-use super::convention::Convention;
+use super::convention::Placeholders;
 use super::events::{self, Record};
 use super::unflatten::unflatten;
 use super::{coerce, fields, providers};
@@ -19,7 +19,7 @@ pub(crate) struct Reading<'a> {
     pub(super) logs: &'a [LogRecord<'a>],
     pub(super) keys: &'a mut [ReadKey<'a>],
     pub(super) hints: Hints<'a>,
-    built_in: &'static [&'static Convention<'static>],
+    placeholders: Placeholders,
     history: &'a History<'a>,
     arena: &'a Arena,
 }
@@ -45,7 +45,7 @@ impl<'a> Reading<'a> {
     pub(super) fn new(
         span: &Span<'a>,
         logs: &[LogRecord<'a>],
-        built_in: &'static [&'static Convention<'static>],
+        placeholders: Placeholders,
         history: &'a History<'a>,
         arena: &'a Arena,
     ) -> Self {
@@ -70,7 +70,7 @@ impl<'a> Reading<'a> {
             logs: arena.alloc_slice_copy(logs),
             keys,
             hints,
-            built_in,
+            placeholders,
             history,
             arena,
         }
@@ -163,7 +163,7 @@ impl<'a> Reading<'a> {
     }
 
     pub(super) fn is_placeholder(&self, fact: Fact, json: Json<'a>) -> bool {
-        coerce::is_placeholder(fact, json, self.built_in, self.arena)
+        coerce::is_placeholder(fact, json, self.placeholders, self.arena)
     }
 
     /// Names the provider to assume if the span states none.
@@ -193,7 +193,7 @@ impl<'a> Reading<'a> {
     }
 
     pub(super) fn coerce(&self, fact: Fact, json: Json<'a>) -> Option<FactValue<'a>> {
-        coerce::fact(fact, json, self.built_in, self.arena)
+        coerce::fact(fact, json, self.placeholders, self.arena)
     }
 
     fn position(&self, key: &str) -> Option<usize> {
@@ -208,9 +208,13 @@ impl<'a> Reading<'a> {
         let key = &mut self.keys[position];
         if key.json.is_none() {
             let value = self.span.attributes[position].value;
-            let shared = value.as_str().and_then(|text| self.history.parse(text, self.arena));
-            let (json, malformed) =
-                shared.map_or_else(|| payload(value, self.arena), |json| (json, false));
+            let (json, malformed) = match value {
+                Value::Str(text) if text.starts_with(['[', '{']) => {
+                    let parsed = self.history.parse(text, self.arena);
+                    (parsed.unwrap_or(Json::String(text)), parsed.is_none() && starts_as_json(text))
+                }
+                _ => payload(value, self.arena),
+            };
             (key.json, key.malformed) = (Some(json), malformed);
         }
         key.json.unwrap_or_default()

@@ -4,8 +4,9 @@ use std::convert::Infallible;
 
 use self_cell::{MutBorrow, self_cell};
 
-use super::convention::{Convention, ConventionKind, Marker};
+use super::convention::{Convention, ConventionKind, Marker, Placeholders};
 use super::index::{KeyEntry, KeyIndex};
+use super::prefix::{Head, Prefix};
 use super::reading::Reading;
 use super::set::ConventionSet;
 use super::{by_shape, coerce, events, fields, interpret, operation};
@@ -17,7 +18,9 @@ use crate::text::json::{Arena, History, List};
 #[derive(Debug)]
 pub(crate) struct Registry {
     tables: OwnedTables,
-    built_in: &'static [&'static Convention<'static>],
+    placeholders: Placeholders,
+    /// The built-in conventions that have a `complete_trace` hook.
+    completing: Vec<&'static Convention<'static>>,
 }
 
 self_cell!(
@@ -40,7 +43,7 @@ struct KeyTables<'t> {
     conventions: Vec<&'t Convention<'t>>,
     index: KeyIndex<'t>,
     /// The markers that are not on attributes, each with the position of its convention.
-    span_markers: Vec<(usize, Marker<'t>)>,
+    span_markers: Vec<(usize, Marker<'t>, Prefix)>,
     /// The position of the convention that GenAI events mark.
     standard: Option<usize>,
 }
@@ -49,11 +52,12 @@ impl<'t> KeyTables<'t> {
     fn new(mappings: &[&'t Convention<'t>], built_in: &[&'t Convention<'t>]) -> Self {
         let conventions = [mappings, built_in].concat();
         let span_markers = conventions.iter().enumerate().flat_map(|(position, convention)| {
-            let markers = convention.markers.iter();
-            let of_span = markers.filter(|marker| {
-                matches!(marker, Marker::Name(_) | Marker::Event(_) | Marker::Scope(_))
-            });
-            of_span.map(move |&marker| (position, marker))
+            convention.markers.iter().filter_map(move |&marker| match marker {
+                Marker::Name(text) | Marker::Event(text) | Marker::Scope(text) => {
+                    Some((position, marker, Prefix::new(text)))
+                }
+                _ => None,
+            })
         });
         KeyTables {
             index: KeyIndex::new(&conventions, mappings.len()),
@@ -104,11 +108,13 @@ impl<'t> KeyTables<'t> {
                 .for_each(|position| marked.insert(position));
         }
         let is_genai = !marked.is_empty();
-        for &(convention, marker) in &self.span_markers {
+        let (name, scope) = (Head::of(span.name), Head::of(span.origin.scope.name));
+        let has_records = records().next().is_some();
+        for &(convention, marker, start) in &self.span_markers {
             let applies = match marker {
-                Marker::Name(prefix) => span.name.starts_with(prefix),
-                Marker::Event(name) => records().any(|record| record.is(name)),
-                Marker::Scope(prefix) => {
+                Marker::Name(prefix) => start.may_start(name) && span.name.starts_with(prefix),
+                Marker::Event(name) => has_records && records().any(|record| record.is(name)),
+                Marker::Scope(prefix) if start.may_start(scope) => {
                     let is_own = |record| self.conventions[convention].keys_of(&record).is_some();
                     span.origin.scope.name.starts_with(prefix)
                         && (is_genai
@@ -135,18 +141,21 @@ impl Registry {
     /// `load` gives the user's mappings, built in the registry's arena. They are read first.
     pub(in crate::genai::conventions) fn load<E>(
         built_in: &'static [&'static Convention<'static>],
+        placeholders: Placeholders,
         load: impl for<'t> FnOnce(&'t Arena) -> Result<Vec<&'t Convention<'t>>, E>,
     ) -> Result<Self, E> {
         let tables = OwnedTables::try_new(MutBorrow::new(Arena::new()), |arena| {
             Ok(KeyTables::new(&load(arena.borrow_mut())?, built_in))
         })?;
-        Ok(Registry { tables, built_in })
+        let completing = built_in.iter().copied().filter(|known| known.complete_trace.is_some());
+        Ok(Registry { tables, placeholders, completing: completing.collect() })
     }
 
     pub(in crate::genai::conventions) fn new(
         built_in: &'static [&'static Convention<'static>],
+        placeholders: Placeholders,
     ) -> Self {
-        let Ok(registry) = Self::load(built_in, |_| Ok::<_, Infallible>(Vec::new()));
+        let Ok(registry) = Self::load(built_in, placeholders, |_| Ok::<_, Infallible>(Vec::new()));
         registry
     }
 
@@ -193,7 +202,7 @@ impl Registry {
         arena: &'a Arena,
     ) -> SpanFacts<'a> {
         let tables = self.tables();
-        let mut reading = Reading::new(span, logs, self.built_in, history, arena);
+        let mut reading = Reading::new(span, logs, self.placeholders, history, arena);
         let mut hits = List::with_capacity_in(span.attributes.len(), arena);
         let marked = tables.marked(span, logs, arena, |entry, position| match entry {
             KeyEntry::Namespace => reading.keys[position].key_use = KeyUse::Unread,
@@ -204,7 +213,7 @@ impl Registry {
         hits.retain(|(row, _)| {
             row.everywhere || row.on_genai_spans && is_genai || marked.contains(row.convention)
         });
-        hits.sort_unstable_by_key(|&(row, position)| (fields::phase(row), row.rank, position));
+        hits.sort_unstable_by_key(|&(row, position)| (row.phase, row.rank, position));
 
         if let Some((operation, source)) =
             operation::of_span(&tables.conventions, &reading, &hits, &marked)
@@ -214,13 +223,14 @@ impl Registry {
         for read in marked.iter().filter_map(|position| tables.conventions[position].read) {
             read(&mut reading);
         }
-        let (direct, compound) =
-            hits.split_at(hits.partition_point(|(row, _)| fields::phase(row) == 0));
+        let (direct, compound) = hits.split_at(hits.partition_point(|(row, _)| row.phase == 0));
         fields::apply(&mut reading, direct);
-        events::read(&mut reading, &tables.index);
-        marked
-            .iter()
-            .for_each(|position| events::read_own(&mut reading, tables.conventions[position]));
+        if reading.records().next().is_some() {
+            events::read(&mut reading, &tables.index);
+            marked
+                .iter()
+                .for_each(|position| events::read_own(&mut reading, tables.conventions[position]));
+        }
         fields::apply(&mut reading, compound);
         let convention = tables.most_specific(&marked);
         let by_shape = by_shape::read(&mut reading, convention);
@@ -241,7 +251,7 @@ impl Registry {
         order: &[usize],
         arena: &'a Arena,
     ) {
-        for convention in self.built_in {
+        for convention in &self.completing {
             if let Some(complete) = convention.complete_trace
                 && spans
                     .iter()

@@ -128,7 +128,7 @@ fn search_events<'a>(span: &Span<'a>, arena: &'a Arena, found: &mut List<'a, Sha
 
 fn structured<'a>(value: Value<'a>, arena: &'a Arena) -> Option<Json<'a>> {
     let may_be = match value {
-        Value::Str(text) => text.trim_start().starts_with(['{', '[']),
+        Value::Str(text) => text.trim_ascii_start().starts_with(['{', '[']),
         Value::Array(_) | Value::Map(_) => true,
         _ => false,
     };
