@@ -145,7 +145,7 @@ pub(super) fn run(args: Args, console: &Console) -> miette::Result<Outcome> {
     let given = settings.baseline.as_deref().filter(|_| args.write_baseline.is_none());
     let given = given.map(Baseline::read).transpose()?;
     args.filter.check()?;
-    let mut reader = args.read.open(&args.files, console)?;
+    let mut reader = args.read.open_allowing_empty(&args.files, console)?;
     args.filter.apply(&mut reader)?;
     let baseline = match &args.write_baseline {
         Some(path) => write_baseline(path, &reader, &settings, console)?,

@@ -95,8 +95,12 @@ pub(crate) fn nearest<'c>(
     const LONGEST_NAME: usize = 200;
     let word = Some(word).filter(|word| word.len() <= LONGEST_NAME)?.to_lowercase();
     let distance = |candidate: &str| strsim::osa_distance(&word, &candidate.to_lowercase());
-    let best = candidates.into_iter().min_by_key(|candidate| distance(candidate))?;
-    (distance(best) <= (word.len() / 3).clamp(1, 4)).then_some(best)
+    let (most, length) = ((word.len() / 3).clamp(1, 4), word.chars().count());
+    let alike = candidates
+        .into_iter()
+        .filter(|candidate| candidate.chars().count().abs_diff(length) <= most);
+    let best = alike.map(|candidate| (distance(candidate), candidate)).min_by_key(|entry| entry.0);
+    best.filter(|entry| entry.0 <= most).map(|entry| entry.1)
 }
 
 #[cfg(test)]

@@ -7,7 +7,8 @@ use miette::miette;
 
 use super::flags::{EndpointFlag, EndpointFlags};
 use super::{
-    BackendPreset, Console, EXPERIMENT_ID, ExportArgs, PROJECT, Protocol, Recipient, Target, seconds,
+    BackendPreset, Console, EXPERIMENT_ID, ExportArgs, PROJECT, Protocol, Recipient, Target,
+    seconds,
 };
 use crate::io::api;
 use crate::text::terminal::printable;

@@ -23,6 +23,8 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         ("langsmith.metadata.tool_call_id", Is(Fact::ToolCallId)),
         ("langsmith.metadata.ls_provider", Is(Fact::Provider)),
         ("langsmith.metadata.ls_model_name", Field::Model),
+        ("langsmith.metadata.ls_temperature", Is(Fact::Temperature)),
+        ("langsmith.metadata.ls_max_tokens", Is(Fact::MaxTokens)),
         ("langsmith.metadata.session_id", Is(Fact::Session)),
         ("langsmith.metadata.thread_id", Is(Fact::Session)),
         ("langsmith.metadata.user_id", Is(Fact::User)),

@@ -10,6 +10,7 @@ mod unread;
 mod ag2;
 mod agent_framework;
 mod agentcore;
+mod agentops;
 mod anthropic_sdk;
 mod any_agent;
 mod autogen;
@@ -85,6 +86,7 @@ pub(crate) static BUILT_IN: &[&Convention<'_>] = &[
     &vercel_ai::CONVENTION,
     &laminar::CONVENTION,
     &langfuse::CONVENTION,
+    &agentops::CONVENTION,
     &langwatch::CONVENTION,
     &pipecat::CONVENTION,
     &ioa_observe::CONVENTION,

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{BUILT_IN, Checked, Convention, KeyPattern, Marker, Registry};
 use crate::genai::model::{Fact, FactKind, Field, KeyUse, SpanFacts};
-use crate::otlp::{Attribute, Span, Value};
+use crate::otlp::{Attribute, Origin, Scope, Span, Value};
 use crate::text::json::Arena;
 
 /// A span with this attribute, and a marker of the convention that has no part in the result.
@@ -15,7 +15,7 @@ fn read<'a>(
     arena: &'a Arena,
 ) -> SpanFacts<'a> {
     static REGISTRY: std::sync::LazyLock<Registry> = std::sync::LazyLock::new(Registry::default);
-    let (mut name, mut attributes) = ("", vec![(key.to_owned(), value)]);
+    let (mut name, mut scope, mut attributes) = ("", "", vec![(key.to_owned(), value)]);
     for &marker in convention.markers {
         match marker {
             Marker::Key(other) if other != key => attributes.push((other.to_owned(), "")),
@@ -24,6 +24,7 @@ fn read<'a>(
                 attributes.push((other.to_owned(), value))
             }
             Marker::Name(prefix) => name = prefix,
+            Marker::Scope(prefix) if convention.markers.len() == 1 => scope = prefix,
             _ => continue,
         }
         break;
@@ -31,7 +32,9 @@ fn read<'a>(
     let attributes = arena.alloc_slice_fill_iter(attributes.iter().map(|(key, value)| {
         Attribute::new(arena.alloc_str(key), Value::Str(arena.alloc_str(value)))
     }));
-    REGISTRY.read(&Span { name, attributes, ..Span::default() }, &[], arena)
+    let origin = arena
+        .alloc(Origin { scope: Scope { name: scope, ..Scope::default() }, ..Origin::default() });
+    REGISTRY.read(&Span { name, attributes, origin, ..Span::default() }, &[], arena)
 }
 
 fn example(kind: FactKind) -> &'static str {
@@ -94,8 +97,10 @@ fn each_value_names_the_operation_that_its_row_says() {
 
 #[test]
 fn a_capture_is_claimed_for_just_the_conventions_that_have_one() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("testdata/captures");
-    let abouts = folder.read_dir().unwrap().map(|entry| entry.unwrap().path().join("about.json"));
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("testdata");
+    let recorded =
+        ["captures", "emitters"].iter().flat_map(|name| folder.join(name).read_dir().unwrap());
+    let abouts = recorded.map(|entry| entry.unwrap().path().join("about.json"));
     let captured: Vec<serde_json::Value> = abouts
         .filter_map(|path| std::fs::read(path).ok())
         .map(|about| serde_json::from_slice(&about).unwrap())

@@ -51,7 +51,7 @@ pub(crate) use stream::assembled;
 pub(crate) use tools::tool_definitions;
 pub(crate) use usage::{ReportedUsage, cost, usage, usage_beside};
 pub(crate) use wrappers::{
-    carried_value, prompt_text, sole_text, tool_result, without_call_wrapper,
+    carried_value, prompt_text, sole_text, tool_result, without_call_wrapper, words,
 };
 
 use self::shape::{Shape, Unwrap};

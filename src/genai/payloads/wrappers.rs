@@ -31,6 +31,17 @@ pub(crate) fn sole_text(json: Json<'_>) -> Option<&str> {
     }
 }
 
+/// What an agent or a chain was asked or answered, if its arguments or its result are no messages.
+pub(crate) fn words<'a>(json: Json<'a>, role: Role<'_>, arena: &'a Arena) -> Option<&'a str> {
+    const QUESTION: &[&str] = &["task", "question", "user_msg", "user_prompt", "user_input"];
+    let asked = || json.any(QUESTION).as_str().filter(|_| role == Role::User);
+    // An object as Python prints it is nobody's words.
+    let is_printed = |text: &'a str| {
+        text.ends_with(')') && super::opened(text.into(), arena).members().len() > 1
+    };
+    sole_text(json).or_else(asked).filter(|text| !is_printed(text))
+}
+
 /// The text of a model call's input or output that has no messages.
 pub(crate) fn prompt_text<'a>(json: Json<'a>, role: Role<'_>) -> Option<&'a str> {
     let named = || match role {

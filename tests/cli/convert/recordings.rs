@@ -109,3 +109,21 @@ fn converting_them_again_changes_nothing() {
         assert!(convert_text(&once, args) == once, "{name}");
     }
 }
+
+#[test]
+fn a_tools_run_is_known_by_a_key_for_its_kind_but_the_request_for_it_is_no_run() {
+    let runs = having("agentops-openai", "genai", "gen_ai.operation.name", "execute_tool");
+    assert_eq!(runs.len(), 2);
+    assert_eq!(runs[0]["gen_ai.tool.name"], "find_train");
+
+    let attributes = json!({"acme.span.kind": "TOOL", "acme.tool.result": "shipped"});
+    let run = super::convert_one(attributes, "genai");
+    assert_eq!(run["gen_ai.tool.call.result"], "shipped");
+}
+
+#[test]
+fn the_root_gets_the_agents_task_and_not_a_printed_object() {
+    let root =
+        having("openinference-smolagents", "genai", "session.id", "sess-trip-7731").remove(0);
+    assert!(super::words(&root["gen_ai.input.messages"]).contains("Which trains run"));
+}

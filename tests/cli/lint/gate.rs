@@ -309,3 +309,11 @@ fn diff_with_a_profile_compares_what_that_backend_shows() {
     let cold = without(CLEAN, "gen_ai.request.temperature");
     assert_eq!((code("", &cold), code("--profile mlflow", &cold)), (1, 0));
 }
+
+#[test]
+fn an_empty_recording_has_no_spans_and_is_no_unreadable_file() {
+    let folder = Folder::new();
+    std::fs::write(folder.0.path().join("traces.jsonl"), "").unwrap();
+    assert_eq!(folder.run("lint traces.jsonl", "").code, 1);
+    assert_eq!(folder.run("lint traces.jsonl --allow-empty", "").code, 0);
+}

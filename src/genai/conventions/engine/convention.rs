@@ -153,7 +153,7 @@ impl<'t> Convention<'t> {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Checked {
-    /// The output of the real SDK, in `testdata/captures`.
+    /// The output of the real SDK, in `testdata/captures` or `testdata/emitters`.
     Capture,
     CaptureAndPublishedFiles,
     PublishedFile,

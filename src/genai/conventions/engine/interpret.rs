@@ -167,8 +167,11 @@ fn conversation(reading: &mut Reading<'_>, encloses: bool) {
             continue;
         };
         let json = payloads::without_call_wrapper(json, arena);
-        let text =
-            if encloses { payloads::sole_text(json) } else { payloads::prompt_text(json, role) };
+        let text = if encloses {
+            payloads::words(json, role, arena)
+        } else {
+            payloads::prompt_text(json, role)
+        };
         let found = payloads::sniff_messages(json, role, arena)
             // A graph returns its whole state, of which only the end is new.
             .map(|found| {

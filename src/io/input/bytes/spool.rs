@@ -1,9 +1,9 @@
 //! Keeps bytes that cannot be read twice: in memory at first, then in one unnamed temporary file.
 
 use std::fs::File;
-use std::io::{self, Seek, SeekFrom, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
 
 use super::store::read_exact_at;
 use crate::io::input::error::Cause;
@@ -74,6 +74,50 @@ impl Spool {
         }
         self.pending.extend_from_slice(bytes);
         Ok(())
+    }
+
+    /// Appends all that `source` gives, and tells how the reading ended. Past the first block, another
+    /// thread stores each block while the next is read or unpacked.
+    pub(super) fn append_all(
+        &mut self,
+        source: &mut dyn Read,
+        scratch: &Scratch,
+    ) -> Result<io::Result<usize>, Cause> {
+        let mut fill = |block: &mut Vec<u8>| {
+            let result = source.take((BLOCK - block.len()) as u64).read_to_end(block);
+            (result.is_err() || block.len() < BLOCK).then_some(result)
+        };
+        let mut block = std::mem::take(&mut self.pending);
+        let mut end = fill(&mut block);
+        if end.is_none() {
+            let ((full, to_store), (stored, empty)) =
+                (mpsc::sync_channel::<Vec<u8>>(1), mpsc::channel());
+            let blocks = &mut self.blocks;
+            let store = move || {
+                to_store.into_iter().try_for_each(|mut block| {
+                    blocks.push(scratch.keep(&block)?);
+                    block.clear();
+                    let _ = stored.send(block);
+                    Ok(())
+                })
+            };
+            let result = std::thread::scope(|scope| {
+                let storing = std::thread::Builder::new().spawn_scoped(scope, store)?;
+                while end.is_none() {
+                    let next = empty.try_recv().unwrap_or_else(|_| Vec::with_capacity(BLOCK));
+                    if full.send(std::mem::replace(&mut block, next)).is_err() {
+                        break;
+                    }
+                    end = fill(&mut block);
+                }
+                drop(full);
+                storing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            });
+            result.map_err(Cause::Scratch)?;
+        }
+        self.length = (self.blocks.len() * BLOCK + block.len()) as u64;
+        self.pending = block;
+        Ok(end.unwrap_or(Ok(0)))
     }
 
     pub(in crate::io::input) fn close(&mut self, scratch: &Scratch) -> Result<(), Cause> {

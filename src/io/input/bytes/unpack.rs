@@ -67,7 +67,10 @@ impl Unpacker<'_> {
         }
         let file = match input.is_stdin().then(redirected_file) {
             Some(Some(file)) => file,
-            Some(None) => return spool(&mut io::stdin().lock()),
+            Some(None) => {
+                widen_pipe();
+                return spool(&mut io::stdin().lock());
+            }
             None => File::open(&input.path)?,
         };
         let metadata = file.metadata()?;
@@ -104,11 +107,8 @@ impl Unpacker<'_> {
         let mut spool = Spool::default();
         spool.append(&head, self.scratch)?;
         let is_wanted = sniff::may_hold_traces(&head);
-        let mut chunk = Vec::new();
-        while is_wanted && matches!(result, Ok(1..)) {
-            chunk.clear();
-            result = stream.by_ref().take(CHUNK as u64).read_to_end(&mut chunk);
-            spool.append(&chunk, self.scratch)?;
+        if is_wanted && matches!(result, Ok(1..)) {
+            result = spool.append_all(&mut stream, self.scratch)?;
         }
         if self.is_over_limit() {
             return Err(Cause::Bomb(self.max_expansion));
@@ -174,6 +174,12 @@ fn redirected_file() -> Option<File> {
 #[cfg(not(unix))]
 fn redirected_file() -> Option<File> {
     None
+}
+
+/// With room for more in the pipe, its writer and its reader wait less for each other.
+fn widen_pipe() {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::pipe::fcntl_setpipe_size(io::stdin(), 1 << 20);
 }
 
 struct Limited<'u, R> {

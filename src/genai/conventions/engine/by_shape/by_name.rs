@@ -3,7 +3,7 @@
 use super::search::ShapePlace;
 use super::{Gaps, take, unread};
 use crate::genai::conventions::engine::reading::{Reading, payload};
-use crate::genai::model::{Fact, Family, Field};
+use crate::genai::model::{Fact, Family, Field, Operation};
 use crate::genai::payloads;
 use crate::otlp::{Attribute, Value};
 use crate::text::json::{Json, List};
@@ -55,6 +55,7 @@ pub(super) fn field(attribute: Attribute<'_>, family: Option<Family>) -> Option<
         "temperature" | "top_p" | "max_tokens" | "tools" => {
             Field::Is(payloads::request_fact(name)?)
         }
+        "max_completion_tokens" | "max_output_tokens" => Field::Is(Fact::MaxTokens),
         "params" | "invocation_params" | "invocation_parameters" | "model_parameters"
             if is_object =>
         {
@@ -81,4 +82,17 @@ fn part_of_count(name: &str) -> Option<Fact> {
     let usage = payloads::usage(Json::Object(&[(name, Json::Number("1"))]), true).tokens;
     let parts = [Fact::CacheReadTokens, Fact::CacheWriteTokens, Fact::ReasoningTokens];
     parts.into_iter().find(|&fact| usage.get(fact).is_some())
+}
+
+/// The step that a key such as `acme.span.kind` names. A model call needs more evidence than a word.
+pub(super) fn operation(attribute: Attribute<'_>) -> Option<Operation> {
+    const ENDS: [&str; 4] = [".span.kind", ".span.type", ".span_kind", ".span_type"];
+    const NAMES: [(&str, Operation); 3] = [
+        ("tool", Operation::ExecuteTool),
+        ("agent", Operation::InvokeAgent),
+        ("retriever", Operation::Retrieval),
+    ];
+    let value = attribute.value.as_str()?;
+    let (_, operation) = NAMES.into_iter().find(|(name, _)| name.eq_ignore_ascii_case(value))?;
+    ENDS.iter().any(|end| attribute.key.ends_with(end)).then_some(operation)
 }

@@ -112,6 +112,13 @@ pub(super) fn read<'a>(
     }
 
     let mut places = List::new_in(arena);
+    if reading.family().is_none() && is_stranger && !reading.has(keys::spanglish::OPERATION) {
+        let named = unread(reading).find_map(|item| Some((item.key, by_name::operation(item)?)));
+        if let Some((key, operation)) = named {
+            reading.facts.set(Fact::Operation, FactValue::Operation(operation), Source::Key(key));
+            places.push(key);
+        }
+    }
     for found in found {
         if Gaps::of(reading).admits(found.shape, reading.family()) {
             take(reading, found.place, found.shape.field(), found.json, &mut places);
