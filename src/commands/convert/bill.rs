@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::report::{Occurrences, OccurrencesByName, phrases};
 use crate::genai::model::{Billing, Fact, Source, SpanFacts, TraceFacts};
 use crate::genai::prices::LIST_DATE;
-use crate::genai::resolve::MOST_COMPARED;
+use crate::genai::resolve::{CallsInTwoTraces, MOST_COMPARED};
 
 #[derive(Debug, Default, Serialize)]
 pub(crate) struct BillReport {
@@ -19,11 +19,13 @@ pub(crate) struct BillReport {
     shared_span_ids: Occurrences,
     /// Calls for which the search for a copy reached its limit.
     uncompared_calls: u64,
+    calls_in_two_traces: CallsInTwoTraces,
 }
 
 impl BillReport {
     pub(super) fn read(&mut self, trace: &TraceFacts<'_>) {
         self.uncompared_calls += trace.uncompared_calls;
+        self.calls_in_two_traces.read(trace);
         trace
             .shared_ids
             .iter()
@@ -53,6 +55,7 @@ impl BillReport {
         self.needs_price.merge(&other.needs_price);
         self.shared_span_ids.merge(&other.shared_span_ids);
         self.uncompared_calls += other.uncompared_calls;
+        self.calls_in_two_traces.add(other.calls_in_two_traces);
     }
 
     pub(super) fn phrases(&self) -> Vec<String> {
@@ -67,6 +70,11 @@ impl BillReport {
                 self.shared_span_ids.count,
                 "span",
                 " with another span's id (a backend keeps only one of them)".to_owned(),
+            ),
+            (
+                self.calls_in_two_traces.count(),
+                "call",
+                " recorded in another trace too (a sum over the traces is too high)".to_owned(),
             ),
         ])
     }

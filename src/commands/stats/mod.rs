@@ -33,7 +33,7 @@ use crate::commands::convert::NotUnderstood;
 use crate::commands::reader::{Reader, TraceBatch};
 use crate::genai::model::{Billing, TraceFacts};
 use crate::genai::prices::{LIST_DATE, Prices};
-use crate::genai::resolve::MOST_COMPARED;
+use crate::genai::resolve::{CallsInTwoTraces, MOST_COMPARED};
 use crate::text::terminal::{counted, nearest, printable};
 
 /// Model names can hold ids, so there may be any number of them. The rest are counted under one name.
@@ -126,6 +126,7 @@ struct Whole {
     unpriced_models: BTreeMap<String, u64>,
     not_understood: NotUnderstood,
     uncompared_calls: u64,
+    calls_in_two_traces: CallsInTwoTraces,
     unjoined_logs: u64,
 }
 
@@ -207,6 +208,7 @@ impl Whole {
     fn read(&mut self, trace: &TraceFacts<'_>, shares: &[Share<'_>]) {
         self.total.add_trace(trace);
         self.uncompared_calls += trace.uncompared_calls;
+        self.calls_in_two_traces.read(trace);
         self.unjoined_logs += trace.unjoined_logs;
         for (span, share) in trace.spans.iter().zip(shares) {
             self.total.add_span(share);
@@ -236,6 +238,7 @@ impl Whole {
         other.unpriced_models.iter().for_each(|(model, &calls)| self.unpriced(model, calls));
         self.not_understood.add(other.not_understood);
         self.uncompared_calls += other.uncompared_calls;
+        self.calls_in_two_traces.add(other.calls_in_two_traces);
         self.unjoined_logs += other.unjoined_logs;
     }
 
@@ -250,6 +253,11 @@ impl Whole {
         let counts = [
             (self.unpriced_models.values().sum(), "call", unpriced.as_str()),
             (self.uncompared_calls, "call", &uncompared),
+            (
+                self.calls_in_two_traces.count(),
+                "call",
+                "appeared in two traces, so the totals are too high",
+            ),
             (self.unjoined_logs, "GenAI log record", "found no span"),
             (reader.source.skipped().len() as u64, "broken record", "had to be skipped"),
         ];

@@ -73,6 +73,9 @@ fn read(span: &mut Reading<'_>) {
     if span.has(KIND) {
         span.read(Field::Name, span.text("operation.name").into(), Source::Key("operation.name"));
     }
+    if let Some((client @ ("openai" | "anthropic"), _)) = span.name().split_once('.') {
+        span.suggest_provider(client);
+    }
     // For Anthropic, the model's tool calls overwrite the flattened list of tools.
     let arena = span.arena();
     let tools = span.payload(SCHEMAS).items().iter().map(|tool| {

@@ -63,6 +63,11 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
 };
 
 fn read(span: &mut Reading<'_>) {
+    // It names a model as `provider/model`.
+    let model = span.text(keys::genai::REQUEST_MODEL).and_then(|model| model.split_once('/'));
+    if let Some((provider, _)) = model.filter(|(provider, _)| *provider != "models") {
+        span.suggest_provider(provider);
+    }
     for (key, fact) in [(INPUT, Fact::Input), (OUTPUT, Fact::Output)] {
         let value = untyped(span.payload(key));
         span.offer(fact, value, Source::Inside(key));

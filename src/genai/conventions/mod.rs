@@ -35,6 +35,7 @@ mod livekit;
 mod llamaindex;
 mod logfire;
 mod mastra;
+mod mirascope;
 mod mlflow;
 mod monocle;
 mod openinference;
@@ -101,6 +102,7 @@ pub(crate) static BUILT_IN: &[&Convention<'_>] = &[
     &langsmith::CONVENTION,
     &langtrace::CONVENTION,
     &mastra::CONVENTION,
+    &mirascope::CONVENTION,
     &sentry::CONVENTION,
     &anthropic_sdk::CONVENTION,
     &semantic_kernel::CONVENTION,

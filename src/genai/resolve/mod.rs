@@ -1,5 +1,6 @@
 //! What needs the whole trace: the tree, calls that were recorded twice, totals and the root's summary.
 
+mod across_traces;
 mod agents;
 mod billing;
 mod calls;
@@ -12,6 +13,7 @@ mod tools;
 mod totals;
 mod tree;
 
+pub(crate) use across_traces::CallsInTwoTraces;
 pub(crate) use calls::MOST_COMPARED;
 pub(crate) use lift::lift;
 

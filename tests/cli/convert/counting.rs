@@ -180,3 +180,22 @@ fn a_record_that_leaves_out_the_cache_is_the_same_call() {
     );
     assert_eq!(counted_with_last_apart(&[agent, bare(2, 1), cached(3, 1, 70)]), (72, vec![2, 70]));
 }
+
+#[test]
+fn a_call_that_two_instrumentations_recorded_in_two_traces_is_reported() {
+    let recorded = |trace: u64, scope: &str, start: u64| {
+        let usage = json!({"gen_ai.operation.name": "chat", "gen_ai.usage.input_tokens": 9, "gen_ai.usage.output_tokens": 2});
+        let mut call = crate::support::span(1, 0, "chat", usage);
+        call["traceId"] = json!(format!("{trace:032x}"));
+        call["startTimeUnixNano"] = json!(start);
+        call["endTimeUnixNano"] = json!(start + 1000);
+        json!({"resourceSpans": [{"scopeSpans": [{"scope": {"name": scope}, "spans": [call]}]}]})
+    };
+    for (scope, start, is_reported) in [("b", 1010, true), ("a", 1010, false), ("b", 1500, false)] {
+        let input = format!("{}\n{}\n", recorded(1, "a", 1000), recorded(2, scope, start));
+        let converted = crate::support::piped(["convert", "-", "--to", "mlflow"], &input);
+        assert_eq!(converted.stderr.contains("1 call recorded in another trace"), is_reported);
+        let counted = crate::support::piped(["stats", "-"], &input);
+        assert_eq!(counted.stderr.contains("1 call appeared in two traces"), is_reported);
+    }
+}

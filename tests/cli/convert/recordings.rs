@@ -127,3 +127,12 @@ fn the_root_gets_the_agents_task_and_not_a_printed_object() {
         having("openinference-smolagents", "genai", "session.id", "sess-trip-7731").remove(0);
     assert!(super::words(&root["gen_ai.input.messages"]).contains("Which trains run"));
 }
+
+#[test]
+fn an_sdks_total_follows_the_corrected_counts() {
+    let call = calls("langtrace-anthropic").remove(1);
+    assert_eq!(
+        [&call["gen_ai.usage.input_tokens"], &call["gen_ai.usage.total_tokens"]],
+        [1618, 1665]
+    );
+}

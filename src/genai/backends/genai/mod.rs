@@ -124,6 +124,12 @@ fn usage(draft: &mut Draft<'_, '_>) {
         draft.counts(Usage::default(), counts());
     } else if span.is_call() || own.exceeds(span.beneath) {
         draft.counts(own, counts());
+        // An SDK's own total must not contradict the corrected counts beside it.
+        for &key in semconv::COUNTS.total.iter().filter(|_| span.usage_adjusted) {
+            if let Some(total) = own.total().filter(|_| draft.value(key).is_some()) {
+                draft.set(key, Value::Int(total));
+            }
+        }
     } else {
         // A span that repeats its children's sum gets no new counts for a backend to add up.
         for (fact, key) in counts() {
