@@ -8,6 +8,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "ag2",
     title: "AG2",
     kind: ConventionKind::Dialect,
+    checked: Some(Checked::Capture),
     extends: Some(&super::genai::CONVENTION),
     markers: &[Marker::Key(SPAN_TYPE)],
     operations: &[(

@@ -8,6 +8,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "agent-framework",
     title: "Microsoft Agent Framework",
     kind: ConventionKind::Dialect,
+    checked: Some(Checked::Capture),
     extends: Some(&super::genai::CONVENTION),
     markers: &[
         Marker::Prefix("agent_framework."),

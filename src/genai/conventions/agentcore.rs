@@ -12,6 +12,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "agentcore",
     title: "Amazon Bedrock AgentCore",
     kind: ConventionKind::Dialect,
+    checked: Some(Checked::PublishedFile),
     extends: Some(&super::genai::CONVENTION),
     knows_record: Some(holds_content),
     read: Some(read),

@@ -6,6 +6,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "anthropic-sdk",
     title: "Anthropic SDK",
     kind: ConventionKind::Dialect,
+    checked: Some(Checked::Run),
     extends: Some(&super::genai::CONVENTION),
     markers: &[
         Marker::Prefix("anthropic.message."),

@@ -10,6 +10,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "any-agent",
     title: "any-agent",
     kind: ConventionKind::Dialect,
+    checked: Some(Checked::PublishedFile),
     extends: Some(&super::genai::CONVENTION),
     markers: &[Marker::Key(OUTPUT), Marker::Value(keys::genai::OPERATION, CALL)],
     operations: &[(keys::genai::OPERATION, &[(CALL, Operation::Chat)])],

@@ -6,6 +6,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "autogen",
     title: "AutoGen",
     kind: ConventionKind::Dialect,
+    checked: Some(Checked::Capture),
     extends: Some(&super::genai::CONVENTION),
     placeholders: &[(Fact::Provider, "autogen")],
     ..Convention::EMPTY

@@ -11,6 +11,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "beeai",
     title: "BeeAI",
     kind: ConventionKind::Dialect,
+    checked: Some(Checked::Capture),
     extends: Some(&super::openinference::CONVENTION),
     markers: &[
         Marker::Key("beeai.version"),

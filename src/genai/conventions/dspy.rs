@@ -6,6 +6,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "dspy",
     title: "OpenInference's instrumentation of DSPy",
     kind: ConventionKind::Dialect,
+    checked: Some(Checked::Capture),
     extends: Some(&super::openinference::CONVENTION),
     markers: &[Marker::Scope("openinference.instrumentation.dspy")],
     read: Some(read),

@@ -8,6 +8,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "koog",
     title: "Koog",
     kind: ConventionKind::Dialect,
+    checked: Some(Checked::PublishedFile),
     extends: Some(&super::genai::CONVENTION),
     markers: &[Marker::Prefix("koog."), Marker::Scope("ai.koog")],
     keys: &[

@@ -6,6 +6,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "langsmith",
     title: "LangSmith",
     kind: ConventionKind::Dialect,
+    checked: Some(Checked::Run),
     extends: Some(&super::genai::CONVENTION),
     operations: &[(
         "langsmith.span.kind",

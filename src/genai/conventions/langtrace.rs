@@ -6,6 +6,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "langtrace",
     title: "Langtrace",
     kind: ConventionKind::Dialect,
+    checked: Some(Checked::Capture),
     extends: Some(&super::genai::CONVENTION),
     markers: &[Marker::Key("langtrace.service.name")],
     keys: &[

@@ -27,6 +27,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "litellm",
     title: "LiteLLM",
     kind: ConventionKind::Dialect,
+    checked: Some(Checked::Capture),
     extends: Some(&super::genai::CONVENTION),
     markers: &[Marker::Key("hidden_params"), Marker::Key("litellm.call_id"), Marker::Key(USAGE)],
     operations: &[(OPERATION, CALL_TYPES), (CALL_TYPE, CALL_TYPES)],

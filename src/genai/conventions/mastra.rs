@@ -11,6 +11,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "mastra",
     title: "Mastra",
     kind: ConventionKind::Dialect,
+    checked: Some(Checked::Capture),
     extends: Some(&super::genai::CONVENTION),
     markers: &[Marker::Prefix("mastra.")],
     operations: &[(

@@ -7,6 +7,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "mirascope",
     title: "Mirascope",
     kind: ConventionKind::Dialect,
+    checked: Some(Checked::Capture),
     extends: Some(&super::genai::CONVENTION),
     markers: &[Marker::Scope("mirascope")],
     read: Some(read),

@@ -8,6 +8,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "openinference-llamaindex",
     title: "OpenInference's instrumentation of LlamaIndex",
     kind: ConventionKind::Dialect,
+    checked: Some(Checked::Capture),
     extends: Some(&super::openinference::CONVENTION),
     markers: &[Marker::Scope("openinference.instrumentation.llama_index")],
     read: Some(read),

@@ -10,6 +10,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "openlit",
     title: "OpenLIT",
     kind: ConventionKind::Dialect,
+    checked: Some(Checked::Capture),
     extends: Some(&super::genai::CONVENTION),
     markers: &[
         Marker::Value("telemetry.sdk.name", "openlit"),

@@ -6,6 +6,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "semantic-kernel",
     title: "Semantic Kernel",
     kind: ConventionKind::Dialect,
+    checked: Some(Checked::Capture),
     extends: Some(&super::genai::CONVENTION),
     operations: &[(
         keys::genai::OPERATION,

@@ -8,6 +8,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     name: "sentry",
     title: "Sentry",
     kind: ConventionKind::Dialect,
+    checked: Some(Checked::Capture),
     extends: Some(&super::genai::CONVENTION),
     markers: &[Marker::Key(TEXT)],
     keys: &[

@@ -1,6 +1,6 @@
 //! Every row of every table is read, and every claim about a convention is true.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{BUILT_IN, Checked, Convention, KeyPattern, Marker, Registry};
 use crate::genai::model::{Fact, FactKind, Field, KeyUse, SpanFacts};
@@ -100,17 +100,21 @@ fn a_capture_is_claimed_for_just_the_conventions_that_have_one() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("testdata");
     let recorded =
         ["captures", "emitters"].iter().flat_map(|name| folder.join(name).read_dir().unwrap());
-    let abouts = recorded.map(|entry| entry.unwrap().path().join("about.json"));
-    let captured: Vec<serde_json::Value> = abouts
-        .filter_map(|path| std::fs::read(path).ok())
-        .map(|about| serde_json::from_slice(&about).unwrap())
-        .collect();
+    let about = |path: PathBuf| {
+        let about = std::fs::read(path.join("about.json")).ok()?;
+        Some((path, serde_json::from_slice::<serde_json::Value>(&about).unwrap()))
+    };
+    let captured: Vec<_> = recorded.filter_map(|entry| about(entry.unwrap().path())).collect();
     for convention in BUILT_IN {
         let claimed = matches!(
             convention.checked,
             Some(Checked::Capture | Checked::CaptureAndPublishedFiles)
         );
-        let exists = captured.iter().any(|about| about["convention"] == convention.name);
+        let exists = captured.iter().any(|(path, about)| match convention.is_dialect() {
+            // Its spans are counted under the convention that it extends.
+            true => path.file_name().unwrap().to_string_lossy().contains(convention.name),
+            false => about["convention"] == convention.name,
+        });
         assert_eq!(claimed, exists, "{}", convention.name);
     }
 }

@@ -16,7 +16,7 @@ const MOST_REMEMBERED: usize = 4096;
 #[derive(Clone, Copy, Debug)]
 struct Call {
     trace: TraceId,
-    scope: u64,
+    recorder: u64,
     start: u64,
     end: u64,
 }
@@ -38,10 +38,11 @@ impl CallsInTwoTraces {
         for span in trace.spans.iter().filter(|span| span.is_call()) {
             let (usage, raw) = (span.facts.usage(), &span.raw);
             if let Some(counts @ (1.., 1..)) = usage.input.zip(usage.output) {
-                let scope = FixedState::default().hash_one(raw.origin.scope.name);
+                let recorder =
+                    FixedState::default().hash_one((raw.origin.scope.name, span.convention));
                 self.read.push((
                     counts,
-                    Call { trace: trace.id, scope, start: raw.start, end: raw.end },
+                    Call { trace: trace.id, recorder, start: raw.start, end: raw.end },
                 ));
             }
         }
@@ -68,7 +69,7 @@ impl CallsInTwoTraces {
 fn are_one(a: Call, b: Call) -> bool {
     let slack = a.end.saturating_sub(a.start) / 10;
     a.trace != b.trace
-        && a.scope != b.scope
+        && a.recorder != b.recorder
         && a.start.abs_diff(b.start).max(a.end.abs_diff(b.end)) < slack
 }
 

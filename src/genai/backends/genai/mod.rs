@@ -95,6 +95,7 @@ pub(super) fn belongs_to(span: &SpanFacts<'_>, fact: Fact) -> bool {
         Fact::TopK => !span.raw.attributes.has(RETRIEVAL_TOP_K),
         // A reader would take a span that has these and no operation for a model call.
         Fact::RequestModel | Fact::ResponseModel => span.operation().is_some(),
+        Fact::AgentName => span.operation().is_some(),
         _ => true,
     }
 }

@@ -211,7 +211,7 @@ fn conversation(reading: &mut Reading<'_>, encloses: bool) {
     }
 }
 
-fn tool(reading: &mut Reading<'_>) {
+fn tool<'a>(reading: &mut Reading<'a>) {
     let arena = reading.arena();
     name_from_span(reading, Fact::ToolName);
     if let Some((input, source)) = payload(reading, Fact::Input) {
@@ -223,8 +223,14 @@ fn tool(reading: &mut Reading<'_>) {
         reading.offer(Fact::ToolResult, result.decoded(arena), source);
         reading.offer(Fact::ToolCallId, call_id, source.inside());
     }
-    if let Some((Json::String(text), source)) = payload(reading, Fact::ToolResult)
-        && let Some((result, call_id)) = payloads::printed_tool_message(text, arena)
+    // The key for the result alone may hold the framework's message around it too.
+    let wrapped = |json: Json<'a>| match json {
+        Json::String(text) => payloads::printed_tool_message(text, arena),
+        _ => Some(payloads::tool_result(payloads::without_call_wrapper(json, arena)))
+            .filter(|found| !found.1.is_null()),
+    };
+    if let Some((json, source)) = payload(reading, Fact::ToolResult)
+        && let Some((result, call_id)) = wrapped(json)
     {
         reading.facts.set(
             Fact::ToolResult,
