@@ -136,3 +136,12 @@ fn an_sdks_total_follows_the_corrected_counts() {
         [1618, 1665]
     );
 }
+
+#[test]
+fn a_method_that_only_names_the_model_is_no_call_in_langtrace() {
+    let method = json!({"langtrace.service.name": "Langchain Core", "langtrace.service.type": "framework", "gen_ai.request.model": "m"});
+    assert!(super::convert_one(method.clone(), "genai")["gen_ai.operation.name"].is_null());
+    let mut call = method;
+    call["gen_ai.usage.input_tokens"] = json!(7);
+    assert_eq!(super::convert_one(call, "genai")["gen_ai.operation.name"], "chat");
+}
