@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{Error, Traces};
 use crate::commands::filter::{Filter, Search};
 use crate::commands::reader::Reader;
-use crate::commands::relay::RelayReader;
+use crate::commands::relay::ReadRules;
 use crate::genai::conventions::Registry;
 use crate::io::input::{Dump, InputError, ReadOptions};
 
@@ -33,10 +33,10 @@ pub struct InputOptions {
 }
 
 impl InputOptions {
-    pub(super) fn reading(&self) -> Result<RelayReader, Error> {
+    pub(super) fn reading(&self) -> Result<ReadRules, Error> {
         let registry = Registry::with_mappings(&self.mapping).map_err(Error::of)?;
         let search = self.filter.as_deref().map(Search::parse).transpose().map_err(Error::of)?;
-        Ok(RelayReader { filter: search.map(|search| Filter::new(&search, &registry)), registry })
+        Ok(ReadRules { filter: search.map(|search| Filter::new(&search, &registry)), registry })
     }
 
     fn open(
@@ -56,10 +56,10 @@ impl InputOptions {
             let most = ReadOptions::MOST_LEVELS;
             return Err(Error::new(format_args!("max_depth must be from 1 to {most}")));
         }
-        let RelayReader { registry, filter } = self.reading()?;
+        let ReadRules { registry, filter } = self.reading()?;
         let mut reader = Reader::new(open(&options).map_err(Error::of)?, registry);
         if let Some(filter) = filter {
-            reader.keep_only(move |trace, arena| filter.matches(trace, arena));
+            reader.keep_only(filter);
         }
         Ok(Traces { reader })
     }

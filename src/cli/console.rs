@@ -73,6 +73,10 @@ impl Console {
     /// Names the files that were passed over, what was assumed, and the records that were skipped.
     pub(super) fn input_notes(&self, reader: &Reader) {
         reader.notes().iter().for_each(|note| self.note(note));
+        reader
+            .filter_doubts()
+            .iter()
+            .for_each(|doubt| self.warn(format_args!("--filter: {doubt}")));
         // Data was left out, so these are shown even with `--quiet`.
         reader.skipped().iter().for_each(|record| self.to_stderr(record));
     }

@@ -25,7 +25,7 @@ impl FilterArgs {
     pub(super) fn apply(&self, reader: &mut Reader) -> miette::Result<()> {
         if let Some(search) = self.search()? {
             let filter = Filter::new(&search, &reader.registry);
-            reader.keep_only(move |trace, arena| filter.matches(trace, arena));
+            reader.keep_only(filter);
         }
         Ok(())
     }

@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
+use super::filter::Filter;
 use crate::genai::conventions::Registry;
 use crate::genai::model::TraceFacts;
 use crate::genai::resolve;
@@ -13,25 +14,25 @@ use crate::otlp::Trace;
 use crate::text::json::Arena;
 use crate::text::terminal::{counted, printable};
 
-type Predicate = Box<dyn for<'a> Fn(&TraceFacts<'a>, &'a Arena) -> bool + Send + Sync>;
-
 pub(crate) struct Reader {
     pub source: Box<dyn Source>,
     pub registry: Registry,
-    keep: Option<Predicate>,
+    filter: Option<Filter>,
 }
 
 impl Reader {
     pub(crate) fn new(source: impl Source + 'static, registry: Registry) -> Self {
-        Reader { source: Box::new(source), registry, keep: None }
+        Reader { source: Box::new(source), registry, filter: None }
     }
 
     /// Leaves out the traces that do not match.
-    pub(crate) fn keep_only(
-        &mut self,
-        matches: impl for<'a> Fn(&TraceFacts<'a>, &'a Arena) -> bool + Send + Sync + 'static,
-    ) {
-        self.keep = Some(Box::new(matches));
+    pub(crate) fn keep_only(&mut self, filter: Filter) {
+        self.filter = Some(filter);
+    }
+
+    /// A sentence for each clause of the filter that is likely to be a mistake.
+    pub(crate) fn filter_doubts(&self) -> Vec<String> {
+        self.filter.iter().flat_map(Filter::doubts).collect()
     }
 
     /// A line for each file that was passed over, and for each thing that was assumed.
@@ -115,7 +116,7 @@ impl<'a> Iterator for TraceBatch<'a> {
     fn next(&mut self) -> Option<TraceFacts<'a>> {
         for raw in self.traces.by_ref() {
             let trace = resolve::read_trace(&raw, &self.reader.registry, self.arena);
-            if self.reader.keep.as_ref().is_none_or(|matches| matches(&trace, self.arena)) {
+            if self.reader.filter.as_ref().is_none_or(|filter| filter.matches(&trace, self.arena)) {
                 return Some(trace);
             }
             self.left_out += 1;

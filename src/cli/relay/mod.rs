@@ -15,7 +15,7 @@ use super::transform::TransformArgs;
 use super::{Console, Outcome, seconds, size};
 use crate::commands::convert::Report;
 use crate::commands::filter::Filter;
-use crate::commands::relay::{EndpointSummary, Limits, Options, Relay, RelayReader, Timing};
+use crate::commands::relay::{EndpointSummary, Limits, Options, ReadRules, Relay, Timing};
 use crate::io::server::Listener;
 use crate::text::terminal::counted;
 use listening::ListenArgs;
@@ -95,7 +95,7 @@ pub(super) fn run(mut args: Args, console: &Console) -> miette::Result<Outcome> 
     let server = args.listen.server(options.limits)?;
     let addresses = args.listen.addresses(&destinations, console)?;
     args.transform.check_report_folder()?;
-    let relay = Relay::open(&destinations, RelayReader { registry, filter }, &options)?;
+    let relay = Relay::open(&destinations, ReadRules { registry, filter }, &options)?;
     let listeners = addresses.into_iter().map(Listener::bind).collect::<Result<Vec<_>, _>>()?;
 
     let scheme = if server.tls.is_some() { "https" } else { "http" };

@@ -45,7 +45,7 @@ pub(crate) use index::Timing;
 use intake::Intake;
 pub(crate) use limits::Limits;
 use state::{State, lock};
-pub(crate) use translator::{RelayReader, Translator};
+pub(crate) use translator::{ReadRules, Translator};
 use writer::{Writer, WriterTask};
 
 /// So many requests can wait for one sync together.
@@ -140,7 +140,7 @@ impl Relay {
     /// Checks the destinations and opens the store. Nothing is sent yet.
     pub(crate) fn open(
         destinations: &[Recipient],
-        reading: RelayReader,
+        reading: ReadRules,
         options: &Options,
     ) -> Result<Self, RelayError> {
         let (reading, mut endpoints) = (Arc::new(reading), Vec::new());

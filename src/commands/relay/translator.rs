@@ -15,13 +15,13 @@ use crate::otlp::{ExportRequest, Span, Trace};
 use crate::text::json::Arena;
 
 /// How traces are read and chosen, which is the same for every endpoint.
-pub(crate) struct RelayReader {
+pub(crate) struct ReadRules {
     pub registry: Registry,
     pub filter: Option<Filter>,
 }
 
 pub(crate) struct Translator {
-    pub reading: Arc<RelayReader>,
+    pub reading: Arc<ReadRules>,
     pub converter: Converter,
 }
 

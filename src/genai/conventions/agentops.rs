@@ -12,7 +12,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
     title: "AgentOps",
     checked: Some(Checked::Capture),
     extends: Some(&super::genai::CONVENTION),
-    markers: &[Marker::Prefix("agentops."), Marker::Key(REQUEST_TYPE)],
+    markers: &[Marker::Prefix("agentops."), Marker::Key(REQUEST_TYPE), Marker::Scope("agentops")],
     operations: &[
         (
             KIND,
@@ -57,6 +57,7 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         ("tool.result", Is(Fact::ToolResult)),
         ("agentops.entity.name", Field::Name),
         ("gen_ai.request.functions.N", Is(Fact::ToolDefinitions)),
+        ("gen_ai.request.functions", Is(Fact::ToolDefinitions)),
         ("gen_ai.request.tools.N", Is(Fact::ToolDefinitions)),
         ("gen_ai.request.system_instruction", Is(Fact::SystemInstructions)),
         ("gen_ai.request.streaming", Is(Fact::Stream)),
@@ -65,6 +66,10 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         ("agentops.*", Content),
         ("gen_ai.streaming*", Note),
     ],
+    // A span beneath a call for each tool that the model asked for is no run of that tool.
+    guess_operation: Some(|span| {
+        span.name().starts_with("tool_call.").then_some(Operation::Unknown)
+    }),
     read: Some(read),
     ..Convention::EMPTY
 };

@@ -32,6 +32,8 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         ("codex.turn.token_usage.cache_write_input_tokens", Is(Fact::CacheWriteTokens)),
         ("codex.turn.token_usage.reasoning_output_tokens", Is(Fact::ReasoningTokens)),
         (CONVERSATION, Is(Fact::Session)),
+        // Most of the spans that name the model are no calls.
+        (MODEL, Note),
     ],
     records: &[
         ("codex.user_prompt", &[("prompt", Is(Fact::Input)), (CONVERSATION, Is(Fact::Session))]),

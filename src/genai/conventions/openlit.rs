@@ -29,6 +29,8 @@ pub(super) static CONVENTION: Convention<'_> = Convention {
         (ARGUMENTS, Is(Fact::Input)),
         (TOOL_ARGUMENTS, Content),
         ("function.args", Content),
+        ("gen_ai.application_name", Note),
+        ("gen_ai.environment", Note),
         ("gen_ai.sdk.version", Note),
     ],
     guess_operation: Some(|span| span.has(ARGUMENTS).then_some(Operation::Task)),

@@ -209,3 +209,10 @@ fn the_output_does_not_depend_on_the_threads_or_the_order_of_targets() {
     let one = convert_files(&all_files(), "--to genai,mlflow,openinference --jobs 1");
     assert!(one == convert_files(&all_files(), "--to phoenix,mlflow,genai --jobs 4"));
 }
+
+#[test]
+fn every_capture_is_understood_in_full() {
+    for name in captures() {
+        convert_files(&capture(&name), "--to mlflow --strict");
+    }
+}

@@ -154,3 +154,16 @@ fn a_syntax_error_is_pointed_at_before_any_file_is_read() {
         insta::assert_snapshot!("syntax_error", run.stderr);
     }
 }
+
+#[test]
+fn a_clause_that_cannot_match_gets_a_warning_in_every_command() {
+    let folder = mixed();
+    for command in [&["show"][..], &["stats"], &["lint"], &["convert", "--to", "genai"]] {
+        let warned =
+            |search| folder.run(&[command, &["mixed.jsonl", "--filter", search]].concat()).stderr;
+        let of_key = warned("span.attributes.gen_ai.request.modle = 'x'");
+        assert!(of_key.contains("did you mean `gen_ai.request.model`?"), "{of_key}");
+        assert!(warned("span.status = 'EROR'").contains("did you mean `ERROR`?"));
+        assert!(!warned("span.attributes.gen_ai.request.model = 'x'").contains("--filter: "));
+    }
+}
