@@ -105,9 +105,18 @@ def request(values: list[tuple[str, str]]) -> str:
     return json.dumps({"resourceSpans": [{"scopeSpans": [{"spans": spans}]}]})
 
 
+def newest(schema: Json) -> Json:
+    """The successor of v1.41.1 makes two members optional, and lint accepts what either version allows."""
+    for name, member in (("OutputMessage", "finish_reason"), ("RetrievalDocument", "score")):
+        if definition := schema.get("$defs", {}).get(name):
+            definition["required"].remove(member)
+            definition["properties"][member] = {"anyOf": [definition["properties"][member], {"type": "null"}]}
+    return schema
+
+
 def check_schemas(check: Check, captures: list[Path], schemas: Path) -> None:
     validators = {
-        f"gen_ai.{key}": Draft202012Validator(json.loads((schemas / f"gen-ai-{re.sub('[._]', '-', key)}.json").read_text()))
+        f"gen_ai.{key}": Draft202012Validator(newest(json.loads((schemas / f"gen-ai-{re.sub('[._]', '-', key)}.json").read_text())))
         for key in SCHEMA_KEYS
     }
     seen: set[tuple[str, str]] = set()
@@ -144,7 +153,7 @@ def is_blank(value: Any) -> bool:
 
 def check_stored(check: Check, name: str, text: str, stored: Json, truth: Json) -> None:
     """Compares the findings on one trace with what MLflow stored for it."""
-    findings, metadata = check.lint(text, "mlflow"), stored["info"]["trace_metadata"]
+    findings, metadata = check.lint(text, "mlflow"), stored["info"].get("trace_metadata", {})
     for span in stored["data"]["spans"]:
         id_, place = b64decode(span["span_id"]).hex(), f"{name}, {span['name']}"
         shown = {key: otlp.parsed(value) for key, value in span["attributes"].items()}
@@ -171,7 +180,11 @@ def check_stored(check: Check, name: str, text: str, stored: Json, truth: Json) 
     if truth["session"] in text:
         says = fired(findings, {"session-propagation"}, key="session.id")
         says |= fired(findings, {"ignored-attribute"}, key="mlflow.trace.session")
-        check.compare("the session is lost", name, lint_says=says, is_so="mlflow.trace.session" not in metadata)
+        is_lost = "mlflow.trace.session" not in metadata
+        # A span in another convention draws one finding, for all that MLflow does not read of it.
+        stating = [span["spanId"] for span in otlp.spans(text) if truth["session"] in json.dumps(span)]
+        says |= is_lost and any(fired(findings, {"other-convention"}, id_) for id_ in stating)
+        check.compare("the session is lost", name, lint_says=says, is_so=is_lost)
     if '"mlflow.user"' in text:
         says = fired(findings, {"ignored-attribute"}, key="mlflow.user")
         check.compare("the user is lost", name, lint_says=says, is_so="mlflow.trace.user" not in metadata)
@@ -200,7 +213,8 @@ def with_faults(text: str) -> Iterator[tuple[str, str]]:
     trace, groups = changed()
     for spans in groups:
         calls = [span for span in spans if otlp.attributes(span).get("gen_ai.operation.name") == "chat"]
-        spans += [{**call, "spanId": call["spanId"][::-1]} for call in calls]
+        copies = [{**call, "spanId": call["spanId"][::-1]} for call in calls]
+        trace["resourceSpans"][0]["scopeSpans"].append({"scope": {"name": "another.instrumentation"}, "spans": copies})
         for root in (span for span in spans if not span.get("parentSpanId")):
             drop(root, "mlflow.chat.tokenUsage", "mlflow.span.chat_usage")
     yield "with each call recorded twice", json.dumps(trace)

@@ -248,8 +248,10 @@ pub(crate) fn shown<'a>(span: &EmittedSpan<'a>, side: Side) -> Option<&'a str> {
 
 impl Translations {
     fn find<'a>(&self, span: &EmittedSpan<'a>) -> Option<&'a str> {
+        // An empty list is shown under MLflow's own key, but is not translated.
+        let is_translated = |value| is_filled(value) && value != Value::Str("[]");
         let filled = |keys: &[&'static str]| {
-            keys.iter().copied().find(|key| span.value(key).is_some_and(is_filled))
+            keys.iter().copied().find(|key| span.value(key).is_some_and(is_translated))
         };
         filled(self.translated).or_else(|| {
             let is_vercel_call = matches!(
