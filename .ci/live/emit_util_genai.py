@@ -21,18 +21,18 @@ ANSWER = [OutputMessage(role="assistant", parts=[TextPart(content="In March.")])
 
 def run_agent(handler: TelemetryHandler) -> None:
     with handler.embedding("openai", request_model="text-embedding-3-small") as embedding:
-        embedding.usage_input_tokens = 5
+        embedding.input_tokens = 5
     with handler.retrieval(data_source_id="almanac") as retrieval:
-        retrieval.retrieval_query_text = "leeks"
-        retrieval.retrieval_top_k = 2
-        retrieval.retrieval_documents = [RetrievalDocument(id="leeks-1")]
+        retrieval.query_text = "leeks"
+        retrieval.top_k = 2
+        retrieval.documents = [RetrievalDocument(id="leeks-1")]
     with handler.tool("frost_date") as tool:
-        tool.tool_call_arguments = {"zone": 7}
-        tool.tool_call_result = "15 April"
+        tool.arguments = {"zone": 7}
+        tool.tool_result = "15 April"
     with handler.inference("openai", request_model="gpt-4o-mini") as call:
         summary = InputMessage(role="assistant", parts=[CompactionPart(id="summary-1")])
         call.input_messages, call.output_messages = [summary, *QUESTION], ANSWER
-        call.usage_input_tokens, call.usage_output_tokens = 57, 17
+        call.input_tokens, call.output_tokens = 57, 17
     with handler.fetch_response("openai", response_id="resp_1") as fetched:
         fetched.output_messages = ANSWER
     with handler.invoke_remote_agent("openai", agent_name="seed-shop"):

@@ -2,8 +2,10 @@
 
 import atexit
 import functools
+import hashlib
 import json
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -166,3 +168,13 @@ def shared_backends() -> Backends:
     atexit.register(stack.close)
     folder = stack.enter_context(tempfile.TemporaryDirectory())
     return stack.enter_context(backends(Path(folder)))
+
+
+def with_own_ids(text: str, salt: str) -> str:
+    """Phoenix ignores a span whose id it has seen, and keeps a session in the project that had it first."""
+
+    def renamed(found: re.Match[str]) -> str:
+        return found[1] + hashlib.sha256(f"{salt} {found[2]}".encode()).hexdigest()[: len(found[2])]
+
+    ids = r'("(?:traceId|spanId|parentSpanId)":\s*")(?!0+")([0-9a-fA-F]+)'
+    return re.sub(ids, renamed, text).replace("session-42", "session-43")

@@ -1,28 +1,20 @@
 """Real Phoenix shows the tokens of the true calls, for every capture and bill."""
 
-import hashlib
 import json
-import re
 import sys
 import tempfile
 import unittest
 from pathlib import Path
 from typing import Any
 
-from harness import HERE, eventually, fetch, shared_backends, spanglish
+from harness import HERE, eventually, fetch, shared_backends, spanglish, with_own_ids
 
 sys.path.append(str(HERE.parent / "tools"))
 import bill
 import otlp
 
-
-def with_own_ids(text: str, salt: str) -> str:
-    """Phoenix ignores a span whose id it has seen, and other tests send these spans too."""
-
-    def replace(match: re.Match[str]) -> str:
-        return match[1] + hashlib.sha256((salt + match[2]).encode()).hexdigest()[: len(match[2])]
-
-    return re.sub(r'("(?:traceId|spanId|parentSpanId)":\s*")(?!0+")([0-9a-fA-F]+)', replace, text)
+# VoltAgent has one span for two calls, with only the second's tokens. Its agent has the sum, which Phoenix leaves out.
+ON_MODEL_SPANS = {"voltagent-orders": [305, 19], "voltagent-weather": [92, 12]}
 
 
 class Bill(unittest.TestCase):
@@ -40,6 +32,7 @@ class Bill(unittest.TestCase):
         self.assertGreater(len(expected), 20)
         run = spanglish("send", folder, "--endpoint", f"phoenix={phoenix}", "--header", "x-project-name=bills", "--timeout", "300")
         self.assertEqual(run.returncode, 0, run.stderr)
+        self.assertIn(f"{len(ON_MODEL_SPANS)} spans with tokens that Phoenix leaves out", run.stderr)
 
         def stored() -> Any:
             traces = fetch(f"{phoenix}/v1/projects/bills/traces?limit=1000&include_spans=true")["data"]
@@ -51,4 +44,4 @@ class Bill(unittest.TestCase):
             with self.subTest(name):
                 own = [traces[trace_id] for trace_id in {span["traceId"] for span in spans}]
                 shown = [sum(trace[key] for trace in own) for key in ("token_count_prompt", "token_count_completion")]
-                self.assertEqual(shown, tokens, json.dumps(own)[:500])
+                self.assertEqual(shown, ON_MODEL_SPANS.get(name, tokens), json.dumps(own)[:500])

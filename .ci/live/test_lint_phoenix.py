@@ -1,6 +1,5 @@
 """What the `phoenix` profile says of each capture is held against what real Phoenix stores for it."""
 
-import hashlib
 import json
 import re
 import tempfile
@@ -10,24 +9,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from harness import CAPTURES, eventually, fetch, shared_backends, spanglish
+from harness import CAPTURES, eventually, fetch, shared_backends, spanglish, with_own_ids
 
 SCENARIOS = json.loads((CAPTURES / "scenarios.json").read_bytes())
 PROJECT = "lint"
 
 # A claim, whether lint makes it, and whether it is so in Phoenix.
 Verdict = tuple[str, bool, bool]
-
-
-def with_own_ids(text: str, salt: str) -> str:
-    """Phoenix keeps only the first span with an id, and each capture is sent more than once."""
-
-    def renamed(found: re.Match[str]) -> str:
-        digest = hashlib.sha256(f"{salt} {found[2]}".encode()).hexdigest()
-        return f'{found[1]}{digest[: len(found[2])]}"'
-
-    ids = r'("(?:traceId|spanId|parentSpanId)":\s*")(?!0+")([0-9a-f]+)"'
-    return re.sub(ids, renamed, text)
 
 
 def versions() -> Iterator[tuple[str, str, Any]]:
@@ -78,7 +66,9 @@ def judge_span(sent: Any, stored: Any, findings: list[Any]) -> Iterator[Verdict]
             if stored["status_code"] != "ERROR" and kind != "EMBEDDING":
                 yield f"the root has no {side}", says, not has_value
         elif kind == "LLM" and "openinference.span.kind" not in own_keys and stored["status_code"] != "ERROR":
-            yield f"a translated call has no {side}", says, not (has_value or lists(f"llm.{side}_messages."))
+            # Phoenix shows the system instructions even where it drops the conversation.
+            roles = {role for key, role in shown.items() if re.fullmatch(rf"llm\.{side}_messages\.\d+\.message\.role", key)}
+            yield f"a translated call has no {side}", says, not (has_value or roles - {"system"})
     has_usage = "llm.token_count.prompt" in shown or "llm.token_count.completion" in shown
     if "missing-usage" in rules or has_usage:
         yield "a call has no usage", "missing-usage" in rules, not has_usage

@@ -15,6 +15,8 @@ pub(crate) struct BillReport {
     unpriced: OccurrencesByName,
     /// Spans whose cost MLflow will not work out rightly by itself.
     needs_price: Occurrences,
+    /// Spans that are no calls, and claim tokens that no call has. Phoenix adds up only calls.
+    not_in_phoenix_total: Occurrences,
     /// Spans that have the id of a different span.
     shared_span_ids: Occurrences,
     /// Calls for which the search for a copy reached its limit.
@@ -49,10 +51,21 @@ impl BillReport {
         self.needs_price.note(&span.raw);
     }
 
+    pub(super) fn for_phoenix(&mut self, trace: &TraceFacts<'_>) {
+        let claims_more =
+            |span: &&SpanFacts<'_>| !span.is_call() && span.own_tokens().total() > Some(0);
+        trace
+            .spans
+            .iter()
+            .filter(claims_more)
+            .for_each(|span| self.not_in_phoenix_total.note(&span.raw));
+    }
+
     pub(super) fn add(&mut self, other: BillReport) {
         self.priced += other.priced;
         self.unpriced.add(other.unpriced);
         self.needs_price.merge(&other.needs_price);
+        self.not_in_phoenix_total.merge(&other.not_in_phoenix_total);
         self.shared_span_ids.merge(&other.shared_span_ids);
         self.uncompared_calls += other.uncompared_calls;
         self.calls_in_two_traces.add(other.calls_in_two_traces);
@@ -65,6 +78,11 @@ impl BillReport {
                 self.needs_price.count,
                 "span",
                 " that MLflow cannot price (give it a cost with --price or --prices)".to_owned(),
+            ),
+            (
+                self.not_in_phoenix_total.count,
+                "span",
+                " with tokens that Phoenix leaves out of the total, as no call has them".to_owned(),
             ),
             (
                 self.shared_span_ids.count,

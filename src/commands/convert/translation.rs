@@ -29,6 +29,9 @@ impl<'t, 'a> Translation<'t, 'a> {
         for &index in mlflow_plan.iter().flat_map(|plan| &plan.short) {
             report.bill.needs_price(&trace.spans[index]);
         }
+        if options.targets.contains(&Target::OpenInference) {
+            report.bill.for_phoenix(trace);
+        }
         let names_agents = options
             .targets
             .iter()
