@@ -26,7 +26,7 @@ class Bill(unittest.TestCase):
             if calls := bill.true_calls(source.parent):
                 name = source.parent.name
                 for path in (source, *source.parent.glob("logs.otlp.json")):
-                    (folder / f"{name}-{path.name}").write_text(with_own_ids(path.read_text(), name))
+                    (folder / f"{name}-{path.name}").write_text(with_own_ids(path.read_text(), f"bill {name}"))
                 spans = otlp.spans((folder / f"{name}-{source.name}").read_text())
                 expected[name] = (spans, [sum(call[side] for call in calls) for side in ("input", "output")])
         self.assertGreater(len(expected), 20)
