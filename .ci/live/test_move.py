@@ -71,7 +71,10 @@ class Move(unittest.TestCase):
         """One trace from MLflow's own SDK and one from another, with every kind of assessment."""
         from mlflow.entities import AssessmentSource as Source
 
-        capture = CAPTURES / "vercel-ai-v5-weather/trace.otlp.json"
+        capture = self.folder / "capture.json"
+        text = (CAPTURES / "vercel-ai-v5-weather/trace.otlp.json").read_text(encoding="utf-8")
+        # Phoenix keeps a session in the project that had it first, and other tests look for this one.
+        capture.write_text(text.replace("session-42", f"session-{uuid.uuid4()}"), encoding="utf-8")
         self.run_ok("send", capture, "--fresh-ids", "--endpoint", *self.mlflow(experiment))
         mlflow.set_experiment(experiment_id=experiment)
         with mlflow.start_span("assistant", "AGENT") as root:
